@@ -1,0 +1,31 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+TYPED ?= build/typed
+
+.PHONY: demo test lint types bench
+
+demo: $(VENV)/.installed
+	$(BIN)/lifeclose demo
+
+test: $(VENV)/.installed
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: $(VENV)/.installed types
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# mypy cannot follow the editable install, so it reads a copy laid out as the wheel is.
+types: $(VENV)/.installed
+	rm -rf $(TYPED)/lifeclose && mkdir -p $(TYPED)
+	cp -Rp src/lifeclose $(TYPED)/ && cp -Rp cli data expectations flows sql tasks $(TYPED)/lifeclose/
+	$(BIN)/mypy --cache-dir $(TYPED)/cache $(TYPED)/lifeclose
+
+bench: $(VENV)/.installed
+	$(BIN)/pip install --quiet -c constraints.txt -e ".[bench]"
+	$(BIN)/python -m benchmarks $(ONLY)
+
+$(VENV)/.installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet -c constraints.txt -e ".[dask,dev]"
+	touch $@

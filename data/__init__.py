@@ -1,0 +1,1 @@
+"""The demo insurer and the config template."""

@@ -1,0 +1,1 @@
+"""Prefect flows: the close, the checks between closes, and their schedule."""

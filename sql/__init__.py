@@ -1,0 +1,1 @@
+"""The SQL of every step, as files that `lifeclose.database` runs."""

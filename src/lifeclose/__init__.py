@@ -1,0 +1,1 @@
+"""The actuarial close of a life insurer or pension fund."""

@@ -1,0 +1,1 @@
+"""Tables, contracts, the recursion and loss distributions: arrays in, arrays out."""

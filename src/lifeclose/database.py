@@ -1,0 +1,93 @@
+"""DuckDB connections, and the running of the files in `sql/`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+from typing import Any
+
+import duckdb
+from duckdb import DuckDBPyConnection as Connection
+
+_SETTINGS: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    # Users query stored runs with their own, possibly older, clients.
+    "storage_compatibility_version": "v1.0.0",
+    # Beyond this DuckDB spills to disk, which leaves room for the arrays of one partition.
+    "memory_limit": "2GB",
+}
+
+
+class _Fragments(Template):
+    delimiter = "@"
+
+
+def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
+    """Open a database file, or one in memory, with the macros of `sql/macros.sql` unless read-only."""
+    connection = duckdb.connect(str(path or ":memory:"), read_only=read_only, config=_SETTINGS)
+    connection.execute("SET enable_progress_bar = false")
+    if not read_only:
+        run(connection, "macros")
+    return connection
+
+
+@cache
+def sql_text(name: str) -> str:
+    """The text of `sql/<name>.sql`."""
+    return files("lifeclose.sql").joinpath(f"{name}.sql").read_text(encoding="utf-8")
+
+
+def run(
+    connection: Connection, name: str, fragments: dict[str, str] | None = None, /, **parameters: Any
+) -> Connection:
+    """Run each statement of `sql/<name>.sql`; the last one's result can be fetched.
+
+    `$name` in the file is a bound parameter. `@name` is replaced from `fragments`, which is for
+    table names and SQL that the program itself wrote, never for a user's text.
+    """
+    text = _Fragments(sql_text(name)).substitute(fragments or {})
+    for statement in connection.extract_statements(text):
+        connection.execute(statement, {key: parameters[key] for key in statement.named_parameters})
+    return connection
+
+
+def records(result: Connection) -> list[dict[str, Any]]:
+    """The pending result, as one dict a row."""
+    names = [column[0] for column in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+def quote_name(name: str) -> str:
+    """An identifier that stays one, whatever it holds."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+def quote_text(text: str) -> str:
+    """A string literal, for the few statements that take no parameter, such as ATTACH."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+@contextmanager
+def registered(connection: Connection, **tables: Any) -> Iterator[None]:
+    """Make Arrow tables visible to SQL under the given names."""
+    for name, table in tables.items():
+        connection.register(name, table)
+    try:
+        yield
+    finally:
+        for name in tables:
+            connection.unregister(name)
+
+
+@contextmanager
+def single_threaded(connection: Connection) -> Iterator[None]:
+    """Sum doubles in one fixed order, for steps on small tables that need their full precision."""
+    threads = connection.execute("SELECT current_setting('threads')").fetchall()[0][0]
+    connection.execute("SET threads = 1")
+    try:
+        yield
+    finally:
+        connection.execute(f"SET threads = {threads}")

@@ -1,0 +1,1 @@
+"""Config, portfolio and table files into typed values."""

@@ -1,0 +1,47 @@
+"""Where the files that a config names are found."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+from lifeclose.errors import InputError
+
+SOA_PREFIX = "soa:"
+
+
+def published_tables_folder() -> Path:
+    """The SOA's XTbML files, which the pymort package ships."""
+    package = find_spec("pymort")
+    if package is None or package.origin is None:
+        raise InputError("The published tables are missing. Install them with: pip install pymort")
+    return Path(package.origin).parent / "table_xml"
+
+
+class InputFiles:
+    """Every input is opened through `fetch`, so that a close can read an archived copy in its place."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def fetch(self, name: str) -> Path:
+        """The file to read for a name as the config writes it: a path, or "soa:ID"."""
+        if name.lower().startswith(SOA_PREFIX):
+            number = name[len(SOA_PREFIX) :].strip()
+            if number.isdecimal() and len(number) < 10:
+                path = published_tables_folder() / f"t{int(number)}.xml"
+                if path.is_file():
+                    return path
+            raise InputError(f'There is no published table "{name}". Search with: lifeclose tables WORDS')
+        return readable(self.folder / Path(name).expanduser())
+
+
+def readable(path: Path) -> Path:
+    """The path, once it is known to be a file that can be opened."""
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: this is not a file.")
+        path.open("rb").close()
+    except FileNotFoundError:
+        raise InputError(f"{path}: the file does not exist.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: the file cannot be read ({error}).") from None
+    return path

@@ -1,0 +1,126 @@
+"""The config's products, checked and with their stop systems and lists resolved."""
+
+from typing import Any
+
+from lifeclose.actuarial.product import Costs, Kind, Lottery, Product
+from lifeclose.errors import InputError, suggest
+from lifeclose.intake.files import InputFiles
+from lifeclose.intake.lists import read_list
+from lifeclose.intake.settings import Config, ProductSettings
+
+_NEED_AN_ENTRY = (Kind.PENSION, Kind.GENERAL)
+_ONLY_FOR = {
+    "death_benefit": Kind.ANNUITY,
+    "lottery": Kind.ENDOWMENT,
+    "retirement_age": Kind.PENSION,
+    "disability_ratio": Kind.PENSION,
+    "spouse_ratio": Kind.PENSION,
+    "benefits": Kind.GENERAL,
+    "premiums": Kind.GENERAL,
+}
+_STOP_FORMS = '"first_death", "last_death", { death = 2 } or { sets = [[1, 2], [3]] }'
+
+
+def build_products(config: Config, files: InputFiles) -> dict[str, Product]:
+    """The config's products, then each plain kind under its own name."""
+    products, problems = {}, []
+    for name, settings in config.products.items():
+        try:
+            products[name] = _product(name, settings, config, files)
+        except InputError as error:
+            problems += [f"[products.{name}]: {problem}" for problem in error.problems]
+    if problems:
+        raise InputError(problems)
+    only_basis = next(iter(config.bases)) if len(config.bases) == 1 else None
+    for kind in Kind:
+        if kind not in _NEED_AN_ENTRY:
+            products.setdefault(kind.value, Product(kind.value, kind, only_basis))
+    return products
+
+
+def _product(name: str, settings: ProductSettings, config: Config, files: InputFiles) -> Product:
+    if settings.kind is None and name not in list(Kind):
+        raise InputError(f"kind is needed: one of {', '.join(Kind)}.")
+    kind = settings.kind or Kind(name)
+    basis = settings.basis or (next(iter(config.bases)) if len(config.bases) == 1 else None)
+    if problems := _conflicts(kind, basis, settings, config):
+        raise InputError(problems)
+    stop = _stop_system(settings.stop, settings.lives)
+    benefits, premiums = (
+        read_list(files.fetch(file), file, settings.lives) if file else {}
+        for file in (settings.benefits, settings.premiums)
+    )
+    if any(amounts.any() for alive, amounts in premiums.items() if alive in stop):
+        raise InputError(f"{settings.premiums}: a premium is due in a set in which the contract has ended.")
+    costs, lottery = settings.costs, settings.lottery
+    return Product(
+        name,
+        kind,
+        basis,
+        lives=settings.lives,
+        stop=stop,
+        premium_per_survivor=settings.premium_per_survivor,
+        death_benefit=settings.death_benefit,
+        loading=settings.loading,
+        costs=Costs(costs.alpha, costs.beta, costs.gamma) if costs else None,
+        lottery=Lottery(lottery.probability, lottery.method) if lottery else None,
+        retirement_age=settings.retirement_age or 0,
+        disability_ratio=settings.disability_ratio,
+        spouse_ratio=settings.spouse_ratio,
+        benefits=benefits,
+        premiums=premiums,
+    )
+
+
+def _conflicts(kind: Kind, basis: str | None, settings: ProductSettings, config: Config) -> list[str]:
+    problems = [
+        f'{key} is only for kind = "{owner}".'
+        for key, owner in _ONLY_FOR.items()
+        if kind is not owner and getattr(settings, key) != ProductSettings.model_fields[key].default
+    ]
+    if basis is not None and basis not in config.bases:
+        problems.append(f'there is no basis "{basis}". {suggest(basis, config.bases)}')
+    if settings.costs and settings.loading is not None:
+        problems.append("costs and loading are two ways to the gross premium. Keep one.")
+    if kind is Kind.GENERAL and not settings.benefits:
+        problems.append("a general contract needs benefits, the name of its list.")
+    if settings.premiums and settings.premium_per_survivor:
+        problems.append("premiums and premium_per_survivor both set the premiums. Keep one.")
+    if kind is Kind.PENSION:
+        if settings.retirement_age is None:
+            problems.append("a pension needs retirement_age.")
+        if settings.lives != 1:
+            problems.append("a pension is on one life; its spouse comes from the basis.")
+        candidates = [config.bases[basis]] if basis in config.bases else list(config.bases.values())
+        if settings.spouse_ratio and all(candidate.married is None for candidate in candidates):
+            problems.append("spouse_ratio needs a married rate. Set married in its basis, such as 0.8.")
+    return problems
+
+
+def _stop_system(stop: Any, lives: int) -> frozenset[int]:
+    """Every survivor set in which the contract has ended (Beinhauer 1992, section 3)."""
+    everyone = 2**lives - 1
+    match stop:
+        case None if lives > 1:
+            raise InputError(f"a contract on several lives needs stop: {_STOP_FORMS}.")
+        case None | "last_death":
+            return frozenset({0})
+        case "first_death":
+            return frozenset(range(everyone))
+        case {"death": int(death)} if len(stop) == 1 and not isinstance(death, bool):
+            if not 1 <= death <= lives:
+                raise InputError(f"stop at death number {death} needs a number from 1 to {lives}.")
+            return frozenset(alive for alive in range(everyone) if alive.bit_count() <= lives - death)
+        case {"sets": [*sets]} if len(stop) == 1 and all(isinstance(s, list | tuple) for s in sets):
+            largest = [_survivor_set(survivors, lives) for survivors in sets]
+            if everyone in largest:
+                raise InputError("stop holds the full set of lives, so the contract would never start.")
+            return frozenset({0} | {alive for alive in range(everyone) for s in largest if not alive & ~s})
+    raise InputError(f"stop = {stop!r} is none of {_STOP_FORMS}.")
+
+
+def _survivor_set(survivors: list[Any], lives: int) -> int:
+    for life in survivors:
+        if type(life) is not int or not 1 <= life <= lives:
+            raise InputError(f"stop names the unknown life {life!r}. The lives are 1 to {lives}.")
+    return sum(1 << life - 1 for life in set(survivors))

@@ -1,0 +1,1 @@
+"""The workspace: archive, ledger and finished runs."""
