@@ -1,0 +1,48 @@
+"""The `lifeclose` command. Each subcommand imports its work only when it runs, so `--help` is quick."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from lifeclose.cli.printing import show, tell
+from lifeclose.errors import InputError
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        show(f"lifeclose {version('lifeclose')}")
+        raise typer.Exit
+
+
+@app.callback()
+def lifeclose(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """The actuarial close of a life insurer or pension fund.
+
+    Exit status: 0 done, 1 a check or a verification failed, 2 the input cannot be used.
+    """
+
+
+def main() -> None:
+    try:
+        app()
+    except InputError as error:
+        tell(str(error))
+        if "--json" in sys.argv[1:]:
+            from lifeclose.cli.printing import show_json
+
+            show_json({"status": "rejected", "problems": error.problems})
+        sys.exit(2)
+    except OSError as error:
+        tell(f"A file cannot be read or written: {error}")
+        sys.exit(2)

@@ -1,0 +1,40 @@
+"""The arguments and options that several commands share."""
+
+import datetime as dt
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+class TableFormat(StrEnum):
+    CSV = "csv"
+    PARQUET = "parquet"
+
+
+def _date(text: str) -> dt.date:
+    try:
+        return dt.date.fromisoformat(text)
+    except ValueError:
+        raise typer.BadParameter(f'"{text}" is not a date such as 2025-12-31.') from None
+
+
+ConfigPath = Annotated[Path, typer.Argument(metavar="CONFIG", help="The close's close.toml.")]
+DateOption = Annotated[
+    dt.date | None,
+    typer.Option(
+        "--date", parser=_date, metavar="YYYY-MM-DD", help="Valuation date, in place of the config's."
+    ),
+]
+PortfolioOption = Annotated[
+    Path | None, typer.Option("--portfolio", metavar="FILE", help="Portfolio file, in place of the config's.")
+]
+WorkspaceOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--workspace", metavar="DIR", help="Where runs are kept; by default closes/ beside the config."
+    ),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+FormatOption = Annotated[TableFormat, typer.Option("--format", help="File format of the output tables.")]
