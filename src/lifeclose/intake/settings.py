@@ -212,6 +212,7 @@ class ScheduleSettings(Section):
     notify: str | None = None
     retries: Annotated[Whole, Field(ge=0)] = 12
     retry_seconds: NonNegative = 600
+    settle_seconds: NonNegative = 10
 
 
 class ComputeSettings(Section):
