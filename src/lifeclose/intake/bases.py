@@ -1,6 +1,8 @@
 """The config's bases, with every table that they name read and checked."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +14,8 @@ from lifeclose.errors import InputError, suggest
 from lifeclose.intake.files import InputFiles
 from lifeclose.intake.settings import BasisSettings, Config, TableSettings
 from lifeclose.intake.tables import read_improvement, read_table
+from lifeclose.intake.tables.figures import Notes
+from lifeclose.intake.tables.reading import HIGHEST_IMPROVEMENT
 
 _ROLES = {
     "mortality": Outside.CERTAIN,
@@ -22,6 +26,8 @@ _ROLES = {
     "married": Outside.NEAREST,
 }
 _WIDEST_AGE_GAP = 30
+_HIGHEST_SCALE = 20
+_FILE_KEYS = ("part", "sheet", "column", "where", "holds", "select_by", "encoding", "decimal")
 
 
 class Bases(NamedTuple):
@@ -42,8 +48,7 @@ def build_bases(config: Config, files: InputFiles) -> Bases:
                 continue
             try:
                 absent = reference is None and role != "mortality"
-                pair = _per_sex(0 if absent else reference)
-                tables[role] = BySex(*(shelf.decrement(one, outside) for one in pair))
+                tables[role] = shelf.by_sex(0 if absent else reference, outside)
             except InputError as error:
                 problems += [f"[bases.{name}] {role}: {problem}" for problem in error.problems]
         try:
@@ -53,7 +58,7 @@ def build_bases(config: Config, files: InputFiles) -> Bases:
             problems.append(f"[bases.{name}] spouse_age_gap: {error}")
     if problems:
         raise InputError(problems)
-    return Bases(bases, list(dict.fromkeys(shelf.decisions)), list(dict.fromkeys(shelf.warnings)))
+    return Bases(bases, list(dict.fromkeys(shelf.notes.decisions)), list(dict.fromkeys(shelf.notes.warnings)))
 
 
 def _basis(name: str, settings: BasisSettings, tables: dict[str, BySex]) -> Basis:
@@ -85,16 +90,41 @@ def _per_sex(value: Any) -> tuple[Any, Any]:
     return by_sex["M"], by_sex["F"]
 
 
+def _checked(name: str, settings: TableSettings) -> TableSettings:
+    """A setting that would do nothing, or would make every rate 1, is a mistake."""
+    if settings.scale > _HIGHEST_SCALE:
+        raise InputError(
+            f"[tables.{name}] scale = {settings.scale:g} looks like a percentage. Write it as a factor: "
+            f"{settings.scale:g}% is {settings.scale / 100:g}."
+        )
+    idle = [key for key in _FILE_KEYS if getattr(settings, key) not in (None, {})]
+    if idle and not isinstance(settings.source, str):
+        raise InputError(
+            f"[tables.{name}] {idle[0]} is only for a table that is read from a file. Remove it."
+        )
+    return settings
+
+
 class _Shelf:
     """Reads each table once, however many bases name it."""
 
     def __init__(self, config: Config, files: InputFiles) -> None:
         self.config, self.files = config, files
-        self.decisions: list[str] = []
-        self.warnings: list[str] = []
+        self.notes = Notes()
         self._read: dict[tuple[str, Outside], Decrement] = {}
 
-    def decrement(self, reference: Any, outside: Outside) -> Decrement:
+    def by_sex(self, reference: Any, outside: Outside) -> BySex:
+        decrements, problems = [], []
+        for one in _per_sex(reference):
+            try:
+                decrements.append(self._decrement(one, outside))
+            except InputError as error:
+                problems += error.problems
+        if problems:
+            raise InputError(problems)
+        return BySex(*decrements)
+
+    def _decrement(self, reference: Any, outside: Outside) -> Decrement:
         key = (repr(reference), outside)
         if key not in self._read:
             settings = self._settings(reference)
@@ -111,10 +141,22 @@ class _Shelf:
         if not isinstance(reference, str):
             return TableSettings.model_construct(source=reference)
         if reference in self.config.tables:
-            return self.config.tables[reference]
-        if not any(sign in reference for sign in ".:/\\") and not (self.files.folder / reference).is_file():
+            return _checked(reference, self.config.tables[reference])
+        if re.fullmatch(r"[-\d.,\s]+[%‰]?", reference) and not self._is_file(reference):
+            raise InputError(
+                f'"{reference}" is text. Write a rate as a fraction without quotes, such as 0.03, and a '
+                'published table as "soa:ID".'
+            )
+        if not any(sign in reference for sign in ".:/\\") and not self._is_file(reference):
             raise InputError(f'there is no table "{reference}". {suggest(reference, self.config.tables)}')
         return TableSettings.model_construct(source=reference)
+
+    def _is_file(self, name: str) -> bool:
+        try:
+            self.files.fetch(name)
+        except InputError:
+            return False
+        return True
 
     def _table(self, settings: TableSettings, mortality: bool) -> RateTable:
         source = settings.source
@@ -125,16 +167,23 @@ class _Shelf:
         if not isinstance(source, str):
             raise InputError(f'{source!r} is not a table\'s name, "soa:ID", a file or a rate from 0 to 1.')
         reading = read_table(self.files.fetch(source), source, settings, mortality=mortality)
-        self.decisions += reading.decisions
-        self.warnings += reading.warnings
+        self.notes.decisions += reading.decisions
+        self.notes.warnings += reading.warnings
         return reading.table
 
     def _improvement(self, reference: Any) -> ImprovementScale | None:
         if reference is None:
             return None
-        if _is_number(reference) and abs(reference) <= 0.25:
-            return ImprovementScale(f"flat rate {reference:g}", np.full((1, 1), float(reference)))
-        if not isinstance(reference, str):
-            raise InputError(f'improvement = {reference!r} is not "soa:ID", a file or a rate such as 0.01.')
         settings = self._settings(reference)
-        return read_improvement(self.files.fetch(str(settings.source)), str(settings.source), settings)
+        source = settings.source
+        if settings.improvement is not None:
+            raise InputError(f'improvement = "{reference}" names a table that has an improvement of its own.')
+        if _is_number(source) and abs(source) <= HIGHEST_IMPROVEMENT:
+            scale = ImprovementScale(f"flat rate {source:g}", np.full((1, 1), float(source)))
+        elif isinstance(source, str):
+            scale = read_improvement(self.files.fetch(source), source, settings, self.notes)
+        else:
+            raise InputError(f'improvement = {reference!r} is not "soa:ID", a file or a rate such as 0.01.')
+        if (scale.rates * settings.scale >= 1).any():
+            raise InputError(f"[tables.{reference}] scale makes a rate of improvement 1 or more.")
+        return replace(scale, rates=scale.rates * settings.scale)

@@ -1,5 +1,6 @@
 """`close.toml`, or a dict of the same shape, into checked settings."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,6 +13,17 @@ from lifeclose.errors import InputError, suggest
 from lifeclose.intake.files import readable
 from lifeclose.intake.settings import Config
 from lifeclose.intake.text import decode, read_small_file
+
+_SLIPS = {
+    "[“”„‘’]": 'Use straight quotation marks (").',
+    "[\u00a0\u200b\u202f\ufeff]": "The line holds an invisible character or a non-breaking space. Type it again.",
+    r'"[^"]*\\': "Write a path with / between its folders, or put it in single quotation marks.",
+    r"=\s*-?[\d.,]+\s*%": "Write a rate as a fraction: 2.5% is 0.025.",
+    r"=\s*-?\d+[,']\d": "Write a number with a decimal point, and with no separator or _ between thousands.",
+    r"=\s*\d+[./]\d+[./]\d+": "Write a date as 2025-12-31.",
+    r"=\s*(True|TRUE|False|FALSE|yes|no)\b": "Write true or false, in lower case.",
+    r"=\s*[A-Za-z]": "Put text in quotation marks.",
+}
 
 
 def read_config(source: Path | Mapping[str, Any], label: str | None = None) -> Config:
@@ -28,23 +40,41 @@ def read_config(source: Path | Mapping[str, Any], label: str | None = None) -> C
 
 
 def _parse(text: str, label: str) -> dict[str, Any]:
+    text = re.sub(r"\r+\n?", "\n", text).rstrip("\x1a")
     try:
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{label}: this is not valid TOML: {error}.") from None
+        found = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(found[1]) - 1].strip()[:200] if found else ""
+        advice = next((advice for slip, advice in _SLIPS.items() if re.search(slip, line)), "")
+        shown = f"\n  {line}\n{advice}".rstrip()
+        raise InputError(f"{label}: this is not valid TOML: {error}.{shown}") from None
 
 
 def _describe(problem: ErrorDetails) -> str:
     *parents, key = (str(part) for part in problem["loc"] or ("",))
+    if key in ("str", "int") and problem["type"] != "extra_forbidden" and len(parents) > 1:
+        # Pydantic reports a key that takes either type once for each.
+        *parents, key = parents
+        return f"[{'.'.join(parents)}] {key} = {problem['input']!r:.80}: should be a name or a whole number."
     place = f"[{'.'.join(parents)}] {key}" if parents else key
     if problem["type"] == "extra_forbidden":
-        return f"{place}: unknown key. {suggest(key, _keys_of(parents))}"
+        return f"{place}: unknown key. {_misplaced(key, parents) or suggest(key, _keys_of(parents))}"
     if problem["type"] == "missing":
         return f"{place}: this setting is needed."
     cause = problem["msg"].removeprefix("Value error, ").replace("Input should", "should")
+    if problem["type"] in ("model_type", "dict_type"):
+        cause = "should be a section, or keys and values in braces"
     if isinstance(problem["input"], dict):
         return f"[{'.'.join([*parents, key])}]: {cause}."
     return f"{place} = {problem['input']!r:.80}: {cause}."
+
+
+def _misplaced(key: str, parents: list[str]) -> str:
+    """In TOML a key belongs to the last heading above it, which is easy to overlook."""
+    if parents and key in ("name", "valuation_date"):
+        return "It belongs at the top of the file, above the first [section]."
+    return ""
 
 
 def _keys_of(path: list[str]) -> list[str]:

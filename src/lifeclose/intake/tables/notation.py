@@ -1,0 +1,75 @@
+"""How ages and numbers are written in a cell."""
+
+import math
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+
+Cell = str | float
+
+_YEARS = r"(?:years?|yrs?|jahre?n?|ans?|años?|ann[io]|jaar)"
+_AND_OVER = r"(?:\+|(?:and|or|&) (?:over|older|above|more|up)|(?:und|oder|u\.) (?:älter|mehr)|(?:et|ou) plus)"
+_AGE = re.compile(
+    rf"(?:age |alter |y(?:_ge)?|[≤≥] ?|[<>]= ?)?\[?0*(\d{{1,3}})\]?(?:[.,]0{{1,2}}|[.,]0{{4,}})?"
+    rf"(?: ?(?:-|–|to|bis) ?\d{{1,3}})? ?{_YEARS}? ?{_AND_OVER}? ?{_YEARS}?\.?",
+    re.ASCII,
+)
+_INFANT = re.compile(rf"(?:< ?|under |unter |less than |y_lt)1 ?{_YEARS}?")
+_EMPTY = {"", "-", "–", "—", ".", "..", "...", "…", ":", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"}
+_NUMBER = {
+    decimal: re.compile(
+        rf"[-+]?(?:[1-9]\d{{0,2}}(?:[{group}'’ ]\d{{3}})+|\d+|(?=[{decimal}]\d))"
+        rf"(?:[{decimal}](?:\d{{3}}(?: \d{{1,3}})+|\d*))?(?:[eE][-+]?\d{{1,3}})?",
+        re.ASCII,
+    )
+    for decimal, group in (".,", ",.")
+}
+SIGNS = {"%": 100, "‰": 1000}
+
+
+def is_empty(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in _EMPTY
+
+
+def as_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+@lru_cache(maxsize=4096)
+def age_in(cell: Cell) -> int | None:
+    """The age in "40", "40 Jahre" or "110+", and the first age of a band such as "40-44"."""
+    text = as_text(cell).lower()
+    if _INFANT.fullmatch(text):
+        return 0
+    found = _AGE.fullmatch(text) if len(text) < 40 else None
+    return int(found[1]) if found else None
+
+
+def sign_of(cell: Cell) -> str:
+    """The percent or per mille sign that the cell ends in, if any."""
+    return cell[-1] if isinstance(cell, str) and cell[-1:] in SIGNS else ""
+
+
+def number_in(cell: Cell, decimal: str) -> float | None:
+    """The number under one decimal mark, leaving aside a percent or per mille sign."""
+    if isinstance(cell, str):
+        text = cell.removesuffix(sign_of(cell)).rstrip().replace("−", "-")
+        if not _NUMBER[decimal].fullmatch(text):
+            return None
+        cell = float(re.sub(rf"[^-+\deE{decimal}]", "", text).replace(",", "."))
+    return cell if math.isfinite(cell) else None
+
+
+@lru_cache(maxsize=4096)
+def is_number(cell: Cell) -> bool:
+    return number_in(cell, ".") is not None or number_in(cell, ",") is not None
+
+
+def decimal_shown(cells: Iterable[Cell]) -> str | None:
+    """The decimal mark that most of the cells need; None where each can be read with either."""
+    lead = {".": 0, ",": 0}
+    for cell in cells:
+        fitting = [decimal for decimal in lead if number_in(cell, decimal) is not None]
+        if len(fitting) == 1:
+            lead[fitting[0]] += 1
+    return max(lead, key=lead.__getitem__) if any(lead.values()) else None

@@ -1,0 +1,125 @@
+"""A table file of any layout into a table of rates or an improvement scale."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from lifeclose.actuarial.tables import ImprovementScale, RateTable
+from lifeclose.errors import InputError
+from lifeclose.intake.settings import TableSettings
+from lifeclose.intake.tables.figures import Figures, Notes, Unit, overrule
+from lifeclose.intake.tables.grid import grid_figures
+from lifeclose.intake.tables.plausibility import credible_mortality
+from lifeclose.intake.tables.publication import Publication, published_rates, published_scale
+from lifeclose.intake.tables.rates import (
+    CERTAINTY,
+    probabilities,
+    rates_of_survivors,
+    stated_unit,
+    unbroken,
+    unit_of,
+)
+from lifeclose.intake.tables.select import rows_by, select_rows, without_padding
+from lifeclose.intake.tables.sheets import Sheet, read_content, text_sheet, workbook_sheets
+from lifeclose.intake.tables.soa_export import is_soa_export, read_soa_export
+from lifeclose.intake.tables.xtbml import is_xml, read_xtbml
+
+HIGHEST_IMPROVEMENT = 0.25
+
+
+class TableReading(NamedTuple):
+    table: RateTable
+    decisions: list[str]
+    warnings: list[str]
+
+
+def read_table(path: Path, label: str, settings: TableSettings, *, mortality: bool) -> TableReading:
+    """The rates as published, neither scaled nor closed. `label` is the name that messages give the file."""
+    notes = Notes()
+    source = _open(path, label, settings, notes)
+    if isinstance(source, Publication):
+        figures = published_rates(source, label, settings, notes, mortality=mortality)
+    else:
+        figures = grid_figures(source, label, settings, notes, scale=False)
+    table = _table(figures, settings, notes, mortality)
+    last_age = table.first_age + len(table.ultimate) - 1
+    notes.decisions.append(f"{figures.place}: rates for ages {table.first_age} to {last_age}.")
+    return TableReading(table, notes.decisions, notes.warnings)
+
+
+def read_improvement(
+    path: Path, label: str, settings: TableSettings, notes: Notes | None = None
+) -> ImprovementScale:
+    """A scale by age, or by age and calendar year. What was detected is added to `notes`."""
+    notes = notes or Notes()
+    source = _open(path, label, settings, notes)
+    if isinstance(source, Publication):
+        figures = published_scale(source, label, settings, notes)
+    else:
+        figures = grid_figures(source, label, settings, notes, scale=True)
+    return _scale(figures, settings, notes)
+
+
+def _open(path: Path, label: str, settings: TableSettings, notes: Notes) -> Publication | list[Sheet]:
+    text = read_content(path, label, settings.encoding)
+    if text is not None and is_xml(text):
+        return read_xtbml(text, label)
+    sheets = workbook_sheets(path, label, settings.sheet) if text is None else [text_sheet(text, label)]
+    exports = [sheet for sheet in sheets if is_soa_export(sheet)]
+    return read_soa_export(exports[0], settings.decimal, notes) if len(exports) == 1 else sheets
+
+
+def _table(figures: Figures, settings: TableSettings, notes: Notes, mortality: bool) -> RateTable:
+    place = figures.place
+    first_age, values = unbroken(figures.by_age, place)
+    unit = unit_of(figures, values, settings.holds, notes)
+    select, first_select_age = None, 0
+    if figures.by_step:
+        if unit is Unit.SURVIVORS:
+            raise InputError(f"{place}: a select table must hold rates, not survivors.")
+        select_by = rows_by(figures, settings.select_by, notes)
+        first_select_age, rows = select_rows(figures, select_by)
+        select = probabilities(rows, first_select_age, unit, place)
+        if figures.ultimate_in_rows and select_by == "entry_age":
+            first_age += len(figures.by_step)
+    elif settings.select_by and settings.column is None and settings.part is None:
+        raise InputError(
+            f"{place}: select_by is set, but no select rates were found. Head their columns 0, 1, 2 and so on."
+        )
+    if unit is Unit.SURVIVORS:
+        rates = rates_of_survivors(values, first_age, place)
+    else:
+        rates = probabilities(values, first_age, unit, place)
+    if mortality:
+        rates = credible_mortality(rates, first_age, unit, place, settings.holds, notes)
+        select = None if select is None else without_padding(select)
+    return RateTable(place, first_age, rates, select, first_select_age)
+
+
+def _scale(figures: Figures, settings: TableSettings, notes: Notes) -> ImprovementScale:
+    place, by_year = figures.place, figures.by_step or {0: figures.by_age}
+    first_year, last_year = min(by_year), max(by_year)
+    for year in range(first_year, last_year + 1):
+        if by_year.get(year, {}).keys() != by_year[first_year].keys():
+            raise InputError(
+                f"{place}: the year {year} does not have a rate for the same ages as {first_year}."
+            )
+    unit = stated_unit(figures, settings.holds) or Unit.PROBABILITY
+    if unit is Unit.SURVIVORS:
+        raise InputError(f"{place}: an improvement scale holds rates, not survivors.")
+    first_ages, columns = zip(*(unbroken(by_year[year], place) for year in sorted(by_year)), strict=True)
+    rates = np.column_stack(columns) / CERTAINTY[unit]
+    if (largest := np.abs(rates).max()) > HIGHEST_IMPROVEMENT:
+        problem = (
+            f"{place}: {largest:g} is too large for a yearly rate of improvement, which is a fraction such as "
+            "0.015. Percentages need a % in the heading."
+        )
+        if largest >= 1:
+            raise InputError(problem)
+        overrule(problem, settings.holds, notes)
+    years = f" and years {first_year} to {last_year}" if figures.by_step else ""
+    notes.decisions.append(
+        f"{place}: improvement for ages {first_ages[0]} to {first_ages[0] + len(rates) - 1}{years}."
+    )
+    return ImprovementScale(place, rates, first_ages[0], first_year)
