@@ -2,6 +2,8 @@
 
 from typing import Protocol
 
+import numpy as np
+
 from lifeclose.actuarial.arrays import Array
 
 
@@ -15,3 +17,8 @@ class Distribution(Protocol):
 
     def quantile(self, level: float) -> float:
         """The smallest loss at which W reaches `level`."""
+
+
+def mass_beyond(mass: Array) -> Array:
+    """The sum of all later entries. It is taken from the far end, so that a tail of 1e-9 keeps its digits."""
+    return np.append(np.cumsum(mass[:0:-1])[::-1], 0)

@@ -4,6 +4,7 @@ Ammeter's formulas (5) for the moments of a sum say that cumulants add, so cumul
 """
 
 import math
+from functools import reduce
 
 import numpy as np
 
@@ -64,8 +65,8 @@ def mixture_cumulants(cumulants_by_node: Array, weights: Array) -> Array:
 
 
 def sum_outcomes(values: Array) -> Array:
-    """Sum over the last axis. On a short axis `einsum` is several times faster than `sum`."""
-    return np.einsum("...k->...", values)
+    """Sum over the last axis. NumPy's own sum is several times slower where that axis is short."""
+    return reduce(np.add, values.T) if values.shape[1] <= 8 else values.sum(axis=1)
 
 
 def _cumulants_of(probability: Array, outcome: Array) -> list[Array]:
@@ -74,7 +75,7 @@ def _cumulants_of(probability: Array, outcome: Array) -> list[Array]:
     term = probability * deviation
     central = []
     for _ in range(ORDERS - 1):
-        term *= deviation
+        term = term * deviation
         central.append(sum_outcomes(term))
     return [mean, *_from_central_moments(*central)]
 

@@ -14,7 +14,7 @@ import math
 import numpy as np
 
 from lifeclose.actuarial.arrays import Array
-from lifeclose.actuarial.safety.distribution import NotComputable
+from lifeclose.actuarial.safety.distribution import NotComputable, mass_beyond
 from lifeclose.actuarial.safety.moments import standardised
 
 _POINTS = 20_000
@@ -39,8 +39,7 @@ class Pearson:
         (gain, gain_mass), (loss, loss_mass) = self._half(-self._c1), self._half(self._c1)
         self.points = cumulants[0] + math.sqrt(cumulants[1]) * np.concatenate([-gain[:0:-1], loss])
         mass = np.concatenate([gain_mass[::-1], loss_mass])
-        # Summed from the far end, so that a tail of 1e-9 keeps its digits.
-        self.tail = np.append(np.cumsum(mass[::-1])[::-1], 0) / mass.sum()
+        self.tail = mass_beyond(np.append(0, mass)) / mass.sum()
 
     @property
     def type(self) -> str:

@@ -3,6 +3,8 @@
 The transform of a sum of independent losses is the product of their transforms (II D). No loss is
 rounded to a lattice beforehand, so nothing accumulates with the number of lives.
 
+    enumeration every outcome, where they are few enough to need no transform
+    merging     like rows as one
     survey      how far the loss can reach, and what a given resolution costs
     transform   the product, at the lowest frequencies
     lattice     the FFT back to probabilities, and the quantile with its error

@@ -8,7 +8,8 @@ from statistics import NormalDist
 import numpy as np
 
 from lifeclose.actuarial.arrays import Array
-from lifeclose.actuarial.safety.exact.span import Span
+from lifeclose.actuarial.safety.distribution import mass_beyond
+from lifeclose.actuarial.safety.exact.span import FINEST_STEP, Span
 from lifeclose.actuarial.safety.exact.transform import SERIES_LIMIT, Complex
 
 # What rounding can do to a sum of the lattice's probabilities.
@@ -33,8 +34,8 @@ class Lattice:
 
     @cached_property
     def tail(self) -> Array:
-        """The probability above each point, summed from the far end so that it keeps its digits."""
-        return np.append(np.cumsum(self.mass[:0:-1])[::-1], 0)
+        """The probability above each point."""
+        return mass_beyond(self.mass)
 
     def cdf(self, loss: Array) -> Array:
         position = (loss - self.start) / self.step
@@ -62,31 +63,39 @@ class Reading:
 def read_quantile(spectrum: Complex, start: float, period: float, span: Span | None, level: float) -> Reading:
     """Invert a transform whose loss lies between `start` and `start + period`."""
     # Where W meets the level exactly, as with q = 0.001 at 0.999, rounding must not pass that step by.
-    tail = 1 - level + min(10 * NOISE, 1e-4 * (1 - level))
-    top_frequency = 2 * np.pi * len(spectrum) / period
-    unresolved = float(np.abs(spectrum[len(spectrum) * 3 // 4 :]).max())
-    has_died_out = unresolved < 1e-7 * tail
+    slack = min(NOISE, 1e-4 * (1 - level))
+    tail = 1 - level + slack
+    modulus = np.abs(spectrum)
+    alive = int(np.flatnonzero(modulus > 1e-7 * tail)[-1]) + 1
+    last_quarter = len(spectrum) * 3 // 4
+    shortest = period / (2 * np.pi * len(spectrum))
+    # A transform dies out at about REACH over the width of the finest feature of W.
+    series_error = _series_error(SERIES_LIMIT * shortest, REACH * shortest * len(spectrum) / alive, level)
     spectrum = spectrum * np.exp(-2j * np.pi * (start / period) * np.arange(len(spectrum)))
 
-    if span and (has_died_out or 2 * len(spectrum) > round(period / span.step)):
-        points = round(period / span.step)
+    points = round(period / span.step) if span else 0
+    is_complete = 2 * len(spectrum) > points
+    if span and (is_complete or alive <= last_quarter):
         lattice = Lattice(start, span.step, np.fft.irfft(spectrum.conj(), points), is_discrete=True)
         quantile = lattice.exceeded_with(tail)
-        return Reading(lattice, quantile, 0.0, float(lattice.cdf(np.array(quantile))))
+        error = 0.0 if is_complete else span.step + series_error
+        return Reading(lattice, quantile, error, float(lattice.cdf(np.array(quantile))))
 
-    lattice = _blurred(spectrum, start, period, 0.0 if has_died_out else REACH / top_frequency)
+    lattice = _blurred(spectrum, start, period, 0.0 if alive <= last_quarter else REACH * shortest)
     quantile = lattice.exceeded_with(tail)
-    if has_died_out:
-        error = _series_error(top_frequency, level) + lattice.step**2 * top_frequency
+    if not lattice.blur:
+        between_points = lattice.step**2 * 2 * np.pi * alive / period
+        error = series_error + between_points + FINEST_STEP * period
     elif atom := _atom_at(lattice, quantile, tail):
         return atom
     else:
-        # A step of W moves the quantile in proportion to the blur, and a smooth W by less.
-        error = 2 * unresolved * lattice.blur + max(
-            abs(_blurred(spectrum, start, period, times * lattice.blur).exceeded_with(tail) - quantile)
-            for times in (1.5, 2.5)
-        )
-    error += abs(lattice.exceeded_with(tail + 20 * NOISE * min(1, 1e7 * tail)) - quantile)
+        # A wider blur moves the quantile by more than this one has. Steps too fine for either to show
+        # leave their trace at the highest frequencies.
+        wider = (_blurred(spectrum, start, period, times * lattice.blur) for times in (1.5, 2.5))
+        error = max(abs(other.exceeded_with(tail) - quantile) for other in wider)
+        error += 2 * lattice.blur * float(modulus[last_quarter:].max())
+    # Where W is nearly flat, rounding alone moves the quantile far.
+    error += abs(lattice.exceeded_with(tail - 2 * slack) - quantile)
     return Reading(lattice, quantile, error, level)
 
 
@@ -97,13 +106,10 @@ def _blurred(spectrum: Complex, start: float, period: float, blur: float) -> Lat
     return Lattice(start, period / points, np.fft.irfft(spectrum.conj() * fade, points), blur)
 
 
-def _series_error(top_frequency: float, level: float) -> float:
-    """What the small rows' sixth cumulant, the first one left out, could add (Cornish and Fisher).
-
-    A transform that has died out belongs to a loss spread over at least `REACH` times their size.
-    """
+def _series_error(size: float, spread: float, level: float) -> float:
+    """What the sixth cumulant of rows up to `size`, the first one left out, could add (Cornish-Fisher)."""
     z = max(NormalDist().inv_cdf(level), 3)
-    return z**5 / math.factorial(6) * SERIES_LIMIT / top_frequency / REACH**3
+    return z**5 / math.factorial(6) * size * (size / spread) ** 3
 
 
 def _atom_at(lattice: Lattice, quantile: float, tail: float) -> Reading | None:

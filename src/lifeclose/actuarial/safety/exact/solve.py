@@ -9,13 +9,16 @@ import numpy as np
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.safety.distribution import NotComputable
 from lifeclose.actuarial.safety.exact.capping import Capped
+from lifeclose.actuarial.safety.exact.enumeration import Listing, list_outcomes
 from lifeclose.actuarial.safety.exact.lattice import NOISE, REACH, Lattice, Reading, read_quantile
-from lifeclose.actuarial.safety.exact.span import common_span
+from lifeclose.actuarial.safety.exact.merging import Merged
+from lifeclose.actuarial.safety.exact.span import FINEST_STEP, common_span
 from lifeclose.actuarial.safety.exact.survey import Survey, survey
 from lifeclose.actuarial.safety.exact.transform import transform
 from lifeclose.actuarial.safety.risks import Fund, Risks
 
-AIM = 2e-4
+# The estimated error that is good enough, as a share of the reserve. The true one is mostly far smaller.
+AIM = 5e-4
 # The share of the tail 1 − level that may lie outside the lattice.
 _LEFT_OUT = 1e-7
 _FEWEST_FREQUENCIES, _USUAL_FREQUENCIES, _MOST_FREQUENCIES = 2**5, 2**16, 2**20
@@ -26,9 +29,9 @@ _MOST_ZOOMS = 4
 
 @dataclass(frozen=True)
 class View:
-    """A lattice, and the range of losses in which it is true."""
+    """A distribution, and the range of losses in which it is true."""
 
-    lattice: Lattice
+    lattice: Lattice | Listing
     low: float = -math.inf
     high: float = math.inf
 
@@ -55,14 +58,20 @@ class Exact:
 
 def exact_distribution(fund: Fund, repeats: int, level: float) -> Exact:
     """The distribution of the fund's loss over `repeats` years, resolved for the quantile at `level`."""
+    blocks = Merged(fund)
+    extent = survey(blocks, repeats)
+    if extent is None:
+        return Exact(0.0, 0.0, 1.0, ())
+    if listing := list_outcomes(fund, repeats):
+        return Exact(listing.quantile(level), 0.0, level, (View(listing),))
+    return by_transform(blocks, repeats, extent, level)
+
+
+def by_transform(blocks: Iterable[Risks], repeats: int, extent: Survey, level: float) -> Exact:
+    """Raise the resolution, or close in on the quantile where that gains more, until the aim is met."""
     if 1 - level < 100 * NOISE:
         raise NotComputable("the level is so close to 1 that rounding would decide it")
     left_out = _LEFT_OUT * (1 - level)
-    blocks: Iterable[Risks] = fund
-    extent = survey(fund, repeats)
-    if extent is None:
-        return Exact(0.0, 0.0, 1.0, ())
-
     views: list[View] = []
     mean, low, high = 0.0, -math.inf, math.inf
     while True:
@@ -90,7 +99,7 @@ def _ever_finer(
     frequencies = _FEWEST_FREQUENCIES
     while frequencies < _USUAL_FREQUENCIES and extent.work(2 * frequencies, width) <= _USUAL_WORK:
         frequencies *= 2
-    span = common_span(fund, repeats, finest=width / _MOST_FREQUENCIES)
+    span = common_span(fund, repeats, finest=FINEST_STEP * width)
     while True:
         # The margin keeps the blur of the outermost amounts from wrapping round to the other end.
         margin = width * min(0.1, 4 * REACH / frequencies)
@@ -100,8 +109,10 @@ def _ever_finer(
             # An odd number of points is fixed by the frequencies up to half of it.
             points = (math.ceil(period / span.step) + 1) | 1
             period, needed = points * span.step, min(frequencies, 2 ** (points // 2).bit_length())
-        yield read_quantile(transform(fund, repeats, period, needed), start, period, span, level)
-        finer = [frequencies * times for times in (4, 2)]
+        reading = read_quantile(transform(fund, repeats, period, needed), start, period, span, level)
+        yield reading
+        is_near = reading.error < 2 * AIM * abs(reading.quantile)
+        finer = [frequencies * times for times in ((2,) if is_near else (4, 2))]
         affordable = [n for n in finer if n <= _MOST_FREQUENCIES and extent.work(n, width) <= _MOST_WORK]
         if not affordable:
             return

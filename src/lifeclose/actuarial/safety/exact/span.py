@@ -12,6 +12,8 @@ import numpy as np
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.safety.risks import Risks
 
+# As a share of the range of the loss. Finer steps are smoothed over, and count as error.
+FINEST_STEP = 2.0**-20
 _ROUNDING = 1e-12
 _OUTCOMES_AT_ONCE = 2**16
 

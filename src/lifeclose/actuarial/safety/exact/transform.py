@@ -56,12 +56,10 @@ def transform(fund: Iterable[Risks], repeats: int, period: float, frequencies: i
             shift += (count * outcome[:, 0]).sum()
             chance, angle = probability[:, 1:], w[1] * (outcome[:, 1:] - outcome[:, :1])
             few = np.repeat(np.arange(len(count)), np.where(count <= _FEW_LIVES, count, 0).astype(int))
-            for _, term in _factors_less_one(chance, angle, few, frequencies):
-                term += 1
-                for_all = term[0] if len(term) == 1 else term.prod(axis=0)
-                product *= for_all
+            for _, factor in _factors(chance, angle, few, frequencies, less=0):
+                product *= factor[0] if len(factor) == 1 else factor.prod(axis=0)
             many = np.flatnonzero(count > _FEW_LIVES)
-            for rows, term in _factors_less_one(chance, angle, many, frequencies):
+            for rows, term in _factors(chance, angle, many, frequencies, less=1):
                 logarithm += _sum_of_logarithms(term, count[rows])
     small[0] += shift
     series = [0, *(value / math.factorial(order) for order, value in enumerate(small, start=1))]
@@ -86,22 +84,22 @@ def _likeliest_first(risks: Risks, rows: Integers, years: Array) -> Iterator[tup
         )
 
 
-def _factors_less_one(
-    chance: Array, angle: Array, rows: Integers, frequencies: int
+def _factors(
+    chance: Array, angle: Array, rows: Integers, frequencies: int, less: int
 ) -> Iterator[tuple[Integers, Complex]]:
-    """Σ chance·(exp(i·j·angle) − 1) over the outcomes, by row and j, for a few of `rows` at a time."""
+    """1 + Σ chance·(exp(i·j·angle) − 1) − `less`, by row and j, for a few of `rows` at a time."""
     inner = min(frequencies, _WAVE_LENGTH)
     batch = max(1, _IN_CACHE // frequencies)
     for start in range(0, len(rows), batch):
         some = rows[start : start + batch]
-        term = np.empty((len(some), frequencies // inner, inner), complex)
-        term[:] = -chance[some].sum(axis=1)[:, None, None]
+        total = (1 - less - chance[some].sum(axis=1))[:, None, None]
         for outcome in np.flatnonzero(chance[some].any(axis=0)):
             # With j = a·inner + b, a wave is the outer product of two short ones.
             turn = angle[some, outcome]
             slow = chance[some, outcome, None] * _wave(turn * inner, frequencies // inner)
-            term += slow[:, :, None] * _wave(turn, inner)[:, None, :]
-        yield some, term.reshape(len(some), frequencies)
+            wave = slow[:, :, None] * _wave(turn, inner)[:, None, :]
+            total = np.add(wave, total, out=wave)
+        yield some, total.reshape(len(some), frequencies)
 
 
 def _wave(angle: Array, length: int) -> Complex:
