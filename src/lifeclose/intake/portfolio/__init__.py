@@ -1,1 +1,10 @@
-"""Portfolio files into typed rows."""
+"""Portfolio files into typed rows.
+
+A source (`delimited`, `sheets`, `frames`) puts the mapped columns into the view `cells`. `readings`
+decides how each column is written, and `derivation` runs the SQL that types, derives and judges each row.
+"""
+
+from lifeclose.intake.portfolio.messages import refusal
+from lifeclose.intake.portfolio.staging import Staged, restage, stage
+
+__all__ = ["Staged", "refusal", "restage", "stage"]

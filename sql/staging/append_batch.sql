@@ -1,0 +1,1 @@
+INSERT INTO temp.loaded FROM batch;

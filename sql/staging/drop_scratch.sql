@@ -1,0 +1,6 @@
+DROP VIEW IF EXISTS temp.cells;
+DROP VIEW IF EXISTS temp.source_rows;
+DROP TABLE IF EXISTS temp.loaded;
+DROP TABLE IF EXISTS temp.repeated_ids;
+DROP TABLE IF EXISTS temp.unvalued;
+@lookups

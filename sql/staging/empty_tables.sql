@@ -1,0 +1,10 @@
+-- One row: a row that is not in force at the valuation date.
+CREATE OR REPLACE TABLE left_out (
+    line BIGINT, policy_id VARCHAR, reason VARCHAR, exit_cause VARCHAR, exit_date DATE,
+    count DOUBLE, sum_insured DOUBLE, annuity DOUBLE
+);
+
+-- One row: one problem of a row that cannot be valued.
+CREATE OR REPLACE TABLE rejected (
+    line BIGINT, policy_id VARCHAR, "column" VARCHAR, value VARCHAR, reason VARCHAR, sum_insured DOUBLE, count DOUBLE
+);

@@ -1,0 +1,1 @@
+SELECT reason, count(*) FROM left_out GROUP BY reason ORDER BY reason;

@@ -1,0 +1,9 @@
+-- For each life: the entry age by the basis's rule. A stated age that is whole has had its rule already.
+-- A year of birth, or an age today in whole years, can put the birth a little after the issue: that is age 0.
+not_negative(CASE age_rule
+    WHEN 'nearest' THEN floor(coalesce(age_by_date@s, stated_age@s) + 0.5)
+    WHEN 'last' THEN floor(coalesce(age_by_date@s, stated_age@s))
+    WHEN 'next' THEN coalesce(floor(age_by_date@s) + 1, ceil(stated_age@s))
+    WHEN 'calendar' THEN coalesce(year(issued) - year(birth_date@s), floor(stated_age@s + 0.5))
+    ELSE coalesce(age_by_date@s, stated_age@s)
+END) AS entry_age@s,

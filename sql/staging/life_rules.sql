@@ -1,0 +1,39 @@
+-- The same as rules.sql, for each life.
+
+WHEN p.lives >= @k AND given_sex@s IS NULL AND tables@s.needs_sex
+THEN ('sex@s', 'is needed, since the basis differs by sex')
+
+WHEN coalesce(p.lives, 1) >= @k AND birth_date@s IS NULL AND coalesce(given_entry_age@s, given_age@s) IS NULL
+    AND NOT (bad_birth_date@s OR bad_birth_year@s OR bad_entry_age@s OR bad_age@s)
+THEN ('@age', 'is missing. Life @k needs birth_date@s, birth_year@s, entry_age@s or age@s')
+
+WHEN has_birth_date@s AND given_birth_date@s > issued
+THEN ('birth_date@s', 'lies after the issue on ' || issued)
+
+WHEN has_birth_year@s AND given_birth_date@s IS NULL AND given_birth_year@s > year(issued)
+THEN ('birth_year@s', 'lies after the issue on ' || issued)
+
+WHEN has_birth_year@s AND given_birth_year@s <> year(given_birth_date@s)
+THEN ('birth_year@s', 'contradicts birth_date@s')
+
+WHEN has_entry_age@s AND abs(given_entry_age@s - age_by_date@s) > 1.5
+THEN ('entry_age@s', format('contradicts the birth, which gives {:.2f}', age_by_date@s))
+
+WHEN has_age@s AND abs(given_age@s - duration - coalesce(age_by_date@s, given_entry_age@s)) >= 2
+THEN ('age@s', format('is the age today, for which the other columns give {:.2f}',
+    duration + coalesce(age_by_date@s, given_entry_age@s)))
+
+WHEN birth_date@s IS NULL AND stated_age@s <= -1
+THEN ('@age', 'is less than the time in force. It is the age today; an age at issue is entry_age@s')
+
+WHEN entry_age@s + if(given_alive_@k = false, 0, duration) > $max_age
+THEN ('@age', format('makes the life {:.1f} years old, past the limit of age {}', entry_age@s + duration, $max_age))
+
+WHEN entry_age@s + if(tables@s.from_today, floor(duration), 0) < tables@s.youngest
+THEN ('@age', format('gives the entry age {:.4g}, too young for {}', entry_age@s, tables@s.starts))
+
+WHEN tables@s.oldest < $max_age AND ceil(entry_age@s) + coalesce(given_term, 999) - 1 > tables@s.oldest
+THEN ('@age', 'has cover that runs past ' || tables@s.ends || '. Use a table that reaches further')
+
+WHEN given_alive_@k = false AND (p.stop >> possible_survivors) & 1 = 1
+THEN ('alive_@k', 'leaves survivors with whom the contract has already ended. Correct it, or set status to death')

@@ -1,0 +1,39 @@
+-- Whole months from one date to another, with the day clipped to the month's end, plus the fraction of the
+-- running month in days. The anchor is the monthly anniversary in the later date's own month.
+CREATE OR REPLACE TEMP MACRO add_months(day, months) AS (day + to_months(months::INTEGER))::DATE;
+
+CREATE OR REPLACE TEMP MACRO months_around(start, finish, months, anchor) AS
+    months + (finish - anchor) / abs(add_months(start, months + 1 - 2 * (finish < anchor)::INTEGER) - anchor);
+
+CREATE OR REPLACE TEMP MACRO months_between(start, finish) AS months_around(
+    start, finish, date_diff('month', start, finish), add_months(start, date_diff('month', start, finish))
+);
+
+-- The reverse: the date that lies so many months before another.
+CREATE OR REPLACE TEMP MACRO months_before(finish, months) AS add_months(
+    finish - round((months - floor(months)) * (finish - add_months(finish, -1)))::INTEGER, -floor(months)
+);
+
+-- A number that is whole but for the rounding of doubles is that whole number.
+CREATE OR REPLACE TEMP MACRO snapped(x) AS if(abs(x - round(x)) < 1e-9, round(x), x);
+
+-- Unlike greatest(x, 0), this keeps a NULL.
+CREATE OR REPLACE TEMP MACRO not_negative(x) AS (x + abs(x)) / 2;
+
+CREATE OR REPLACE TEMP MACRO number_text(x) AS if(x = trunc(x) AND abs(x) < 1e18, x::BIGINT::VARCHAR, x::VARCHAR);
+
+CREATE OR REPLACE TEMP MACRO unpadded(text) AS
+    nullif(regexp_replace(text, '^[\s\x00\pZ]+|[\s\x00\pZ]+$', '', 'g'), '');
+
+-- Only for a column in which every value is known to be digits, with at most a minus and a point.
+CREATE OR REPLACE TEMP MACRO plain_number(text, mark) AS
+    if(mark = '.' OR NOT contains(text, '.'), try_cast(text AS DOUBLE), NULL);
+
+CREATE OR REPLACE TEMP MACRO iso_date(text) AS if(text LIKE '____-__-__', try_cast(text AS DATE), NULL);
+
+-- The day as it is written, without its time and zone.
+CREATE OR REPLACE TEMP MACRO date_part_of(text) AS if(
+    contains(text, ':'),
+    regexp_replace(text, '(?i)(T|,? +|:)([01]?\d|2[0-3]):[0-5]\d(:\d\d([.,]\d+)?)? *([AP]M)? *(Z|UTC|[+-][\d:]+)? *$', ''),
+    text
+);

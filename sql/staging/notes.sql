@@ -1,0 +1,34 @@
+-- What to warn of in rows that are valued, in the form of rules.sql. The reason is plain text.
+
+WHEN has_term AND NOT p.takes_term AND read_term IS DISTINCT FROM 0
+THEN ('term', 'is ignored, since whole life and pensions run for life')
+
+WHEN has_deferment AND NOT p.is_annuity AND read_deferment IS DISTINCT FROM 0
+THEN ('deferment', 'is ignored, since only an annuity is deferred')
+
+WHEN has_deferment AND given_deferment = given_term
+THEN ('deferment', 'equals the term, which counts from issue, so no annuity is ever paid')
+
+WHEN has_sum_insured AND given_sum_insured > 0 AND NOT p.pays_sum AND NOT p.has_costs
+THEN ('sum_insured', 'is not paid, since the annuity has no death_benefit = true')
+
+WHEN has_state AND NOT p.is_pension AND read_state IS DISTINCT FROM 'active'
+THEN ('state', 'is ignored, since the product is no pension')
+
+WHEN has_annuity_frequency AND NOT p.pays_instalments AND coalesce(read_annuity_frequency, 2) > 1
+THEN ('annuity_frequency', 'is ignored, since the product pays no annuity')
+
+WHEN has_frequency AND given_frequency > 1 AND p.pays_annuity AND premium_term = 0 AND given_annuity_frequency IS NULL
+THEN ('frequency', 'is for premiums, and none is payable. The annuity is valued as yearly; set annuity_frequency')
+
+WHEN has_premium_term AND p.is_pension AND given_premium_term > premium_term
+THEN ('premium_term', 'is cut short, since only active members pay, and only until the retirement age')
+
+WHEN has_net_premium AND given_net_premium > 0 AND premium_term = 0
+THEN ('net_premium', 'is ignored, since no premium is payable')
+
+WHEN has_net_premium AND given_net_premium = 0 AND premium_term IS DISTINCT FROM 0
+THEN ('net_premium', 'is 0, so no premium is valued. Leave it empty for the equivalence premium')
+
+WHEN NOT has_booked_reserve
+THEN ('booked_reserve', 'is empty, so the booked totals are not complete')

@@ -1,0 +1,32 @@
+-- Numbers as people write them. DuckDB's own cast is asked only once the text is known to be one number.
+
+CREATE OR REPLACE TEMP MACRO currency_pattern() AS
+    '(?i)(?:US|[ACRS])?\p{Sc}|\b(?:CHF|EUR|USD|GBP|JPY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|ZAR|INR|CNY|S?Fr\.?|kr\.?)|(?:CHF|EUR|USD|GBP)\b';
+
+-- With one kind of space, apostrophe and minus, and without a currency sign at either end.
+CREATE OR REPLACE TEMP MACRO without_currency(text) AS trim(regexp_replace(
+    regexp_replace(trim(translate(text, chr(160) || chr(8239) || chr(8201) || chr(9) || '’´`−–—', '    ''''''---')),
+                   '^([-+(]?) *(?:' || currency_pattern() || ') *', '\1'),
+    ' *(?:' || currency_pattern() || ')(\)?)$', '\1'
+));
+
+-- "100.-" has no cents, while "100-" and "(100)" are negative.
+CREATE OR REPLACE TEMP MACRO bare_number(text) AS if(
+    regexp_full_match(text, '-?[0-9.,]*[0-9]'),
+    text,
+    regexp_replace(regexp_replace(without_currency(text), '(\d[.,])-+$', '\100'), '^\((.*)\)$|^(.*\d)-$', '-\1\2')
+);
+
+-- Thousands must stand in groups of three, or in India's groups of two before the last three.
+CREATE OR REPLACE TEMP MACRO fits_mark(bare, mark) AS regexp_full_match(bare, if(
+    mark = '.',
+    '[+-]?((\d+|[1-9]\d{0,2}((,\d{3})+|(,\d\d)+,\d{3}|( \d{3})+|(''\d{3})+))(\.\d*)?|\.\d+)([eE][+-]?\d+)?',
+    '[+-]?((\d+|[1-9]\d{0,2}((\.\d{3})+|( \d{3})+|(''\d{3})+))(,\d*)?|,\d+)([eE][+-]?\d+)?'
+));
+
+CREATE OR REPLACE TEMP MACRO read_number(text, mark) AS CASE
+    WHEN regexp_full_match(text, '\d+') THEN try_cast(text AS DOUBLE)
+    WHEN fits_mark(bare_number(text), mark) THEN try_cast(replace(
+        replace(replace(replace(bare_number(text), if(mark = '.', ',', '.'), ''), ' ', ''), '''', ''), ',', '.'
+    ) AS DOUBLE)
+END;

@@ -1,0 +1,1 @@
+CREATE OR REPLACE TEMP VIEW source_rows AS SELECT NULL::VARCHAR AS fault, * FROM frame;

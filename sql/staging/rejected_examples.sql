@@ -1,0 +1,15 @@
+-- One row: one of the first problems of its kind. Problems are of one kind if only their figures differ.
+WITH sorted AS (
+    SELECT *, "column" || regexp_replace(reason, '[-0-9.]+', '', 'g') AS kind FROM rejected
+),
+kinds AS (
+    SELECT kind, count(*) AS alike, min(line) AS first_line, min(line, $each) AS lines
+    FROM sorted
+    GROUP BY kind
+    ORDER BY first_line, kind
+    LIMIT $kinds
+)
+SELECT line, policy_id, "column", value, reason, alike, list_position(lines, line) AS place
+FROM sorted JOIN kinds USING (kind)
+WHERE list_contains(lines, line)
+ORDER BY first_line, kind, line;

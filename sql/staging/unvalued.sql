@@ -1,0 +1,42 @@
+CREATE OR REPLACE TEMP MACRO problem(name, value, reason) AS
+    {'column': name, 'value': value::VARCHAR, 'reason': reason};
+
+CREATE OR REPLACE TEMP MACRO number_fault(x, lowest, highest, mark) AS CASE
+    WHEN x IS NULL AND mark = ',' THEN 'is not a number with a decimal comma'
+    WHEN x IS NULL OR NOT isfinite(x) THEN 'is not a number'
+    WHEN x < 0 AND lowest >= 0 THEN 'is negative'
+    WHEN x < lowest THEN format('is below the lowest value, {:g}', lowest)
+    WHEN x > highest THEN format('is past the limit of {:g}', highest)
+    ELSE 'is not a whole number'
+END;
+
+CREATE OR REPLACE TEMP MACRO date_fault(day, first_year) AS if(
+    day IS NULL,
+    'is not a date that exists. Correct it, or set date_format under [portfolio] if it is written in another form',
+    format('is not between the years {} and 9999', first_year)
+);
+
+-- One row: a row that is not valued, with every problem that it has.
+CREATE OR REPLACE TEMP TABLE unvalued AS
+@steps
+SELECT
+    line, policy_id, verdict, exit_cause, given_exit_date AS exit_date, given_status AS status,
+    if(bad_count, NULL, count) AS count, given_sum_insured AS sum_insured, given_annuity AS annuity,
+    CASE
+        WHEN fault IS NOT NULL THEN [problem('row', NULL, fault)]
+        WHEN verdict = 'rejected' THEN list_filter([@problems], lambda found: found.reason IS NOT NULL)
+    END AS problems
+FROM judged;
+
+INSERT INTO left_out
+SELECT
+    line, policy_id, verdict, if(verdict = 'ended', exit_cause, NULL), if(verdict = 'ended', exit_date, NULL),
+    coalesce(count, 1), coalesce(sum_insured, 0), coalesce(annuity, 0)
+FROM unvalued
+WHERE verdict <> 'rejected'
+ORDER BY line;
+
+INSERT INTO rejected
+SELECT line, policy_id, found."column", found.value, found.reason, sum_insured, count
+FROM (SELECT *, unnest(problems) AS found FROM unvalued)
+ORDER BY line, found."column";

@@ -1,0 +1,109 @@
+"""What every kind of source shares: finding the header, and filling the view `cells`.
+
+One row of `cells` is one row of the source, with its `line`, its `row_no` among the rows, and the `fault`
+of a row whose fields cannot be told apart. Each mapped column is `cell_<name>`, as text or typed. Where
+numbers and text stand in one column, `native_<name>` holds the numbers, which no decimal mark may alter.
+"""
+
+import datetime as dt
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from numbers import Real
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+
+from lifeclose.database import Connection, registered, run
+from lifeclose.errors import InputError
+from lifeclose.intake.portfolio.columns import COLUMNS
+from lifeclose.intake.portfolio.words import fold
+from lifeclose.limits import MAX_CELL_CHARACTERS, MAX_COLUMNS
+
+HEADER_SEARCH_ROWS = 200
+BATCH_ROWS = 100_000
+
+
+@dataclass
+class Source:
+    """An opened portfolio. `date_format` is the one that the file itself declares."""
+
+    label: str
+    headers: list[str]
+    decisions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    delimiter: str | None = None
+    date_format: str | None = None
+
+    def __post_init__(self) -> None:
+        check_row_limits(self.headers, f"{self.label}, header")
+
+    def load(self, connection: Connection, positions: Mapping[str, int]) -> None:
+        """Create the view `cells` from the columns at these positions."""
+        raise NotImplementedError
+
+
+class Header(NamedTuple):
+    """A row that may be the header. Of two, the greater is the likelier."""
+
+    known: int
+    words: int
+    earliness: int
+
+    @property
+    def position(self) -> int:
+        return -self.earliness
+
+
+def find_header(rows: Iterable[Sequence[Any]], wanted: Collection[str]) -> Header:
+    """The first row with the most of the wanted headers (given folded), or else with the most words."""
+    best = Header(0, 0, 0)
+    for position, row in enumerate(rows):
+        words = {cell for cell in row[: MAX_COLUMNS + 1] if isinstance(cell, str) and cell.strip()}
+        if len(words) > best.known:
+            folded = {fold(word[:200]) for word in words}
+            found = Header(sum(w in wanted for w in folded), sum(w[:1].isalpha() for w in folded), -position)
+            best = max(best, found)
+    return best
+
+
+def check_row_limits(cells: Sequence[Any], place: str) -> None:
+    if len(cells) > MAX_COLUMNS:
+        raise InputError(f"{place}: {len(cells):,} columns are past the limit of {MAX_COLUMNS:,} columns.")
+    if any(len(cell) > MAX_CELL_CHARACTERS for cell in cells if isinstance(cell, str)):
+        raise long_cell(place)
+
+
+def long_cell(place: str) -> InputError:
+    return InputError(f"{place}: a cell is past the limit of {MAX_CELL_CHARACTERS:,} characters.")
+
+
+def cell_text(cell: Any) -> str | None:
+    """A spreadsheet's or a frame's cell as it would be typed."""
+    if cell is None or isinstance(cell, str):
+        return cell or None
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e18:
+        return str(int(cell))
+    if isinstance(cell, dt.datetime):
+        return cell.date().isoformat()
+    return str(cell)
+
+
+def mixed_column(name: str, cells: Sequence[Any]) -> dict[str, pa.Array]:
+    """The columns of `cells` for Python values of any type."""
+    arrays = {f"cell_{name}": pa.array([cell_text(cell) for cell in cells], pa.string())}
+    if COLUMNS[name].is_numeric:
+        numbers = [float(cell) if _is_number(cell) else None for cell in cells]
+        arrays[f"native_{name}"] = pa.array(numbers, pa.float64())
+    return arrays
+
+
+def _is_number(cell: Any) -> bool:
+    return isinstance(cell, float | Decimal | Real) and not isinstance(cell, bool)
+
+
+def load_batches(connection: Connection, batches: Iterator[pa.Table]) -> None:
+    """Fill `cells` from tables, at least one, that hold `line`, `fault` and the cells."""
+    for number, batch in enumerate(batches):
+        with registered(connection, batch=batch):
+            run(connection, "staging/append_batch" if number else "staging/first_batch")

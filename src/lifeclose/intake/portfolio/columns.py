@@ -1,0 +1,185 @@
+"""The one description of each portfolio column: for staging, the checks, `init` and the manual."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from typing import Any
+
+from lifeclose.intake.portfolio.words import ALIVE, SEXES, STATES, STATUSES
+from lifeclose.limits import MAX_AGE, MAX_AMOUNT, MAX_LIVES, MAX_YEARS
+
+
+class Type(StrEnum):
+    TEXT = "text"
+    WORD = "word"
+    YES_NO = "yes or no"
+    DATE = "date"
+    NUMBER = "number"
+    WHOLE = "whole number"
+    AMOUNT = "amount"
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`usual_names` are other systems' headers, which `init` proposes and a close never assumes.
+
+    `lowest` and `highest` bound a number, or a date's year. `applies` is the condition in SQL, on the
+    row's product `p`, under which the column has a meaning. Columns that share `one_of` state one fact.
+    """
+
+    name: str
+    type: Type
+    meaning: str
+    usual_names: str = ""
+    lowest: float = 0
+    highest: float = MAX_AMOUNT
+    choices: tuple[int, ...] = ()
+    words: Mapping[str, Any] = field(default_factory=dict)
+    applies: str | None = None
+    one_of: str | None = None
+    life: int = 1
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.type in (Type.NUMBER, Type.WHOLE, Type.AMOUNT)
+
+    @property
+    def sql_type(self) -> str:
+        if self.is_numeric:
+            return "DOUBLE"
+        return {Type.DATE: "DATE", Type.YES_NO: "BOOLEAN"}.get(self.type, "VARCHAR")
+
+    @property
+    def allowed(self) -> str:
+        """The values that the column takes, in words."""
+        if self.type is Type.WORD:
+            return ", ".join(dict.fromkeys(self.words.values())) or "a name from the config"
+        if self.choices:
+            return ", ".join(map(str, self.choices))
+        if self.is_numeric and self.highest < MAX_AMOUNT:
+            return f"{self.type} from {self.lowest:g} to {self.highest:g}"
+        return f"{self.type}, 0 or more" if self.is_numeric and self.lowest == 0 else str(self.type)
+
+
+def life_suffix(life: int) -> str:
+    return "" if life == 1 else f"_{life}"
+
+
+_INSTALMENTS = (1, 2, 4, 12)
+_YEARS: dict[str, Any] = {"lowest": 1800, "highest": 9999}
+
+# fmt: off
+_LIFE = (
+    Column("sex", Type.WORD, "needed only where a table differs by sex",
+           "gender geschlecht geschl sexe", words=SEXES),
+    Column("birth_date", Type.DATE, "date of birth",
+           "date_of_birth dob born birthday geburtsdatum geb_datum geb_dat date_de_naissance",
+           one_of="age", **_YEARS),
+    Column("birth_year", Type.WHOLE, "year of birth, taken as 1 July",
+           "year_of_birth yob geburtsjahr jahrgang", lowest=1800, highest=2200, one_of="age"),
+    Column("entry_age", Type.NUMBER, "age at issue",
+           "age_at_entry issue_age age_at_issue eintrittsalter beitrittsalter", highest=MAX_AGE, one_of="age"),
+    Column("age", Type.NUMBER, "age today, so that entry age = age − duration",
+           "attained_age current_age alter", highest=MAX_AGE, one_of="age"),
+)
+_POLICY = (
+    Column("policy_id", Type.TEXT, "unique, kept as typed; without the column, the row number",
+           "policy_number policy_no pol_no pol_num pol_id policy contract_id contract_number contract_no "
+           "member_id point_id id policennummer policen_nr police police_nr vertragsnummer vertrag_nr "
+           "vertrags_nr vertrag versicherungsnummer vsnr"),
+    Column("product", Type.WORD, "the product, or a kind's own name",
+           "product_code product_name prod_code plan_code plan tariff produkt tarif produit"),
+    Column("basis", Type.WORD, "the valuation basis, in place of the product's",
+           "valuation_basis rechnungsgrundlage grundlage"),
+    *_LIFE,
+    Column("issue_date", Type.DATE, "first day of cover",
+           "date_of_issue start_date entry_date inception_date commencement_date effective_date "
+           "date_start_of_cover versicherungsbeginn vertragsbeginn beginn beginndatum eintrittsdatum",
+           one_of="time", **_YEARS),
+    Column("duration", Type.NUMBER, "years in force; below 0, not yet started",
+           "duration_years years_in_force durationif_y abgelaufene_dauer bestandsdauer",
+           lowest=-MAX_YEARS, highest=MAX_YEARS, one_of="time"),
+    Column("duration_months", Type.NUMBER, "months in force",
+           "duration_mth months_in_force durationif_m abgelaufene_monate",
+           lowest=-12 * MAX_YEARS, highest=12 * MAX_YEARS, one_of="time"),
+    Column("term", Type.WHOLE, "years of cover from issue; empty for an annuity for life",
+           "policy_term pol_term_y pol_term term_years versicherungsdauer vertragsdauer laufzeit dauer",
+           lowest=1, highest=MAX_YEARS, applies="p.takes_term"),
+    Column("premium_term", Type.WHOLE, "years of premiums; by default the term, or an annuity's deferment",
+           "prem_term prem_paybl_y premium_paying_term payment_term ppt beitragszahlungsdauer beitragsdauer "
+           "prämienzahlungsdauer prämiendauer zahlungsdauer", highest=MAX_YEARS),
+    Column("deferment", Type.WHOLE, "years from issue to an annuity's first payment; default 0",
+           "deferral deferred_period deferment_period defer_per_y aufschubzeit aufschubdauer aufschub",
+           highest=MAX_YEARS, applies="p.is_annuity"),
+    Column("sum_insured", Type.AMOUNT, "per policy",
+           "sum_assured face_amount face_value sa versicherungssumme vers_summe vs summe capital_assuré"),
+    Column("annuity", Type.AMOUNT, "yearly annuity or pension, per policy",
+           "annual_annuity annuity_amount ann_annuity pension annual_pension jahresrente rente"),
+    Column("frequency", Type.WHOLE, "premium instalments a year; default 1",
+           "premium_frequency prem_freq payment_frequency zahlweise zahlungsweise",
+           lowest=1, highest=12, choices=_INSTALMENTS),
+    Column("annuity_frequency", Type.WHOLE, "annuity instalments a year; default 1",
+           "annuity_freq ann_freq pension_frequency rentenzahlweise",
+           lowest=1, highest=12, choices=_INSTALMENTS, applies="p.pays_instalments"),
+    Column("net_premium", Type.AMOUNT, "yearly, per policy, in place of the equivalence premium",
+           "net_prem annual_net_premium nettoprämie nettopraemie nettobeitrag"),
+    Column("count", Type.AMOUNT, "number of like policies; default 1; may be fractional",
+           "policy_count number_of_policies no_of_policies init_pols_if anzahl stückzahl"),
+    Column("state", Type.WORD, "a pension fund member's state; default active",
+           "member_state member_status zustand", words=STATES, applies="p.is_pension"),
+    Column("status", Type.WORD, "in force, or the cause of the exit",
+           "policy_status current_status pol_status vertragsstatus statut", words=STATUSES),
+    Column("exit_date", Type.DATE, "day of the exit; one after the valuation date is still in force",
+           "termination_date term_date date_of_exit abgangsdatum austrittsdatum",
+           lowest=1901, highest=9999),
+    Column("exit_cause", Type.WORD, "the cause of the exit",
+           "exit_reason termination_reason cause_of_exit abgangsgrund austrittsgrund", words=STATUSES),
+    Column("booked_reserve", Type.AMOUNT, "the administration system's reserve for the whole row",
+           "book_reserve reserve deckungskapital deckungsrückstellung", lowest=-MAX_AMOUNT),
+)
+# fmt: on
+
+
+def _further_life(life: int) -> list[Column]:
+    suffix = life_suffix(life)
+    return [
+        replace(
+            column,
+            name=column.name + suffix,
+            usual_names=" ".join(name + suffix for name in column.usual_names.split()),
+            applies=f"p.lives >= {life}",
+            one_of=column.one_of and column.one_of + suffix,
+            life=life,
+        )
+        for column in _LIFE
+    ]
+
+
+def _alive(life: int) -> Column:
+    meaning = "whether that life is alive today; empty if not known"
+    return Column(
+        f"alive_{life}",
+        Type.YES_NO,
+        meaning,
+        f"lebt_{life}",
+        words=ALIVE,
+        applies=f"p.lives >= {life}",
+        life=life,
+    )
+
+
+COLUMNS: dict[str, Column] = {
+    column.name: column
+    for column in (
+        *_POLICY,
+        *(column for life in range(2, MAX_LIVES + 1) for column in _further_life(life)),
+        *(_alive(life) for life in range(1, MAX_LIVES + 1)),
+    )
+}
+AMOUNTS = tuple(name for name, column in COLUMNS.items() if column.type is Type.AMOUNT)
+
+
+def alternatives(name: str) -> list[str]:
+    """The columns that state the same fact as this one, itself included."""
+    fact = COLUMNS[name].one_of
+    return [other for other, column in COLUMNS.items() if column.one_of == fact] if fact else [name]

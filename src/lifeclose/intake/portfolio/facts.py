@@ -1,0 +1,109 @@
+"""What the rules on rows need to know of the products and bases, as lists that SQL can index."""
+
+from typing import Any, NamedTuple
+
+from lifeclose.actuarial.basis import Basis, BySex
+from lifeclose.actuarial.decrements import LOWEST_CLOSING_AGE, Decrement
+from lifeclose.actuarial.product import Kind, MemberState, Product
+from lifeclose.intake.setup import Setup
+
+_NEED_A_TERM = (Kind.ENDOWMENT, Kind.TERM, Kind.PURE_ENDOWMENT)
+_PAY_AN_ANNUITY = (Kind.ANNUITY, Kind.PENSION)
+_NO_AGE = 999.0
+
+
+class _Use(NamedTuple):
+    """A mortality table in use for a life `older` than the row's own, from `delay` years on."""
+
+    decrement: Decrement
+    older: float = 0
+    delay: int = 0
+
+
+def facts(setup: Setup) -> dict[str, Any]:
+    """The parameters of `sql/staging/derive.sql`.
+
+    `tables` runs over bases, then cases, then sexes. Case 0 is any contract but a pension. Then follow the
+    member's states without a spouse's pension, and the same with one.
+    """
+    cases: list[tuple[MemberState | None, bool]] = [(None, False)]
+    if any(product.kind is Kind.PENSION for product in setup.products.values()):
+        cases += [(state, with_spouse) for with_spouse in (False, True) for state in MemberState]
+    return {
+        "product_names": list(setup.products),
+        "products": [_product(product) for product in setup.products.values()],
+        "basis_names": list(setup.bases),
+        "age_rules": [str(basis.age_rule) for basis in setup.bases.values()],
+        "states": [str(state) for state in MemberState],
+        "cases": len(cases),
+        "tables": [
+            _tables(basis, state, with_spouse, sex)
+            | {"lacks_married": with_spouse and setup.config.bases[name].married is None}
+            for name, basis in setup.bases.items()
+            for state, with_spouse in cases
+            for sex in (0, 1)
+        ],
+    }
+
+
+def _product(product: Product) -> dict[str, Any]:
+    kind = product.kind
+    return {
+        "kind": str(kind),
+        "basis": product.basis or "",
+        "lives": product.lives,
+        "needs_term": kind in _NEED_A_TERM,
+        "takes_term": kind not in (Kind.WHOLE_LIFE, Kind.PENSION),
+        "pays_sum": kind not in _PAY_AN_ANNUITY or product.death_benefit,
+        "pays_annuity": kind in _PAY_AN_ANNUITY,
+        "pays_instalments": kind in (*_PAY_AN_ANNUITY, Kind.GENERAL),
+        "has_costs": product.costs is not None,
+        "is_annuity": kind is Kind.ANNUITY,
+        "is_pension": kind is Kind.PENSION,
+        "has_spouse": product.spouse_ratio > 0,
+        "retirement_age": product.retirement_age,
+        # Bit s is set where the contract has ended in survivor set s. The full set never is.
+        "stop": sum(1 << alive for alive in product.stop),
+    }
+
+
+def _tables(basis: Basis, state: MemberState | None, with_spouse: bool, sex: int) -> dict[str, Any]:
+    """The ages, on the row's own life, between which its tables hold."""
+    own = {MemberState.DISABLED: basis.disabled_mortality, MemberState.SPOUSE: basis.spouse_mortality}
+    first = own.get(state, basis.mortality) if state else basis.mortality
+    tables, uses, needs_sex = [first], [_Use(first[sex])], False
+    if state is MemberState.ACTIVE:
+        tables += [basis.disability, basis.withdrawal]
+        if _happens(basis.disability):
+            tables.append(basis.disabled_mortality)
+            uses.append(_Use(basis.disabled_mortality[sex], delay=1))
+    if with_spouse and state is not MemberState.SPOUSE and _happens(basis.married):
+        tables += [basis.married, basis.spouse_mortality]
+        uses.append(_Use(basis.spouse_mortality[1 - sex], basis.spouse_age_gap[sex], delay=1))
+        needs_sex = len(set(basis.spouse_age_gap)) > 1
+
+    def youngest(use: _Use) -> float:
+        return use.decrement.youngest_entry_age - use.older - use.delay
+
+    latest = max(uses, key=youngest)
+    short = [u for u in uses if u.decrement.needs_closing and u.decrement.last_age < LOWEST_CLOSING_AGE]
+    shortest = min(short, key=lambda use: use.decrement.last_age - use.older, default=None)
+    return {
+        "needs_sex": needs_sex or any(table.differs for table in tables),
+        "youngest": float(youngest(latest)),
+        "starts": _named(latest, f"starts at age {latest.decrement.youngest_entry_age}"),
+        # Without premiums the past plays no part, unless the rates go by the age at entry.
+        "from_today": state not in (None, MemberState.ACTIVE)
+        and not any(u.decrement.is_select for u in uses),
+        "oldest": float(shortest.decrement.last_age - shortest.older) if shortest else _NO_AGE,
+        "ends": _named(shortest, f"ends at age {shortest.decrement.last_age}") if shortest else "",
+    }
+
+
+def _happens(rates: BySex) -> bool:
+    return any(one.scale > 0 and (one.is_select or one.table.ultimate.any()) for one in rates)
+
+
+def _named(use: _Use, fact: str) -> str:
+    whose = f" (for a spouse, at an age gap of {use.older:g})" if use.older else ""
+    return f'the table "{use.decrement.table.name}"{whose}, which {fact}'

@@ -1,0 +1,110 @@
+"""Sources whose columns are typed already: a DataFrame, or a Parquet file."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from lifeclose.database import Connection, run
+from lifeclose.errors import InputError
+from lifeclose.intake.portfolio.cells import BATCH_ROWS, Source, load_batches, mixed_column
+
+
+@dataclass(kw_only=True)
+class FrameSource(Source):
+    frame: Any
+
+    def load(self, connection: Connection, positions: Mapping[str, int]) -> None:
+        frame, lines = self.frame, np.arange(1, len(self.frame) + 1)
+        if frame.iloc[:, 0].hasnans:
+            filled = frame.notna().any(axis=1).to_numpy()
+            frame, lines = frame[filled], lines[filled]
+        arrays = {"line": pa.array(lines), "row_no": pa.array(np.arange(1, len(lines) + 1))}
+        for name, at in positions.items():
+            arrays |= self._arrays(name, frame.iloc[:, at])
+        table = pa.table(arrays)
+        # DuckDB scans one batch on one thread.
+        connection.register("frame", pa.Table.from_batches(table.to_batches(BATCH_ROWS), table.schema))
+        run(connection, "staging/read_frame")
+
+    def _arrays(self, name: str, series: Any) -> dict[str, Any]:
+        try:
+            # Arrow would read True among numbers as 1, and a number among dates as a day.
+            if series.dtype != object or len(set(map(type, series.dropna()))) == 1:
+                return {f"cell_{name}": _scannable(pa.array(series, from_pandas=True))}
+        except (pa.ArrowException, TypeError, ValueError, OverflowError):
+            pass
+        try:
+            return mixed_column(name, series.astype(object).where(series.notna(), None).tolist())
+        except (UnicodeError, OverflowError) as error:
+            raise InputError(f"{self.label}: the column for {name} cannot be read ({error}).") from None
+
+
+@dataclass(kw_only=True)
+class ParquetSource(Source):
+    file: Any
+
+    def load(self, connection: Connection, positions: Mapping[str, int]) -> None:
+        load_batches(connection, self._batches(positions))
+
+    def _batches(self, positions: Mapping[str, int]) -> Iterator[pa.Table]:
+        with _damage_reported(self.label), self.file:
+            schema, start = self.file.schema_arrow, 1
+            fields = {name: schema.names[at] for name, at in positions.items()}
+            batches = self.file.iter_batches(5 * BATCH_ROWS, columns=sorted(set(fields.values())))
+            for batch in batches if self.file.metadata.num_rows else [schema.empty_table()]:
+                batch.validate(full=True)
+                lines = pa.array(np.arange(start, start + len(batch)))
+                cells = {f"cell_{name}": _scannable(batch[field]) for name, field in fields.items()}
+                yield pa.table({"line": lines, "fault": pa.nulls(len(batch), pa.string()), **cells})
+                start += len(batch)
+
+
+def open_frame(frame: Any, label: str) -> Source:
+    if not hasattr(frame, "iloc") or frame.ndim != 2:
+        raise InputError(f"{label}: a portfolio is a path or a pandas DataFrame, not {type(frame).__name__}.")
+    if levels := [name for name in frame.index.names if name is not None and name not in frame.columns]:
+        frame = frame.reset_index(levels)
+    return FrameSource(label, [str(name).strip() for name in frame.columns], frame=frame)
+
+
+def open_parquet(path: Path, label: str) -> Source:
+    from pyarrow.parquet import ParquetFile
+
+    with _damage_reported(label):
+        file = ParquetFile(path)
+        return ParquetSource(
+            label, [name.strip() for name in file.schema_arrow.names], ["Read as Parquet."], file=file
+        )
+
+
+def _scannable(array: Any) -> Any:
+    """The array as text, numbers, truth values or dates. A time in a zone gives the date in that zone."""
+    kind, types = array.type, pa.types
+    if types.is_dictionary(kind):
+        return _scannable(array.cast(kind.value_type))
+    if types.is_timestamp(kind) or types.is_date(kind):
+        return array.cast(pa.date32(), safe=False)
+    if types.is_float32(kind) or types.is_float16(kind) or types.is_decimal(kind):
+        # By way of its digits, 0.1 in single precision stays 0.1.
+        return array.cast(pa.string()).cast(pa.float64())
+    if types.is_null(kind) or types.is_binary(kind) or types.is_large_binary(kind):
+        return array.cast(pa.string())
+    plain = (types.is_string, types.is_large_string, types.is_integer, types.is_floating, types.is_boolean)
+    if any(is_kind(kind) for is_kind in plain):
+        return array
+    return pa.array([None if cell is None else str(cell) for cell in array.to_pylist()], pa.string())
+
+
+@contextmanager
+def _damage_reported(label: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
+        raise InputError(f"{label}: the Parquet file is damaged ({error!s:.200}). Export it again.") from None

@@ -1,0 +1,176 @@
+"""The config's `columns`, `defaults` and `codes`, checked and held against a file's headers."""
+
+import datetime as dt
+import math
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from difflib import get_close_matches
+from typing import Any
+
+from lifeclose.errors import InputError, suggest
+from lifeclose.intake.portfolio.columns import COLUMNS, Column, Type, alternatives
+from lifeclose.intake.portfolio.words import Vocabulary, fold, is_empty
+from lifeclose.intake.setup import Setup
+
+_ALWAYS_NEEDED = ("product", "birth_date", "issue_date")
+
+
+class ColumnMapping:
+    """What the config says about the portfolio's columns, with each default and code as a typed value."""
+
+    def __init__(self, setup: Setup) -> None:
+        settings = setup.config.portfolio
+        self.columns = {name: column for name, column in COLUMNS.items() if column.life <= setup.most_lives}
+        self.mapped = settings.columns
+        self.names = {"product": list(setup.products), "basis": list(setup.bases)}
+        self._vocabularies = {name: [Vocabulary(c.words)] for name, c in COLUMNS.items() if c.words}
+        # The config's own "Term" wins over the kind "term", in whichever case a file writes it.
+        self._vocabularies["product"] = [_names(setup.config.products), _names(setup.products)]
+        self._vocabularies["basis"] = [_names(setup.bases)]
+
+        self._problems = [
+            f'[portfolio] {section}: "{name}" is no column of ours. {suggest(name, COLUMNS)}'
+            for section in ("columns", "defaults", "codes")
+            for name in getattr(settings, section)
+            if name not in COLUMNS
+        ]
+        defaults = {n: self._typed("defaults", n, v) for n, v in settings.defaults.items() if n in COLUMNS}
+        self.defaults = {n: v for n, v in defaults.items() if v is not None and n in self.columns}
+        self.codes = {
+            name: Vocabulary({theirs: self._typed("codes", name, ours) for theirs, ours in codes.items()})
+            for name, codes in settings.codes.items()
+            if name in COLUMNS
+        }
+        if self._problems:
+            raise InputError(self._problems)
+
+    @property
+    def headers(self) -> dict[str, str]:
+        """The header that each of our columns is looked for under. A mapped header means nothing else."""
+        taken = {fold(header) for header in self.mapped.values()}
+        own = {name: name for name in self.columns if fold(name) not in taken}
+        return {name: header for name, header in (own | self.mapped).items() if header.strip()}
+
+    def meaning(self, name: str, text: str) -> Any:
+        """The value of a code or word, or None for an empty cell. Any other text is a KeyError."""
+        with suppress(KeyError):
+            return self.codes[name][text]
+        return self._word(name, text)
+
+    def allowed(self, name: str) -> str:
+        """The values that a column takes, in words."""
+        names = self.names.get(name)
+        return ", ".join(names[:15]) + ", ..." * (len(names) > 15) if names else COLUMNS[name].allowed
+
+    def positions(self, headers: Sequence[str], label: str) -> dict[str, int]:
+        """Where each of our columns stands in the file."""
+        places: dict[str, list[int]] = {}
+        for position, header in enumerate(headers):
+            places.setdefault(fold(header), []).append(position)
+        found, problems = {}, []
+        for name, header in self.headers.items():
+            matches = places.get(fold(header), [])
+            if name in self.mapped:
+                matches = [at for at in matches if headers[at] == header] or matches
+            if len(matches) > 1:
+                problems.append(
+                    f"{label}: columns {matches[0] + 1} and {matches[1] + 1} are both headed "
+                    f'"{headers[matches[0]]}", so {name} could be either. Rename one of them.'
+                )
+            elif matches:
+                found[name] = matches[0]
+            elif name in self.mapped:
+                problems.append(
+                    f'{label}: there is no column "{header}", which [portfolio] columns gives for {name}. '
+                    f"The file has: {listed(headers)}."
+                )
+        if not problems and (lacking := missing_facts({*found, *self.defaults})):
+            problems = [f"{label}: there is no column for {fact}." for fact in lacking]
+            problems.append(
+                f"The file has: {listed(headers)}. Map its headers with columns under [portfolio], or set "
+                "defaults there. lifeclose init DIR --from FILE proposes a mapping."
+            )
+        if problems:
+            raise InputError(problems)
+        return {name: position for name, position in found.items() if name in self.columns}
+
+    def lookalikes(self, unused: Sequence[str], given: Collection[str]) -> list[str]:
+        """Warnings for unused headers that seem to hold something that the valuation then goes without."""
+        spellings = {
+            fold(spelling): name
+            for name, column in COLUMNS.items()
+            if name not in self.mapped and not any(other in given for other in alternatives(name))
+            for spelling in (name, *column.usual_names.split())
+        }
+        own = [fold(name) for name in self.columns if fold(name) in spellings]
+        warnings = []
+        for header in unused:
+            near = (
+                [fold(header)] if fold(header) in spellings else get_close_matches(fold(header), own, 1, 0.88)
+            )
+            if near and (name := spellings[near[0]]) in self.columns:
+                warnings.append(
+                    f'The column "{header}" is not read. If it holds {name}, set {name} = "{header}" under '
+                    f'[portfolio.columns]; if not, {name} = "" ends this warning.'
+                )
+            elif near:
+                warnings.append(f'The column "{header}" is not read, since no product has that many lives.')
+        return warnings
+
+    def _word(self, name: str, text: str) -> Any:
+        for vocabulary in self._vocabularies.get(name, []):
+            with suppress(KeyError):
+                return vocabulary[text]
+        if is_empty(text):
+            return None
+        raise KeyError(text)
+
+    def _typed(self, section: str, name: str, value: Any) -> Any:
+        column = COLUMNS[name]
+        if column.type is Type.TEXT:
+            self._problems.append(f"[portfolio] {section}: {name} is kept as typed, and takes no {section}.")
+            return None
+        try:
+            if value is None or value == "":
+                return None
+            if column.is_numeric:
+                return _number(column, value)
+            return _date(column, value) if column.type is Type.DATE else self._word(name, str(value))
+        except (KeyError, ValueError, TypeError, OverflowError):
+            advice = (
+                suggest(str(value), self.names[name]) if name in self.names else f"Allowed: {column.allowed}."
+            )
+            self._problems.append(f"[portfolio] {section}: {value!r:.60} is no value for {name}. {advice}")
+            return None
+
+
+def missing_facts(given: Collection[str]) -> list[str]:
+    """What every row needs and none of the given columns states."""
+    facts = [alternatives(name) for name in _ALWAYS_NEEDED]
+    return [" or ".join(names) for names in facts if not any(name in given for name in names)]
+
+
+def listed(headers: Sequence[str]) -> str:
+    named = [f'"{header:.40}"' for header in headers if header]
+    return ", ".join(named[:30]) + (f" and {len(named) - 30} more" if len(named) > 30 else "") or "no header"
+
+
+def _names(names: Collection[str]) -> Vocabulary:
+    return Vocabulary({name: name for name in names})
+
+
+def _number(column: Column, value: Any) -> float:
+    number = math.nan if isinstance(value, bool) else float(value)
+    fits = column.lowest <= number <= column.highest and (
+        column.type is not Type.WHOLE or number.is_integer()
+    )
+    if not fits or (column.choices and number not in column.choices):
+        raise ValueError(value)
+    return number
+
+
+def _date(column: Column, value: Any) -> dt.date:
+    date = dt.date.fromisoformat(str(value)[:10])
+    if date.year < column.lowest:
+        raise ValueError(value)
+    return date

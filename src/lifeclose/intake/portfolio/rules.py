@@ -1,0 +1,91 @@
+"""The rules on a row: those in `sql/staging/`, and one for each cell from the column's description."""
+
+import re
+from collections.abc import Collection
+from string import Template
+from typing import NamedTuple
+
+from lifeclose.database import sql_text
+from lifeclose.intake.portfolio.columns import Column, Type, alternatives, life_suffix
+
+_RULE = re.compile(r"^WHEN (.*?)\s+THEN \('(\w+)',\s+(.*?)\)\n(?=\n|\Z)", re.MULTILINE | re.DOTALL)
+
+
+class Rule(NamedTuple):
+    """`condition` and `reason` are SQL over the steps of `derive.sql`."""
+
+    condition: str
+    column: str
+    reason: str
+
+
+class _Fragment(Template):
+    delimiter = "@"
+
+
+def fill(name: str, **fragments: str) -> str:
+    """A file of `sql/staging/` that is part of a statement, with its own parts filled in."""
+    return _Fragment(sql_text(f"staging/{name}")).substitute(fragments)
+
+
+def for_each_life(name: str, lives: int, given: Collection[str] = ()) -> list[str]:
+    """Such a file once a life, with `k` its number and `s` the suffix of its columns.
+
+    `age` and `time` are the columns to name in a message on those facts.
+    """
+
+    def named(usual: str, others: list[str]) -> str:
+        return next((column for column in others if column in given), usual)
+
+    return [
+        fill(
+            name,
+            k=str(life),
+            s=life_suffix(life),
+            age=named(age := f"entry_age{life_suffix(life)}", alternatives(age)),
+            time=named("issue_date", alternatives("issue_date")),
+        )
+        for life in range(1, lives + 1)
+    ]
+
+
+def read_rules(name: str, given: Collection[str], lives: int = 1) -> list[Rule]:
+    """A file's rules, but for those that ask `has_<column>` of a column that is not given."""
+    return [
+        Rule(*found)
+        for text in for_each_life(name, lives, given)
+        for found in _RULE.findall(text)
+        if all(column in given for column in re.findall(r"(?<![.\w])has_(\w+)", found[0]))
+    ]
+
+
+def checked(column: Column) -> str:
+    """The cell's value where it is within the column's range."""
+    value = f"read_{column.name}"
+    if column.type is Type.DATE:
+        return f"if({value} BETWEEN DATE '{column.lowest}-01-01' AND DATE '{column.highest}-12-31', {value}, NULL)"
+    if not column.is_numeric:
+        return value
+    fits = f"{value} BETWEEN {column.lowest:e} AND {column.highest:e}"
+    if column.choices:
+        fits = f"{value} IN {column.choices}"
+    elif column.type is Type.WHOLE:
+        fits += f" AND {value} = trunc({value})"
+    return f"if({fits}, {value}, NULL)"
+
+
+def cell_rule(column: Column) -> Rule:
+    """Against a cell that is filled and has a meaning, but gave no value."""
+    name = column.name
+    if column.type is Type.DATE:
+        reason = f"date_fault(read_{name}, {column.lowest})"
+    elif column.choices:
+        reason = f"'is none of {column.allowed}'"
+    elif column.is_numeric:
+        reason = f"number_fault(read_{name}, {column.lowest:e}, {column.highest:e}, $decimal)"
+    else:
+        reason = f"'is none of ' || $allowed_{name} || '. Correct it, or translate it with codes under [portfolio]'"
+    condition = f"bad_{name}"
+    if name.startswith("sex"):
+        condition += f" AND tables{life_suffix(column.life)}.needs_sex"
+    return Rule(condition, name, reason)

@@ -1,0 +1,90 @@
+"""The portfolio in a workbook: which sheet, and from which row."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from lifeclose.database import Connection
+from lifeclose.errors import InputError
+from lifeclose.intake.portfolio.cells import (
+    BATCH_ROWS,
+    HEADER_SEARCH_ROWS,
+    Source,
+    cell_text,
+    check_row_limits,
+    find_header,
+    load_batches,
+    mixed_column,
+)
+from lifeclose.intake.portfolio.mapping import listed
+from lifeclose.intake.portfolio.words import Vocabulary
+from lifeclose.intake.settings import PortfolioSettings
+from lifeclose.intake.workbook import open_workbook, sheet_rows, unreadable_cells
+
+# A sheet with this many of our columns holds policies, even where another sheet has many more.
+_COLUMNS_OF_A_PORTFOLIO = 4
+
+
+@dataclass(kw_only=True)
+class SheetSource(Source):
+    sheet: str
+    rows: list[list[Any]]
+    header_line: int
+
+    def load(self, connection: Connection, positions: Mapping[str, int]) -> None:
+        load_batches(connection, self._batches(positions))
+
+    def _batches(self, positions: Mapping[str, int]) -> Iterator[pa.Table]:
+        lines = []
+        for line, row in enumerate(self.rows[self.header_line :], self.header_line + 1):
+            check_row_limits(row, f"{self.label}, line {line}")
+            if any(not isinstance(cell, str) or cell.strip() for cell in row):
+                lines.append(line)
+        for start in range(0, max(len(lines), 1), BATCH_ROWS):
+            batch = lines[start : start + BATCH_ROWS]
+            arrays = {"line": pa.array(batch, pa.int64()), "fault": pa.nulls(len(batch), pa.string())}
+            for name, at in positions.items():
+                arrays |= mixed_column(name, [self.rows[line - 1][at] for line in batch])
+            yield pa.table(arrays)
+
+
+def open_sheet(path: Path, label: str, settings: PortfolioSettings, wanted: Collection[str]) -> Source:
+    workbook = open_workbook(path, label)
+    names = workbook.sheet_names
+    chosen = names if settings.sheet is None else [_named(settings.sheet, names, label)]
+    sheets = {name: sheet_rows(workbook, name, label) for name in chosen}
+    found = {name: find_header(rows[:HEADER_SEARCH_ROWS], wanted) for name, rows in sheets.items()}
+    found = {name: header for name, header in found.items() if header.words}
+    if not found:
+        raise InputError(
+            f"{label}: the {'workbook' if chosen == names else 'sheet'} is empty, or has no header."
+        )
+    enough = min(0.6 * max(header.known for header in found.values()), _COLUMNS_OF_A_PORTFOLIO)
+    sheet, *rivals = (name for name, header in found.items() if header.known >= enough)
+    if rivals:
+        raise InputError(
+            f"{label}: each of the sheets {listed([sheet, *rivals])} could hold the portfolio. "
+            f'Set sheet under [portfolio], for example sheet = "{sheet}".'
+        )
+    rows, header_line = sheets[sheet], found[sheet].position + 1
+    for (row, column), text in unreadable_cells(path, sheet, label).items():
+        if row < len(rows) and column < len(rows[row]):
+            rows[row][column] = text
+    headers = [(cell_text(cell) or "").strip() for cell in rows[header_line - 1]]
+    decisions = [f'Read from the workbook\'s sheet "{sheet}", with the header in row {header_line}.']
+    if others := [name for name in names if name != sheet]:
+        decisions.append(f"Sheets not read: {listed(others)}.")
+    return SheetSource(label, headers, decisions, sheet=sheet, rows=rows, header_line=header_line)
+
+
+def _named(setting: str | int, names: list[str], label: str) -> str:
+    """The sheet of that name, or of that number from 1."""
+    if isinstance(setting, int) and 1 <= setting <= len(names):
+        return names[setting - 1]
+    try:
+        return Vocabulary({name: name for name in names})[str(setting)]
+    except KeyError:
+        raise InputError(f'{label}: there is no sheet "{setting}". Its sheets are {listed(names)}.') from None

@@ -1,0 +1,163 @@
+"""From a portfolio to the tables `policies`, `left_out`, `rejected` and `raw`."""
+
+import datetime as dt
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import duckdb
+
+from lifeclose.database import Connection, quote_name, run
+from lifeclose.intake.portfolio.cells import Source
+from lifeclose.intake.portfolio.columns import COLUMNS, life_suffix
+from lifeclose.intake.portfolio.derivation import Derivation
+from lifeclose.intake.portfolio.mapping import ColumnMapping, listed
+from lifeclose.intake.portfolio.readings import Readings, Survey
+from lifeclose.intake.portfolio.sources import open_source
+from lifeclose.intake.portfolio.totals_row import differences, find_totals_row
+from lifeclose.intake.setup import Setup
+
+_KEPT_AS_THEY_ARE = (
+    "policy_id product issue_date term deferment sum_insured annuity frequency annuity_frequency "
+    "net_premium count state booked_reserve"
+)
+
+
+@dataclass
+class Staged:
+    """What became of a portfolio's rows.
+
+    `totals` are over every row read, as written; `file_totals` are those of the file's own totals row.
+    `columns` are ours that the file or a default gives, and `headers` the file's names for them.
+    """
+
+    read: int
+    valued: int
+    left_out: int
+    rejected: int
+    has_ids: bool
+    columns: set[str]
+    totals: dict[str, float]
+    file_totals: dict[str, float] = field(default_factory=dict)
+    decisions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    headers: dict[str, str] = field(default_factory=dict)
+
+
+def stage(connection: Connection, setup: Setup, source: Any, label: str, *, keep_raw: bool) -> Staged:
+    """Sort every row of a path or a DataFrame into valued, left out or rejected.
+
+    Bad rows raise nothing. Only a file that cannot be read, or not in one way alone, is an InputError.
+    """
+    mapping, settings = ColumnMapping(setup), setup.config.portfolio
+    opened = open_source(source, label, settings, mapping.headers.values())
+    positions = mapping.positions(opened.headers, label)
+    headers = {name: opened.headers[at] for name, at in positions.items()}
+    with _scratch_space(connection):
+        opened.load(connection, positions)
+        run(connection, "staging/cells", {"where": "true"})
+        readings = Survey(connection, opened, mapping).readings(settings, setup.valuation_date)
+        derivation = Derivation(connection, setup, mapping, readings, mapping.defaults)
+        file_totals = _set_totals_row_aside(connection, derivation, opened)
+        totals = derivation.totals()
+        if readings.ids_may_repeat:
+            derivation.find_repeated_ids()
+        notes = derivation.create_policies("policies")
+        run(connection, "staging/empty_tables")
+        if _counts(connection)[0] < totals["rows"]:
+            derivation.sort_the_rest()
+            notes += run(connection, "staging/left_out_notes").fetchall()
+        if keep_raw:
+            texts = {header: readings.texts[name] for name, header in headers.items()}
+            columns = ", ".join(f"{text} AS {quote_name(header)}" for header, text in texts.items())
+            run(connection, "staging/raw", {"columns": columns})
+
+    given = {*positions, *mapping.defaults}
+    unused = [name for at, name in enumerate(opened.headers) if name and at not in positions.values()]
+    decisions = (
+        opened.decisions + readings.decisions + [f"Columns not read: {listed(unused)}."] * bool(unused)
+    )
+    warnings = opened.warnings + readings.warnings + mapping.lookalikes(unused, given)
+    warnings += [f"{label}: the totals row gives {found}." for found in differences(file_totals, totals)]
+    for note, rows, line in notes:
+        place = f"line {line}" if rows == 1 else f"{rows:,} rows from line {line}"
+        warnings.append(f"{label}, {place}: {note}.")
+    return Staged(
+        int(totals["rows"]),
+        *_counts(connection),
+        has_ids="policy_id" in positions,
+        columns=given,
+        totals=totals,
+        file_totals=file_totals,
+        decisions=decisions,
+        warnings=warnings,
+        headers=headers,
+    )
+
+
+def restage(connection: Connection, setup: Setup, previous: str, previous_date: dt.date, into: str) -> None:
+    """Derive the valued rows of the catalog `previous` again, under this setup and at its date.
+
+    A row that cannot be valued so, such as one now past its term, is absent from the table `into`.
+    """
+    mapping, table = ColumnMapping(setup), f"{quote_name(previous)}.policies"
+    stored = {column[0] for column in connection.execute(f"FROM {table} LIMIT 0").description}
+    values = {name: name for name in _KEPT_AS_THEY_ARE.split()}
+    values |= {
+        "basis": "if(basis_is_stated, basis, NULL)",
+        "premium_term": "stated_premium_term",
+        "duration": "duration_now",
+    }
+    for life in range(1, setup.most_lives + 1):
+        suffix = life_suffix(life)
+        names = (f"sex{suffix}", f"birth_date{suffix}", f"alive_{life}")
+        values |= {name: name for name in names if name in stored}
+        if f"stated_age{suffix}" in stored:
+            values[f"entry_age{suffix}"] = f"not_negative(stated_age{suffix})"
+    readings = Readings(
+        {name: f"cell_{name}" for name in values}, {n: f"cell_{n} IS NOT NULL" for n in values}
+    )
+    cells = ", ".join(f"{value} AS cell_{name}" for name, value in values.items())
+    dates = {"then": previous_date.isoformat(), "now": setup.valuation_date.isoformat()}
+    with _scratch_space(connection):
+        run(connection, "staging/read_previous", {"cells": cells, "policies": table, **dates})
+        # The other defaults stood for data, and are in the stored rows already.
+        defaults = {name: value for name, value in mapping.defaults.items() if name == "basis"}
+        Derivation(connection, setup, mapping, readings, defaults).create_policies(into)
+
+
+def _set_totals_row_aside(connection: Connection, derivation: Derivation, source: Source) -> dict[str, float]:
+    """The amounts of the totals row. A row without a label is one only if its amounts are the sums."""
+    found = find_totals_row(connection)
+    if found is None:
+        return {}
+    line, labelled = found
+    stated = derivation.totals(f"(FROM cells WHERE line = {line})")
+    stated = {name: amount for name, amount in stated.items() if name != "rows" and amount}
+    if not labelled:
+        others = derivation.totals(f"(FROM cells WHERE line <> {line})")
+        if not stated or differences(stated, others):
+            return {}
+    run(connection, "staging/cells", {"where": f"line <> {line}"})
+    source.decisions.append(f"Line {line} is a totals row. It is no policy, and serves as a control total.")
+    return stated
+
+
+def _counts(connection: Connection) -> tuple[int, int, int]:
+    return run(connection, "staging/counts").fetchall()[0]
+
+
+@contextmanager
+def _scratch_space(connection: Connection) -> Iterator[None]:
+    run(connection, "staging/macros")
+    try:
+        yield
+    finally:
+        # After an error that ended the connection, that error is the one to report.
+        with suppress(duckdb.Error):
+            lookups = "".join(
+                f"DROP TABLE IF EXISTS temp.dates_{name};" for name in COLUMNS if "_date" in name
+            )
+            run(connection, "staging/drop_scratch", {"lookups": lookups})
+            connection.unregister("frame")

@@ -1,0 +1,112 @@
+"""A text file of any size: its encoding, its lines, and a form of it that DuckDB reads."""
+
+import codecs
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TextIO
+
+import numpy as np
+
+from lifeclose.errors import InputError
+from lifeclose.intake.text import marked_encoding
+from lifeclose.limits import MAX_CELL_CHARACTERS, MAX_COLUMNS
+
+_BLOCK = 2**20
+_LONGEST_LINE = MAX_COLUMNS * (MAX_CELL_CHARACTERS + 3)
+_NAMES = {"utf-8": "UTF-8", "utf-8-sig": "UTF-8 with a byte-order mark"}
+
+
+class TextFile:
+    """`last_line` is the number of the last line that is not empty."""
+
+    def __init__(self, path: Path, label: str, encoding: str | None) -> None:
+        self.path, self.label = path, label
+        self.warnings: list[str] = []
+        with path.open("rb") as file:
+            head = file.read(4096)
+        known = _codec(encoding, marked_encoding(head))
+        if not known and sum(byte < 9 for byte in head) > max(len(head) / 10, 4):
+            raise InputError(f"{label}: this is neither text, nor a workbook, nor Parquet.")
+        for self.encoding in [known] if known else ["utf-8", "cp1252"]:
+            try:
+                self.last_line, self._has_bare_returns = self._count_lines()
+            except UnicodeError:
+                continue
+            if not known and self.encoding != "utf-8":
+                self.warnings.append(
+                    f"{label} is not UTF-8, and was read as cp1252. If its letters look wrong, set encoding "
+                    "under [portfolio]."
+                )
+            return
+        raise InputError(
+            f"{label}: the file is not text in {known or 'UTF-8, UTF-16 or cp1252'}. "
+            'Set encoding under [portfolio], for example "cp1250", or save the file as UTF-8.'
+        )
+
+    @property
+    def encoding_name(self) -> str:
+        return _NAMES.get(self.encoding, self.encoding)
+
+    def lines(self) -> Iterator[str]:
+        with self._open() as file:
+            for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), 1):
+                if len(line) == _LONGEST_LINE:
+                    raise InputError(
+                        f"{self.label}, line {number}: the line is past the limit of {MAX_COLUMNS:,} columns, "
+                        f"or of {MAX_CELL_CHARACTERS:,} characters in a cell."
+                    )
+                yield line.removeprefix("\ufeff")
+
+    def head(self, most: int) -> list[str]:
+        """The first lines, but few where they are very long."""
+        lines, size = [], 0
+        for line in islice(self.lines(), most):
+            lines.append(line)
+            size += len(line)
+            if size > _BLOCK:
+                break
+        return lines
+
+    @contextmanager
+    def as_utf8(self, header_line: int) -> Iterator[tuple[Path, int]]:
+        """A file in UTF-8 with the lines below the header, and how many lines to skip in it."""
+        # DuckDB counts skipped lines in its own way where they are blank or hold quotation marks.
+        if self.encoding in _NAMES and header_line == 1 and not self._has_bare_returns:
+            yield self.path.absolute(), 1
+            return
+        with TemporaryDirectory(prefix="lifeclose-") as folder:
+            copy = Path(folder) / "portfolio.csv"
+            with self._open() as source, copy.open("w", encoding="utf-8", newline="\n") as target:
+                for _ in range(header_line):
+                    source.readline()
+                shutil.copyfileobj(source, target, _BLOCK)
+            yield copy, 0
+
+    def _open(self) -> TextIO:
+        return self.path.open(encoding=self.encoding)
+
+    def _count_lines(self) -> tuple[int, bool]:
+        """Decodes the whole file, so that a wrong encoding shows before any row is read."""
+        ends, last_line = 0, 0
+        with self._open() as file:
+            while block := file.read(_BLOCK):
+                ends += int(np.count_nonzero(np.frombuffer(block.encode(), np.uint8) == ord("\n")))
+                if filled := len(block.rstrip("\n")):
+                    last_line = ends - (len(block) - filled) + 1
+            return last_line, file.newlines not in (None, "\n", "\r\n")
+
+
+def _codec(setting: str | None, marked: str | None) -> str | None:
+    if setting is None:
+        return marked
+    try:
+        "".encode(setting)
+        b"a".decode(setting, "ignore")
+    except (LookupError, ValueError):
+        raise InputError(f'[portfolio] encoding = "{setting}" is no known encoding. Try "cp1252".') from None
+    # A file's own mark is surer than a setting that was made for an earlier file.
+    return marked or codecs.lookup(setting).name

@@ -1,0 +1,84 @@
+"""How headers and codes are compared, and the usual words for our own codes."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+_NUMBER = re.compile(r"[+-]?[0-9]{1,15}(\.[0-9]*)?")
+_EMPTY = {"", "-", "--", "–", "—", ".", "n/a", "na", "n.a.", "null", "(null)", "<null>", "none", "nil"}
+_EMPTY |= {"<na>", "nat", "\\n", "k.a.", "k. a.", "leer", "(leer)", "(blank)", "n/d", "néant"}
+FAILED_LOOKUPS = {"#n/a", "#nv"}
+
+
+def tidy(text: str) -> str:
+    """Without padding, and with one spelling for each letter and digit."""
+    return unicodedata.normalize("NFKC", text).replace("\0", "").strip().casefold()
+
+
+def fold(text: str) -> str:
+    """The same for all spellings that differ only in case, spaces or separators."""
+    text = tidy(text)
+    if _NUMBER.fullmatch(text):
+        return repr(float(text))
+    return "".join(filter(str.isalnum, text)) or text
+
+
+def is_empty(text: str) -> bool:
+    return tidy(text) in _EMPTY or tidy(text) in FAILED_LOOKUPS
+
+
+class Vocabulary:
+    """Finds a word as typed, or else in any spelling that fits only one meaning."""
+
+    def __init__(self, meanings: Mapping[str, Any]) -> None:
+        self._typed = dict(meanings)
+        self._folded: dict[str, set[Any]] = {}
+        for word, meaning in meanings.items():
+            self._folded.setdefault(fold(word), set()).add(meaning)
+
+    def __getitem__(self, text: str) -> Any:
+        if text.strip() in self._typed:
+            return self._typed[text.strip()]
+        meanings = self._folded[fold(text)]
+        if len(meanings) > 1:
+            raise KeyError(text)
+        return next(iter(meanings))
+
+
+def _meanings(words: Mapping[T, str]) -> dict[str, T]:
+    return {word: meaning for meaning, spellings in words.items() for word in spellings.split()}
+
+
+SEXES = _meanings(
+    {
+        "M": "m male man men männlich maennlich mann männer herr h homme masculin",
+        "F": "f female woman women w weiblich frau frauen femme féminin feminin",
+    }
+)
+ALIVE = _meanings(
+    {
+        True: "yes y true t 1 alive ja j wahr lebt oui o vrai vivant",
+        False: "no n false f 0 dead nein falsch tot non faux décédé",
+    }
+)
+STATES = _meanings(
+    {
+        "active": "active aktiv actif",
+        "disabled": "disabled invalide",
+        "retired": "retired pensioner pensioniert altersrentner retraité",
+        "spouse": "spouse widow widower witwe witwer veuve veuf",
+    }
+)
+STATUSES = _meanings(
+    {
+        "in_force": "in_force active aktiv in_kraft actif en_vigueur",
+        "death": "death dead died deceased tod verstorben décès deces",
+        "lapse": "lapse lapsed surrender surrendered storno storniert rückkauf rachat",
+        "maturity": "maturity matured expiry expired ablauf abgelaufen échéance",
+        "draw": "draw drawn auslosung ausgelost tirage",
+        "other": "other sonstige autre",
+    }
+)

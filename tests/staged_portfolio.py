@@ -1,0 +1,52 @@
+"""Stages a portfolio and hands back its tables, for the tests in portfolio/."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from lifeclose.database import Connection, connect, records
+from lifeclose.intake.config import read_config
+from lifeclose.intake.files import InputFiles
+from lifeclose.intake.portfolio import Staged, refusal, stage
+from lifeclose.intake.setup import build_setup
+
+BASE = {"valuation_date": "2025-12-31", "bases": {"standard": {"interest": 0.02, "mortality": 0.01}}}
+
+
+@dataclass
+class Result:
+    connection: Connection
+    staged: Staged
+    refusal: list[str]
+
+    def rows(self, table="policies"):
+        return records(self.connection.execute(f"FROM {table}"))
+
+    def column(self, name, table="policies"):
+        return [row[name] for row in self.rows(table)]
+
+    @property
+    def problems(self):
+        return [(row["line"], row["column"]) for row in self.rows("rejected")]
+
+
+def setup_of(folder=Path(), **sections):
+    return build_setup(read_config(BASE | sections), InputFiles(folder))
+
+
+def stage_with(setup, source, *, database=None, keep_raw=False):
+    connection = connect(database)
+    staged = stage(connection, setup, source, "inforce", keep_raw=keep_raw)
+    assert staged.read == staged.valued + staged.left_out + staged.rejected
+    return Result(connection, staged, refusal(connection, setup, staged, "inforce"))
+
+
+def stage_config(path):
+    setup = build_setup(read_config(path), InputFiles(path.parent))
+    return stage_with(setup, setup.files.fetch(setup.config.portfolio.file))
+
+
+def stage_file(folder, content, *, keep_raw=False, **sections):
+    """Stage text or bytes from a file without a telling name, as an archived copy is."""
+    path = folder / "copy"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return stage_with(setup_of(folder, **sections), path, keep_raw=keep_raw)
