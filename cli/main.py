@@ -5,12 +5,13 @@ from typing import Annotated
 
 import typer
 
-from lifeclose.cli.printing import show, tell
+from lifeclose.cli.init import init
+from lifeclose.cli.printing import show, show_json, tell
+from lifeclose.cli.tables import tables
+from lifeclose.cli.value import value
 from lifeclose.errors import InputError
 
-app = typer.Typer(
-    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
-)
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
 def _show_version(wanted: bool) -> None:
@@ -33,14 +34,17 @@ def lifeclose(
     """
 
 
+app.command()(init)
+app.command()(value)
+app.command()(tables)
+
+
 def main() -> None:
     try:
         app()
     except InputError as error:
         tell(str(error))
         if "--json" in sys.argv[1:]:
-            from lifeclose.cli.printing import show_json
-
             show_json({"status": "rejected", "problems": error.problems})
         sys.exit(2)
     except OSError as error:
