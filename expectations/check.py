@@ -1,0 +1,114 @@
+"""A built-in check: SQL takes the measurements, and an expectation decides on them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pyarrow as pa
+from duckdb import DuckDBPyConnection as Connection
+from great_expectations.expectations import ExpectColumnValuesToBeBetween
+from great_expectations.expectations.expectation import Expectation
+
+from lifeclose.database import records, registered, run, sql_text
+from lifeclose.expectations.adapter import Judge
+from lifeclose.expectations.outcome import (
+    MOST_EXAMPLES,
+    CheckResult,
+    Severity,
+    listed,
+    not_run,
+    record,
+    status_of,
+)
+
+_REPORTED_COLUMNS = ("subject", "line", "policy_id", "note", "diagnosis")
+
+
+@dataclass(frozen=True)
+class Check:
+    """`sql/checks/<measure>.sql` creates `measured`, in which one row is one thing to judge.
+
+    It holds the expectation's column, where NULL means that there is nothing to compare, and a `note`
+    for the reader. A row on a policy has `line` and `policy_id`; any other has a `subject` to sort by,
+    and may have a `diagnosis` for the advice.
+
+    `unit` is what the rows are called. Without one they are a few figures, shown whole as `observed`.
+    With `traced`, the file also creates `behind`: the policies behind each subject (`subject`, `line`,
+    `policy_id`), with a `weight` and a `note` if the heaviest are to be named.
+    """
+
+    title: str
+    severity: Severity
+    measure: str
+    expectation: Expectation
+    expected: str
+    advice: str
+    unit: str | None = "policies"
+    traced: bool = False
+
+
+def at_most(column: str, limit: float) -> Expectation:
+    return ExpectColumnValuesToBeBetween(column=column, max_value=limit)
+
+
+def at_least(column: str, limit: float) -> Expectation:
+    return ExpectColumnValuesToBeBetween(column=column, min_value=limit)
+
+
+def perform(suite: str, check: Check, judge: Judge) -> CheckResult | None:
+    """Run and record a check. One with nothing to compare has not passed, and leaves no result."""
+    cursor = judge.cursor
+    run(cursor, f"checks/{check.measure}")
+    columns = [name for name in _REPORTED_COLUMNS if name in judge.columns("measured")]
+    verdict = judge.judge("measured", check.expectation, columns)
+    if verdict.error:
+        advice = f"The check could not run: {verdict.error}"
+        return record(cursor, not_run(suite, check.title, check.severity, check.expected, advice))
+    if not verdict.compared:
+        return None
+    if check.unit:
+        observed = f"{verdict.unexpected:,} of {verdict.compared:,} {check.unit} fail"
+    else:
+        observed = "; ".join(note for (note,) in run(cursor, "checks/read_figures").fetchall())
+    heading = (suite, check.title, check.severity, status_of(verdict.success, check.severity))
+    if verdict.rows is None:
+        return record(cursor, CheckResult(*heading, observed, check.expected))
+    findings, policies = _findings(cursor, check, verdict.rows)
+    return record(cursor, CheckResult(*heading, observed, check.expected, *findings), policies)
+
+
+def _findings(cursor: Connection, check: Check, rows: pa.Table) -> tuple[tuple[int, str, str], pa.Table | None]:
+    """The number of failing rows, the examples and the advice; and the failing policies."""
+    first = first_rows(cursor, rows)
+    examples = listed([_example(row) for row in first], len(rows))
+    diagnoses = [row["diagnosis"] for row in first if row.get("diagnosis")]
+    advice = [*diagnoses, check.advice] if diagnoses else [f"Found: {examples}.", check.advice]
+    policies = rows if "policy_id" in rows.column_names else None
+    if check.traced:
+        policies = follow_up(cursor, "read_policies_behind", rows)
+        if len(policies) and "weight" in policies.column_names:
+            heaviest = policies.sort_by([("weight", "descending"), ("line", "ascending")])[:MOST_EXAMPLES]
+            named = listed([_example(row) for row in heaviest.to_pylist()], len(policies))
+            examples += f". Policies: {named}"
+            advice.append(f"Start with these policies: {named}.")
+    count = 0 if policies is None else policies.group_by(["line", "policy_id"]).aggregate([]).num_rows
+    return (count or len(rows), examples, " ".join(advice)), policies
+
+
+def follow_up(cursor: Connection, query: str, rows: pa.Table) -> pa.Table:
+    """The result of `sql/checks/<query>.sql`, which reads the rows as `unexpected`."""
+    with registered(cursor, unexpected=rows):
+        return cursor.sql(sql_text(f"checks/{query}")).to_arrow_table()
+
+
+def first_rows(cursor: Connection, rows: pa.Table) -> list[dict[str, Any]]:
+    """The first few in the order of their columns, which is the same in every run."""
+    with registered(cursor, unexpected=rows):
+        return records(run(cursor, "checks/read_first_rows", most=MOST_EXAMPLES))
+
+
+def _example(row: Mapping[str, Any]) -> str:
+    if "policy_id" not in row:
+        return row["note"]
+    name = row["policy_id"] or f"line {row['line']}"
+    return f"{name} ({row['note']})" if row.get("note") else name

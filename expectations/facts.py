@@ -1,0 +1,120 @@
+"""What the config and the reading of the file know, laid out as tables for the measures."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyarrow as pa
+from duckdb import DuckDBPyConnection as Connection
+
+from lifeclose.actuarial.basis import Basis
+from lifeclose.actuarial.decrements import Decrement, Outside
+from lifeclose.actuarial.product import Product
+from lifeclose.database import run
+from lifeclose.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from lifeclose.valuation import Valuation
+
+_TOTALS = pa.schema({"stated_by": pa.string(), "name": pa.string(), "stated": pa.float64(), "found": pa.float64()})
+_ONE_LIFE = """
+    SELECT line, policy_id, product_no, basis_no, state, issue_date, duration, term, {life} AS life,
+        sex{suffix} AS sex, birth_date{suffix} AS birth_date, entry_age{suffix} AS entry_age,
+        {alive} AS alive, if(state IN ('disabled', 'spouse'), state || '_mortality', 'mortality') AS own_table
+    FROM {table} WHERE entry_age{suffix} IS NOT NULL"""
+
+
+def lay_out(cursor: Connection, valuation: "Valuation", same_file: bool = False) -> None:
+    """Give the cursor the tables, views and macros that the files in `sql/checks` share."""
+    setup, staged, previous = valuation.setup, valuation.stage(), valuation.previous_summary
+    bases = list(enumerate(setup.bases.values()))
+    tables = {
+        "kinds": [_kind(number, product) for number, product in enumerate(setup.products.values())],
+        "mortality_tables": [row for number, basis in bases for row in _mortality_tables(number, basis)],
+        "exit_rates": [row for number, basis in bases for row in _exit_rates(number, basis)],
+    }
+    for name, rows in tables.items():
+        cursor.register(f"given_{name}", pa.Table.from_pylist(rows))
+    cursor.register("stated_totals", pa.Table.from_pylist(_stated_totals(valuation), _TOTALS))
+    run(
+        cursor,
+        "checks/prepare",
+        {"lives": _lives(cursor, "policies")},
+        rows_read=staged.read,
+        has_birth_years=any(name.startswith("birth_year") for name in staged.columns),
+        same_file=same_file,
+        valuation_date=setup.valuation_date,
+        previous_date=previous["valuation_date"] if previous else None,
+    )
+    if previous:
+        run(cursor, "checks/prepare_drift", {"lives": _lives(cursor, "previous.policies")})
+
+
+def _lives(cursor: Connection, table: str) -> str:
+    """A query with one row a life. The columns of further lives exist only where a product has them."""
+    columns = cursor.sql(f"FROM {table}").columns
+    lives = 1 + sum(name.removeprefix("entry_age_").isdecimal() for name in columns)
+    return " UNION ALL ".join(
+        _ONE_LIFE.format(
+            table=table,
+            life=life,
+            suffix=f"_{life}" if life > 1 else "",
+            alive=f"alive_{life}" if lives > 1 else "true",
+        )
+        for life in range(1, lives + 1)
+    )
+
+
+def _kind(number: int, product: Product) -> dict[str, Any]:
+    return {
+        "product_no": number,
+        "product": product.name,
+        "kind": str(product.kind),
+        "has_costs": product.costs is not None,
+        "has_loading": product.loading is not None,
+        "pays_disabled": product.disability_ratio > 0,
+        "pays_spouse": product.spouse_ratio > 0,
+    }
+
+
+def _mortality_tables(number: int, basis: Basis) -> Iterator[dict[str, Any]]:
+    for role, by_sex in basis.tables.items():
+        for sex, decrement in zip("MF", by_sex, strict=True):
+            if decrement.outside is Outside.CERTAIN:
+                table = decrement.table
+                key = {"basis_no": number, "role": role, "sex": sex}
+                yield key | {
+                    "name": table.name,
+                    "last_age": decrement.last_age,
+                    "last_rate": table.ultimate[-1],
+                }
+
+
+def _exit_rates(number: int, basis: Basis) -> Iterator[dict[str, Any]]:
+    for sex, disability, withdrawal in zip("MF", basis.disability, basis.withdrawal, strict=True):
+        yield {
+            "basis_no": number,
+            "sex": sex,
+            "disability": _peak(disability),
+            "withdrawal": _peak(withdrawal),
+        }
+
+
+def _peak(decrement: Decrement) -> float:
+    table = decrement.table
+    select = 0 if table.select is None else np.nanmax(table.select, initial=0)
+    return min(float(max(table.ultimate.max(), select)) * decrement.scale, 1.0)
+
+
+def _stated_totals(valuation: "Valuation") -> list[dict[str, Any]]:
+    staged, control = valuation.stage(), valuation.setup.config.checks.control_totals
+    if unknown := [name for name in control if name not in staged.totals]:
+        raise InputError(
+            f'[checks] control_totals: the portfolio has no total "{name}". {suggest(name, staged.totals)}'
+            for name in unknown
+        )
+    return [
+        {"stated_by": source, "name": name, "stated": stated, "found": staged.totals[name]}
+        for source, totals in (("config", control), ("file", staged.file_totals))
+        for name, stated in totals.items()
+    ]

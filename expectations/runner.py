@@ -1,0 +1,51 @@
+"""Which checks run at which step of a close."""
+
+from collections.abc import Iterable
+from contextlib import closing
+from typing import TYPE_CHECKING
+
+from lifeclose.database import run
+from lifeclose.expectations.adapter import Judge
+from lifeclose.expectations.check import Check, perform
+from lifeclose.expectations.drift_suite import MATCHING_CHECKS, portfolio_change_check, result_change_check
+from lifeclose.expectations.facts import lay_out
+from lifeclose.expectations.outcome import CheckResult
+from lifeclose.expectations.portfolio_suite import PORTFOLIO_CHECKS, same_file_check
+from lifeclose.expectations.result_suite import MOVEMENT_CHECK, RUNOFF_CHECK, result_checks
+from lifeclose.expectations.suite_files import PORTFOLIO_TABLES, RESULT_TABLES, read_suites
+from lifeclose.expectations.user_rules import apply_rules
+
+if TYPE_CHECKING:
+    from lifeclose.valuation import Valuation
+
+
+def run_portfolio_suites(valuation: "Valuation", same_file: bool) -> list[CheckResult]:
+    settings, previous = valuation.setup.config.checks, valuation.previous_summary
+    rules = read_suites(valuation.setup)
+    has_ids = valuation.stage().has_ids
+    drift = [same_file_check(settings)] if previous or same_file else []
+    if previous:
+        drift.append(portfolio_change_check(settings))
+        if has_ids and previous["has_ids"]:
+            drift += MATCHING_CHECKS
+    with closing(Judge(valuation.connection.cursor())) as judge:
+        lay_out(judge.cursor, valuation, same_file)
+        results = _suite("portfolio", PORTFOLIO_CHECKS, judge) + _suite("drift", drift, judge)
+    return results + apply_rules(valuation.connection, [r for r in rules if r.table in PORTFOLIO_TABLES])
+
+
+def run_result_suites(valuation: "Valuation") -> list[CheckResult]:
+    settings = valuation.setup.config.checks
+    rules = read_suites(valuation.setup)
+    drift = [result_change_check(settings)] if valuation.previous_summary else []
+    with closing(Judge(valuation.connection.cursor())) as judge:
+        checks = result_checks(settings)
+        checks += [c for table, c in (("runoff", RUNOFF_CHECK), ("movement", MOVEMENT_CHECK)) if judge.columns(table)]
+        lay_out(judge.cursor, valuation)
+        run(judge.cursor, "checks/prepare_results")
+        results = _suite("results", checks, judge) + _suite("drift", drift, judge)
+    return results + apply_rules(valuation.connection, [r for r in rules if r.table in RESULT_TABLES])
+
+
+def _suite(name: str, checks: Iterable[Check], judge: Judge) -> list[CheckResult]:
+    return [result for check in checks if (result := perform(name, check, judge))]

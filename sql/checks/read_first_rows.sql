@@ -1,0 +1,2 @@
+-- One row is one example.
+FROM unexpected ORDER BY ALL LIMIT $most;

@@ -1,0 +1,5 @@
+-- One row is one active member, with the highest withdrawal rate of the basis.
+CREATE OR REPLACE TEMP VIEW measured AS
+SELECT line, policy_id, withdrawal, format('basis {}, withdrawal rate up to {:g}', basis, withdrawal) AS note
+FROM policies JOIN exit_rates USING (basis_no)
+WHERE state = 'active' AND exit_rates.sex = coalesce(policies.sex, 'M');
