@@ -5,3 +5,17 @@ CREATE OR REPLACE MACRO exact_sum(x) AS
     sum(try_cast(trunc(x) AS BIGINT))::DOUBLE
     + sum(try_cast((x - trunc(x)) * 4611686018427387904.0::DOUBLE AS BIGINT))::DOUBLE
       / 4611686018427387904.0::DOUBLE;
+
+-- Text that a spreadsheet would run as a formula gets a leading apostrophe. A signed number is no formula.
+CREATE OR REPLACE MACRO inert_text(text) AS
+    CASE
+        WHEN ascii(text) > 64 OR ascii(text) BETWEEN 48 AND 57 THEN text
+        WHEN regexp_matches(text, '^([\t\r\n]|\s*[=+\x40-])') AND NOT regexp_full_match(text, '[+-][0-9][0-9.,]*')
+            THEN '''' || text
+        ELSE text
+    END;
+
+-- A variance can pass the range of `exact_sum`, so its multiples of 2^40 are summed apart.
+CREATE OR REPLACE MACRO large_sum(x) AS
+    sum(try_cast(trunc(x / 1099511627776) AS HUGEINT))::DOUBLE * 1099511627776
+    + exact_sum(x - trunc(x / 1099511627776) * 1099511627776);

@@ -54,6 +54,13 @@ def run(
     return connection
 
 
+def query(
+    connection: Connection, name: str, fragments: dict[str, str] | None = None, /, **parameters: Any
+) -> duckdb.DuckDBPyRelation:
+    """A file that holds one SELECT, as a relation: the way to fetch many rows as Arrow."""
+    return connection.sql(_Fragments(sql_text(name)).substitute(fragments or {}), params=parameters or None)
+
+
 def records(result: Connection) -> list[dict[str, Any]]:
     """The pending result, as one dict a row."""
     names = [column[0] for column in result.description]

@@ -94,9 +94,7 @@ class Decrement:
         rates = self._whole_age_rates[:years, np.clip(entry_age, 0, MAX_AGE + 1)]
         if self.improvement is not None:
             t = np.arange(years)[:, None]
-            rates = self._scaled(
-                rates, self.improvement.factor(entry_age + t, issue_year + t, self.base_year)
-            )
+            rates = self._scaled(rates, self.improvement.factor(entry_age + t, issue_year + t, self.base_year))
         return rates if self.shock == 1 else self._scaled(rates, self.shock)
 
     def rates(self, entry_age: Array, issue_year: Integers, years: int) -> Array:

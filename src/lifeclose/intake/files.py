@@ -21,6 +21,7 @@ class InputFiles:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.fetched: list[Path] = []
 
     def fetch(self, name: str) -> Path:
         """The file to read for a name as the config writes it: a path, or "soa:ID"."""
@@ -31,7 +32,8 @@ class InputFiles:
                 if path.is_file():
                     return path
             raise InputError(f'There is no published table "{name}". Search with: lifeclose tables WORDS')
-        return readable(self.folder / Path(name).expanduser())
+        self.fetched.append(readable(self.folder / Path(name).expanduser()))
+        return self.fetched[-1]
 
 
 def readable(path: Path) -> Path:

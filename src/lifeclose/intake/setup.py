@@ -1,12 +1,15 @@
 """A config with everything that it names resolved: bases, products and the portfolio's file."""
 
 import datetime as dt
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeVar
 
+import numpy as np
+
 from lifeclose.actuarial.basis import Basis
-from lifeclose.actuarial.product import Product
+from lifeclose.actuarial.product import Kind, Product
 from lifeclose.errors import InputError
 from lifeclose.intake.bases import build_bases
 from lifeclose.intake.files import InputFiles
@@ -65,6 +68,26 @@ def build_setup(config: Config, files: InputFiles, date: dt.date | None = None) 
     elif not 1800 <= date.year <= 2200:
         problems.append(f"The valuation date {date} is not between the years 1800 and 2200.")
     bases, products = attempt(build_bases), attempt(build_products)
+    if date and bases and products:
+        problems += _excess_rates(bases.by_name.values(), products.values(), date.year)
     if problems or date is None or bases is None or products is None:
         raise InputError(problems)
     return Setup(config, date, files, bases.by_name, products, bases.decisions, bases.warnings)
+
+
+def _excess_rates(bases: Iterable[Basis], products: Iterable[Product], year: int) -> Iterator[str]:
+    """Dependent rates are shares of the same members, so before retirement they cannot sum above 1."""
+    for basis, product in itertools.product(bases, products):
+        if not (basis.dependent_rates and product.kind is Kind.PENSION):
+            continue
+        entry_age = np.arange(product.retirement_age)
+        age = entry_age[:, None] + entry_age
+        for sex in (0, 1):
+            tables = (basis.mortality[sex], basis.disability[sex], basis.withdrawal[sex])
+            total = sum(t.whole_age_rates(entry_age, np.full_like(entry_age, year), len(entry_age)) for t in tables)
+            excess = (total > 1 + 1e-12) & (age < product.retirement_age)
+            if excess.any():
+                yield (
+                    f'[products.{product.name}]: on basis "{basis.name}" the dependent rates of death, disability and '
+                    f'withdrawal sum above 1 at age {age[excess].min()}. Correct them, or set rates = "independent".'
+                )

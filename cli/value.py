@@ -1,0 +1,46 @@
+"""`lifeclose value`: the figures and nothing else."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lifeclose.cli.options import (
+    ConfigPath,
+    DateOption,
+    FormatOption,
+    JsonOption,
+    PortfolioOption,
+    TableFormat,
+)
+from lifeclose.cli.printing import show, show_json, show_summary, tell
+
+_MOST_FAILURES_SHOWN = 10
+
+
+def value(
+    config: ConfigPath,
+    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="Where the figures are written.")],
+    date: DateOption = None,
+    portfolio: PortfolioOption = None,
+    format: FormatOption = TableFormat.CSV,
+    as_json: JsonOption = False,
+) -> None:
+    """Write the figures, with no data checks and nothing stored."""
+    from lifeclose.valuation.api import prepare
+    from lifeclose.valuation.export import export
+
+    with prepare(config, portfolio, date) as valuation:
+        summary = export(valuation, out, format)
+    problems = summary.get("problems") or (summary["grouped"] or {}).get("failures") or []
+    if as_json:
+        show_json(summary)
+    elif summary["status"] != "rejected":
+        show_summary(summary)
+        show(f"The figures are in {out}")
+    shown = problems if summary["status"] == "rejected" else problems[:_MOST_FAILURES_SHOWN]
+    for problem in shown:
+        tell(problem)
+    if len(shown) < len(problems):
+        tell(f"{len(problems) - len(shown)} more are in {out / f'groups.{format}'}.")
+    raise typer.Exit({"valued": 0, "failed": 1, "rejected": 2}[summary["status"]])

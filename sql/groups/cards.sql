@@ -1,0 +1,78 @@
+-- Nothing in this folder but `compare.sql` reads an individual reserve. The net premium is taken over, as
+-- on Jecklin's cards.
+
+-- A group's number holds its method, its curve and its cohort, and so sorts as the report does.
+CREATE OR REPLACE TEMP MACRO group_number(method, curve, cohort) AS method * 100000000 + curve * 1000 + cohort;
+
+-- The share of the year from now to the next instalment.
+CREATE OR REPLACE TEMP MACRO unearned(elapsed, frequency) AS
+    ceil(elapsed * frequency - @whole_within) / frequency - elapsed;
+
+-- One row: a valued policy with its group, or the reason why it has none.
+CREATE OR REPLACE TEMP VIEW placed_policies AS
+SELECT
+    p.*, k.curve, k.on_death, k.at_maturity, k.annuity_ratio, k.retirement_age, s.line_year,
+    s.own, s.own_next, s.above, s.above_next,
+    p.duration - p.year AS elapsed,
+    p.entry_age - p.whole_age AS age_fraction,
+    CASE WHEN elapsed > 0 THEN s.own_next ELSE s.own END AS survived,
+    CASE WHEN k.curve IS NULL THEN k.reason WHEN survived = 0 THEN 'life beyond its table' END AS ungrouped,
+    CASE
+        WHEN k.curve IS NULL OR survived = 0 THEN NULL
+        WHEN k.retrospective AND survived >= @min_survival AND p.net_premium IS NULL
+            AND p.premium_term IS DISTINCT FROM 0
+            THEN group_number(1, k.curve, ceil(p.duration)::INTEGER)
+        ELSE group_number(2, k.curve, p.whole_age + p.year)
+    END AS group_no,
+    CASE
+        WHEN k.lidstone AND survived > 0 AND p.premium_term = p.term AND p.year < p.term
+            THEN group_number(3, k.curve, p.term - p.year)
+    END AS lidstone_no
+FROM keyed_policies AS p
+JOIN kinds AS k USING (product_no, basis_no, female, group_state)
+LEFT JOIN survival AS s
+    ON s.curve = k.curve AND s.line_year = p.issue_year * k.generational
+        AND s.entry_age = p.whole_age AND s.year = p.year;
+
+-- One row: a valued policy. `lidstone_no` is its group in the second opinion, if it has one.
+CREATE OR REPLACE TABLE group_members AS
+SELECT line, group_no, lidstone_no, ungrouped AS reason FROM placed_policies;
+
+-- One row: like policies of one whole entry age, with their sums weighted for the last anniversary and
+-- for the next. A policy with an exact age is shared between two cards in proportion to their survivors.
+CREATE OR REPLACE TEMP TABLE card_sums AS
+WITH shares AS (
+    SELECT
+        p.*,
+        coalesce(r.net_premium, 0) AS premium,
+        CASE WHEN group_state = 'active' THEN ceil(retirement_age - p.entry_age)::SMALLINT ELSE deferment END
+            AS first_payment,
+        CASE WHEN age_fraction > 0
+            THEN age_fraction * above / (age_fraction * above + (1 - age_fraction) * own) ELSE 0 END AS older,
+        CASE WHEN age_fraction > 0 AND elapsed > 0
+            THEN age_fraction * above_next / (age_fraction * above_next + (1 - age_fraction) * own_next) ELSE 0
+        END AS older_next
+    FROM placed_policies AS p
+    LEFT JOIN (SELECT line, net_premium FROM results) AS r USING (line)
+    WHERE group_no IS NOT NULL
+),
+sides AS (
+    SELECT
+        *,
+        (1 - elapsed) * CASE side WHEN 0 THEN 1 - older ELSE older END AS now,
+        elapsed * CASE side WHEN 0 THEN 1 - older_next ELSE older_next END AS next
+    FROM (SELECT *, @sides AS side FROM shares)
+)
+SELECT
+    group_no, lidstone_no, curve, line_year, whole_age + side AS entry_age, year, term, premium_term,
+    first_payment AS deferment, frequency, annuity_frequency, on_death, at_maturity,
+    exact_sum(now * count * sum_insured) AS sum_now, exact_sum(next * count * sum_insured) AS sum_next,
+    exact_sum(now * premium) AS premium_now, exact_sum(next * premium) AS premium_next,
+    exact_sum(now * count * annuity) AS annuity_now, exact_sum(next * count * annuity) AS annuity_next,
+    exact_sum(CASE WHEN side = 0 THEN
+        unearned(elapsed, frequency) * premium * (year < coalesce(premium_term, 999))::INTEGER
+        - unearned(elapsed, annuity_frequency) * count * annuity * annuity_ratio * (year >= first_payment)::INTEGER
+    END) AS unearned
+FROM sides
+GROUP BY ALL
+ORDER BY ALL;

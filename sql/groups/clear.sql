@@ -1,0 +1,9 @@
+DROP VIEW cards;
+DROP VIEW placed_policies;
+DROP VIEW keyed_policies;
+DROP TABLE card_sums;
+DROP TABLE cohort_sums;
+DROP TABLE survival;
+DROP TABLE instalment_columns;
+DROP TABLE pension_columns;
+DROP TABLE commutation;

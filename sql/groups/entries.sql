@@ -1,0 +1,22 @@
+-- One row: a valued policy, with the keys by which it finds its columns.
+-- An active member who has reached retirement is grouped with the retired.
+CREATE OR REPLACE TEMP VIEW keyed_policies AS
+SELECT
+    *,
+    floor(entry_age)::SMALLINT AS whole_age,
+    floor(duration)::SMALLINT AS year,
+    (sex IS NOT DISTINCT FROM 'F') AS female,
+    CASE
+        WHEN state IS NULL THEN ''
+        WHEN state = 'active' AND floor(duration) >= (@retirement_ages)[product_no + 1] - entry_age THEN 'retired'
+        ELSE state
+    END AS group_state
+FROM policies;
+
+-- One row: the entry ages of one product, basis, sex, state and issue year.
+SELECT
+    product_no, basis_no, female, group_state, issue_year,
+    min(whole_age) AS youngest, max(whole_age) AS oldest, max(year) AS longest
+FROM keyed_policies
+GROUP BY ALL
+ORDER BY ALL;

@@ -1,0 +1,62 @@
+-- One row: a policy of the previous close. `revalued` is on today's bases at the previous date, and `aged`
+-- the same data at today's date. Where either cannot be had, the figure before it stands, so that the
+-- whole difference shows in the next step.
+CREATE OR REPLACE TEMP TABLE followed AS
+SELECT
+    was.policy_id, was.count, was.line, was.state AS was_state, today.state,
+    least($elapsed, coalesce(was.term - was.duration, $elapsed)) AS exposure,
+    opening.reserve AS opening,
+    coalesce(before.reserve, opening) AS revalued,
+    coalesce(after.reserve, revalued) AS aged,
+    closing.reserve AS closing,
+    before.line IS NULL AS not_revalued,
+    coalesce(after.premiums_paid - before.premiums_paid, 0) AS premiums,
+    coalesce(after.benefits_paid - before.benefits_paid, 0) AS benefits,
+    CASE
+        WHEN today.line IS NOT NULL THEN NULL
+        WHEN ended.exit_cause IS NOT NULL THEN ended.exit_cause
+        -- A few days' leeway, since months differ in length.
+        WHEN after.line IS NULL AND was.duration + $elapsed > was.term - 0.01 THEN 'maturity'
+        WHEN ended.policy_id IS NOT NULL THEN 'other'
+        WHEN was.policy_id IN (SELECT policy_id FROM rejected) THEN 'rejected'
+        ELSE 'unexplained'
+    END AS cause
+FROM previous.policies AS was
+JOIN previous.results AS opening USING (line)
+LEFT JOIN revalued_results AS before USING (line)
+LEFT JOIN aged_results AS after USING (line)
+LEFT JOIN policies AS today ON today.policy_id = was.policy_id
+LEFT JOIN results AS closing ON closing.line = today.line
+LEFT JOIN (SELECT policy_id, min(exit_cause) AS exit_cause FROM left_out GROUP BY ALL) AS ended
+    ON ended.policy_id = was.policy_id;
+
+-- One row: a step from the previous reserve to today's, or a part of one.
+CREATE OR REPLACE TABLE movement AS
+WITH continuing AS (
+    SELECT
+        exact_sum(count) AS policies, exact_sum(premiums) AS premiums, exact_sum(benefits) AS benefits,
+        exact_sum(aged - revalued) AS ageing, exact_sum(closing - aged) AS alterations,
+        exact_sum(CASE WHEN abs(closing - aged) >= 0.005 THEN count END) AS altered
+    FROM followed
+    WHERE cause IS NULL
+),
+steps (number, step, detail, policies, amount) AS (
+    SELECT 1, 'opening', NULL, exact_sum(count), exact_sum(opening) FROM followed
+    UNION ALL SELECT 2, 'basis_change', NULL,
+        exact_sum(CASE WHEN abs(revalued - opening) >= 0.005 THEN count END), exact_sum(revalued - opening)
+        FROM followed
+    UNION ALL SELECT 3, 'exits', cause, exact_sum(count), -exact_sum(revalued)
+        FROM followed WHERE cause IS NOT NULL GROUP BY cause
+    UNION ALL SELECT 4, 'ageing', 'premiums', policies, premiums FROM continuing
+    UNION ALL SELECT 5, 'ageing', 'benefits due', policies, -benefits FROM continuing
+    UNION ALL SELECT 6, 'ageing', 'interest less cost of risk', policies, ageing - premiums + benefits FROM continuing
+    UNION ALL SELECT 7, 'alterations', NULL, altered, alterations FROM continuing
+    UNION ALL SELECT 8, 'new_business', NULL, exact_sum(count), exact_sum(reserve)
+        FROM results ANTI JOIN followed USING (policy_id)
+    UNION ALL SELECT 9, 'closing', NULL, exact_sum(count), exact_sum(reserve) FROM results
+)
+SELECT step, detail, coalesce(policies, 0) AS policies, coalesce(amount, 0) + 0 AS amount
+FROM steps
+ORDER BY number, detail;
+
+SELECT count(*) FILTER (not_revalued) FROM followed;

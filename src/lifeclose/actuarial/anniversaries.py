@@ -1,0 +1,67 @@
+"""Reserves between anniversaries."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lifeclose.actuarial.arrays import Array, Integers
+from lifeclose.actuarial.cells import Layout
+from lifeclose.actuarial.policies import Policies
+from lifeclose.actuarial.pricing import Holding, Priced
+from lifeclose.actuarial.recursion import total
+
+# A share of the year times the frequency that is this close to a whole number is that number.
+WHOLE_WITHIN = 1e-5
+ANNIVERSARY_ROWS = 7
+PREMIUM_DUE_ROW = 4
+RISK_YEAR_RESERVE_ROW = 1
+
+
+def anniversary_table(priced: Priced, holdings: Sequence[Holding], premium: Array) -> Array:
+    """For each position with risk year r: V at r − 1, r and r + 1, then P·h and a, each at r − 1 and r."""
+    index = priced.index(np.maximum(priced.chunk.risk_year + np.arange(-1, 2)[:, None], 0))
+    return np.concatenate(
+        [
+            priced.reserve(holdings, premium, index),
+            premium * priced.mean(priced.premium_leg.leg.due, index[:2]),
+            total([amount * priced.mean(valued.leg.due, index[:2]) for valued, amount in holdings]),
+        ]
+    )
+
+
+def unearned(elapsed: Array, frequency: Integers | int) -> Array:
+    """The share of the year from now to the next instalment."""
+    return np.ceil(elapsed * frequency - WHOLE_WITHIN) / frequency - elapsed
+
+
+class Interpolation:
+    """Each policy's place between two anniversaries of its position."""
+
+    def __init__(self, policies: Policies, layout: Layout) -> None:
+        last = policies.duration.astype(np.int16)
+        self.elapsed = policies.duration - last
+        self.stride = len(layout.positions)
+        self.index = layout.position + (last == layout.risk_year) * self.stride
+        self.premium_share = unearned(self.elapsed, policies.frequency)
+        same = np.array_equal(policies.frequency, policies.annuity_frequency)
+        self.benefit_share = self.premium_share if same else unearned(self.elapsed, policies.annuity_frequency)
+
+    def reserve(self, table: Array) -> Array:
+        """V = (1 − s)·V_t + s·V_{t+1}, plus the unearned premium, less the benefit paid ahead."""
+        reserve = np.diff(table[:3], axis=0).take(self.index)
+        reserve *= self.elapsed
+        reserve += table[:2].take(self.index)
+        reserve += self.premium_share * table[3:5].take(self.index)
+        reserve -= self.benefit_share * table[5:].take(self.index)
+        return reserve
+
+    def due_this_year(self, table: Array) -> tuple[Array, Array]:
+        """The premiums and the benefits that have fallen due since the last anniversary."""
+        return (
+            (self.elapsed + self.premium_share) * table[3:5].take(self.index),
+            (self.elapsed + self.benefit_share) * table[5:].take(self.index),
+        )
+
+    def paid_ahead(self, yearly: Array) -> Array:
+        """What is left of a payment at the last anniversary, given at r − 1 and r."""
+        return unearned(self.elapsed, 1) * yearly.take(self.index)

@@ -1,0 +1,164 @@
+"""Policies into the few things that have to be valued.
+
+A *cell* is the policies that share a contract and its lives: the recursion runs once for each.
+A *position* is those of a cell that also share the risk year and the proportions of their amounts.
+A policy's figures are its position's times its `scale`.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from lifeclose.actuarial.arrays import Array, Integers
+from lifeclose.actuarial.basis import Basis
+from lifeclose.actuarial.contracts import cost_of_a_cell, years_to_run
+from lifeclose.actuarial.policies import Policies
+from lifeclose.actuarial.product import Product
+
+# Cells times years times moves in one chunk: small enough for the processor's cache.
+_CHUNK_ELEMENTS = 200_000
+_FEWEST_CELLS = 64
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """A run of positions on one product and basis; `cell` is each one's column in `cells`."""
+
+    product: Product
+    basis: Basis
+    span: slice
+    positions: Policies
+    risk_year: Integers
+    cell: Integers
+    cells: Policies
+    years: int
+
+
+class Layout:
+    """`position` has each policy's place in `positions`, whose amounts are per unit of `scale`."""
+
+    def __init__(self, policies: Policies, products: Sequence[Product], bases: Sequence[Basis]) -> None:
+        self.products, self.bases = products, bases
+        self.scale, units = _per_unit(policies)
+        self.risk_year = policies.risk_year()
+        generational = any(one.is_generational for b in bases for pair in b.tables.values() for one in pair)
+        cell_key = _combined(_cell_columns(policies, generational))
+        amounts = (units.sum_insured, units.annuity, units.net_premium)
+        position, example = _numbered(_combined((cell_key, self.risk_year, *amounts)))
+
+        examples = units[example]
+        batch, batch_example = _numbered(
+            _combined((examples.product, examples.basis, examples.state, examples.female[0]))
+        )
+        cell, _ = _numbered(cell_key[example])
+        years = np.empty(len(example), np.int64)
+        for number, row in enumerate(batch_example):
+            members = np.flatnonzero(batch == number)
+            product, basis = products[examples.product[row]], bases[examples.basis[row]]
+            years[members] = years_to_run(product, basis, examples.entry_age[:, members], examples.term[members])
+        # Cells of like length lie together, so that a chunk computes few years that it does not need.
+        order = np.argsort(_combined((batch, years, cell)), kind="stable")
+        rank = np.empty_like(order)
+        rank[order] = np.arange(len(order))
+        self.position: Integers = rank.take(position)
+        self.positions = examples[order]
+        self._batch, self._years, self._cell = batch[order], years[order], cell[order]
+
+    def total(self, amount: Array) -> Array:
+        """An amount of each policy, summed by position."""
+        return np.bincount(self.position, amount, len(self.positions)).astype(np.float64, copy=False)
+
+    def chunks(self) -> Iterator[Chunk]:
+        for start, stop in pairwise([*_run_starts(self._batch), len(self._batch)]):
+            product = self.products[self.positions.product[start]]
+            basis = self.bases[self.positions.basis[start]]
+            firsts = np.append(start + _run_starts(self._cell[start:stop]), stop)
+            budget = _CHUNK_ELEMENTS // cost_of_a_cell(product)
+            while len(firsts) > 1:
+                years = self._years[firsts[: min(budget, len(firsts) - 1)]]
+                size = max(int((years * np.arange(1, len(years) + 1) <= budget).sum()), _FEWEST_CELLS)
+                yield self._chunk(product, basis, firsts[: size + 1])
+                firsts = firsts[size:]
+
+    def _chunk(self, product: Product, basis: Basis, firsts: Integers) -> Chunk:
+        span = slice(int(firsts[0]), int(firsts[-1]))
+        positions = self.positions[span]
+        risk_year = positions.risk_year().astype(np.int64)
+        cell = np.repeat(np.arange(len(firsts) - 1), np.diff(firsts))
+        years = max(int(self._years[span].max()), int(risk_year.max()) + 2)
+        return Chunk(product, basis, span, positions, risk_year, cell, self.positions[firsts[:-1]], years)
+
+
+def _per_unit(policies: Policies) -> tuple[Array, Policies]:
+    """A policy with one amount is a multiple of the one with amount 1; any other stands for itself."""
+    has_sum, has_annuity = policies.sum_insured != 0, policies.annuity != 0
+    scale = policies.sum_insured + policies.annuity
+    mixed = (has_sum & has_annuity) | ~np.isnan(policies.net_premium)
+    if not mixed.any():
+        return scale, replace(policies, sum_insured=has_sum, annuity=has_annuity)  # type: ignore[arg-type]
+    return np.where(mixed, 1.0, scale), replace(
+        policies,
+        sum_insured=np.where(mixed, policies.sum_insured, has_sum),
+        annuity=np.where(mixed, policies.annuity, has_annuity),
+    )
+
+
+def _cell_columns(policies: Policies, generational: bool) -> Iterator[NDArray[Any]]:
+    yield from (policies.product, policies.basis, policies.state, policies.alive, policies.dead)
+    yield from (policies.term, policies.premium_term, policies.deferment)
+    yield from (policies.frequency, policies.annuity_frequency, *policies.female, *policies.entry_age)
+    if generational:
+        yield policies.issue_year
+
+
+def _combined(columns: Iterable[NDArray[Any]]) -> Integers:
+    """One integer for each row, equal where all columns are, and ordered as the integer columns are."""
+    key: Any = None
+    size = 1
+    for column in columns:
+        if key is None:
+            key = np.zeros(len(column), np.int64)
+        codes, count = _codes(column)
+        if count == 1:
+            continue
+        if size * count >= 2**62:
+            (key, size), (codes, count) = _dense(key), _dense(codes)
+        if size > 1:
+            key *= count
+        key += codes
+        size *= count
+    return key
+
+
+def _codes(column: NDArray[Any]) -> tuple[NDArray[Any], int]:
+    """Integers that tell the column's values apart, and the width of their range."""
+    if column.dtype.kind != "f":
+        return column, int(column.max()) - int(column.min()) + 1
+    low, high = column.min(), column.max()
+    if low == high or np.isnan(np.fmax.reduce(column)):
+        return column, 1
+    if high < 2**15 and np.array_equal(whole := column.astype(np.int16), column):
+        return whole, int(high - low) + 1
+    return _dense(column)
+
+
+def _dense(column: NDArray[Any]) -> tuple[Integers, int]:
+    codes, values = pd.factorize(column, use_na_sentinel=False)
+    return codes, len(values)
+
+
+def _numbered(key: Integers) -> tuple[Integers, Integers]:
+    """Each row's number among the distinct keys, and one row for each of them."""
+    number, count = _dense(key)
+    example = np.empty(count, np.int64)
+    example[number] = np.arange(len(key))
+    return number, example
+
+
+def _run_starts(values: Integers) -> Integers:
+    return np.flatnonzero(np.diff(values, prepend=values[0] - 1))

@@ -1,0 +1,83 @@
+"""What a contract is to the engine: states, moves and payments in whole policy years.
+
+Every array has one row for each policy year t and one column for each cell.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lifeclose.actuarial.arrays import Array, Integers
+
+# Most payments are 1 or nothing, and are kept as flags.
+Amounts = NDArray[np.float64 | np.bool_ | Any]
+
+
+class Cause(StrEnum):
+    DEATH = "death"
+    DISABILITY = "disability"
+    WITHDRAWAL = "withdrawal"
+    DRAW = "draw"
+
+
+class Move(NamedTuple):
+    """Leaving a state at the end of a year, for a later state or, without a target, for good."""
+
+    source: int
+    target: int | None
+    cause: Cause
+    probability: Array
+    # The first of two deaths is a move, but no exit that a portfolio file would show.
+    is_exit: bool = True
+
+
+@dataclass(frozen=True)
+class Chain:
+    """The contract starts in state 0, and no move leads back to an earlier state.
+
+    `stopping(state)` is for instalments: the chance that a state's payments have stopped after the
+    fraction u of a year, as the coefficients of u, u², ... Left out, exits are uniform in the year.
+    """
+
+    interest: float
+    stay: list[Array]
+    moves: list[Move]
+    stopping: Callable[[int], list[Array]] | None = None
+
+    @property
+    def discount(self) -> float:
+        return 1 / (1 + self.interest)
+
+    @property
+    def states(self) -> range:
+        return range(len(self.stay))
+
+    def moves_from(self, state: int) -> list[tuple[int, Move]]:
+        return [(number, move) for number, move in enumerate(self.moves) if move.source == state]
+
+
+@dataclass(frozen=True)
+class Leg:
+    """The payments that one unit of an amount buys.
+
+    `due` is by state, at the start of the year, in `frequency` instalments; `on_move` is by the
+    move's number, at the end of the year.
+    """
+
+    due: dict[int, Amounts] = field(default_factory=dict)
+    on_move: dict[int, Amounts | float] = field(default_factory=dict)
+    frequency: Integers | None = None
+
+
+@dataclass(frozen=True)
+class Contract:
+    """`benefits` is by the column that gives the amount; `survivors` has each state's set of lives."""
+
+    chain: Chain
+    benefits: dict[str, Leg]
+    premium: Leg
+    survivors: list[int] | None = None

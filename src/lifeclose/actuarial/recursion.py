@@ -1,0 +1,104 @@
+"""The one recursion behind every premium, reserve and variance (Romer 1979)."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from lifeclose.actuarial.arrays import Array, Integers
+from lifeclose.actuarial.chain import Amounts, Chain, Leg
+
+MOST_INSTALMENTS = 12
+
+
+def roll_back(chain: Chain, flow: Mapping[int, Amounts], discount: float) -> list[Array]:
+    """Solve X_t(s) = flow_t(s) + discount · Σ_j w_t(s, j) · X_{t+1}(j), with X = 0 after the last year."""
+    years, cells = chain.stay[0].shape
+    values = [np.zeros((years + 1, cells)) for _ in chain.states]
+    carried = np.empty(cells)
+    for state in reversed(chain.states):
+        value = values[state]
+        if state in flow:
+            value[:-1] = flow[state]
+        for _, move in chain.moves_from(state):
+            if move.target is not None:
+                value[:-1] += discount * move.probability * values[move.target][1:]
+        staying = discount * chain.stay[state]
+        for t in reversed(range(years)):
+            np.multiply(staying[t], value[t + 1], out=carried)
+            value[t] += carried
+    return values
+
+
+def roll_forward(chain: Chain, start: Mapping[int, Array | float]) -> list[Array]:
+    """The probability of being in each state at the start of each year (eq. 14)."""
+    years, cells = chain.stay[0].shape
+    occupancy = [np.zeros((years, cells)) for _ in chain.states]
+    for state in chain.states:
+        here, stay = occupancy[state], chain.stay[state]
+        here[0] = start.get(state, 0.0)
+        for t in range(1, years):
+            here[t] += here[t - 1] * stay[t - 1]
+        for _, move in chain.moves_from(state):
+            if move.target is not None:
+                occupancy[move.target][1:] += here[:-1] * move.probability[:-1]
+    return occupancy
+
+
+def instalment_moment(frequency: Integers, discount: float, power: int) -> Array:
+    """Σ_{j<m} (j/m)^power · v^(j/m) / m, for m instalments a year."""
+    times = [np.arange(m) / m for m in range(1, MOST_INSTALMENTS + 1)]
+    return np.array([(time**power * discount**time).mean() for time in times])[frequency - 1]
+
+
+def paid_in_advance(chain: Chain, leg: Leg, discount: float) -> dict[int, Amounts]:
+    """What each state's instalments are expected to be worth at the start of their year."""
+    if leg.frequency is None or (leg.frequency == 1).all():
+        return leg.due
+    worth: dict[int, Amounts] = {}
+    for state, due in leg.due.items():
+        stopping = chain.stopping(state) if chain.stopping else [1 - chain.stay[state]]
+        factor = instalment_moment(leg.frequency, discount, 0)
+        for power, coefficient in enumerate(stopping, start=1):
+            factor = factor - instalment_moment(leg.frequency, discount, power) * coefficient
+        worth[state] = due * factor
+    return worth
+
+
+def present_values(chain: Chain, leg: Leg, in_advance: Mapping[int, Amounts]) -> list[Array]:
+    """A leg's value in each state, before the payments due at t (eq. 1 and 7)."""
+    flow: dict[int, Any] = dict(in_advance)
+    for number, benefit in leg.on_move.items():
+        move = chain.moves[number]
+        expected = move.probability * (chain.discount * benefit)
+        if move.source in flow:
+            expected += flow[move.source]
+        flow[move.source] = expected
+    return roll_back(chain, flow, chain.discount)
+
+
+def sums_at_risk(chain: Chain, next_values: Sequence[Array], on_move: Mapping[int, Any]) -> list[Array]:
+    """L_j − V' for each move: what it costs at the year's end, beyond staying."""
+    at_risk = []
+    for number, move in enumerate(chain.moves):
+        cost = on_move.get(number, 0.0) - next_values[move.source]
+        at_risk.append(cost if move.target is None else cost + next_values[move.target])
+    return at_risk
+
+
+def one_year_covariance(chain: Chain, first: Sequence[Array], second: Sequence[Array]) -> dict[int, Array]:
+    """By state, the covariance of two discounted outcomes, from their sums at risk (eq. 8 to 10)."""
+    covariance = {}
+    for state in chain.states:
+        moves = chain.moves_from(state)
+        weighted = [move.probability * first[number] for number, move in moves]
+        product = total([part * second[number] for part, (number, _) in zip(weighted, moves, strict=True)])
+        mean = total(weighted)
+        other = mean if second is first else total([move.probability * second[n] for n, move in moves])
+        covariance[state] = chain.discount**2 * (product - mean * other)
+    return covariance
+
+
+def total(parts: Sequence[Any]) -> Any:
+    """The sum of some arrays, without the pass over them that starting from 0 would cost."""
+    return sum(parts[1:], parts[0]) if parts else 0.0

@@ -1,0 +1,104 @@
+"""Expected numbers, exits and payments in each future year (Romer 1979, eq. 6 and 14 to 18)."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from lifeclose.actuarial.arrays import Array
+from lifeclose.actuarial.chain import Cause
+from lifeclose.actuarial.outlook import Outlook, outlooks
+from lifeclose.actuarial.pricing import Holding, Priced
+from lifeclose.actuarial.recursion import paid_in_advance, roll_forward, total
+from lifeclose.limits import MAX_AGE
+
+EXITS = (*(cause.value for cause in Cause), "maturity")
+# Every row adds up over policies, so it holds the variance of a number and not its standard deviation.
+ROWS = (
+    "in_force",
+    *(name for cause in EXITS for name in (cause, f"{cause}_variance")),
+    "premiums",
+    "benefits",
+    "present_value",
+    "present_premiums",
+)
+_YEARS = 2 * MAX_AGE
+
+
+def empty_runoff() -> Array:
+    return np.zeros((len(ROWS), _YEARS))
+
+
+def runoff(priced: Priced, count: Array, scale: Array) -> Array:
+    """`ROWS` by year from the risk year, for positions of `count` policies whose scales sum to `scale`."""
+    table = empty_runoff()
+    rows = dict(zip(ROWS, table, strict=True))
+    legs = {"premiums": [Holding(priced.premium_leg, priced.premium)], "benefits": priced.benefits}
+    undiscounted = {
+        name: [Holding(v._replace(in_advance=paid_in_advance(priced.chain, v.leg, 1.0)), a) for v, a in holdings]
+        for name, holdings in legs.items()
+    }
+    for outlook in outlooks(priced):
+        occupancy = roll_forward(outlook.chain, outlook.start)
+        figures = _numbers(outlook, occupancy, count[outlook.positions])
+        figures |= _payments(outlook, occupancy, scale[outlook.positions], legs, undiscounted)
+        for name, by_year in figures.items():
+            rows[name][: outlook.years] += by_year
+    return table
+
+
+def _numbers(outlook: Outlook, occupancy: list[Array], count: Array) -> dict[str, Array]:
+    """A policy leaves by one cause in one year or does not, so each number is a sum of Bernoulli trials."""
+    chunk, running = outlook.priced.chunk, total(occupancy)
+    to_maturity = (chunk.positions.term - chunk.risk_year)[outlook.positions]
+    ends = np.flatnonzero(to_maturity < outlook.years)
+    if len(ends):
+        running = running * (np.arange(outlook.years)[:, None] <= to_maturity)
+    matures = running[to_maturity[ends], ends]
+    figures = {"in_force": _weighted(running, count)}
+    for name, number in (("maturity", matures), ("maturity_variance", matures * (1 - matures))):
+        figures[name] = np.bincount(to_maturity[ends], count[ends] * number, outlook.years).astype(np.float64)
+    chances = defaultdict(list)
+    for move in outlook.chain.moves:
+        if move.is_exit:
+            chances[move.cause].append(occupancy[move.source] * move.probability)
+    for cause, parts in chances.items():
+        chance = total(parts)
+        figures[cause.value] = _weighted(chance, count)
+        figures[f"{cause}_variance"] = figures[cause.value] - _weighted(chance * chance, count)
+    return figures
+
+
+def _payments(
+    outlook: Outlook,
+    occupancy: list[Array],
+    scale: Array,
+    legs: dict[str, list[Holding]],
+    undiscounted: dict[str, list[Holding]],
+) -> dict[str, Any]:
+    def in_advance(holdings: list[Holding]) -> Any:
+        by_state = outlook.amounts(holdings, lambda valued: valued.in_advance)
+        return total([_weighted(occupancy[state] * amount, scale) for state, amount in by_state.items()])
+
+    worth = {name: in_advance(holdings) for name, holdings in legs.items()}
+    paid = {
+        name: worth[name] if all(v.in_advance is v.leg.due for v, _ in holdings) else in_advance(holdings)
+        for name, holdings in undiscounted.items()
+    }
+    moves, v = outlook.chain.moves, outlook.chain.discount
+    on_move = outlook.amounts(legs["benefits"], lambda valued: valued.leg.on_move)
+    claims = total(
+        [_weighted(occupancy[moves[n].source] * moves[n].probability * b, scale) for n, b in on_move.items()]
+    )
+    discount = v ** np.arange(outlook.years)
+    return {
+        "premiums": paid["premiums"],
+        "benefits": paid["benefits"] + claims,
+        "present_value": discount * (worth["benefits"] + v * claims - worth["premiums"]),
+        "present_premiums": discount * worth["premiums"],
+    }
+
+
+def _weighted(by_year_and_position: Array, weight: Array) -> Array:
+    # Unlike a matrix product, this sums in one order on any number of threads.
+    return np.einsum("yp,p->y", by_year_and_position, weight)

@@ -1,0 +1,38 @@
+"""A valuation's files into a folder of the user's, so that no earlier or half-written figure passes for today's."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from lifeclose.errors import InputError
+from lifeclose.valuation.outputs import FILES, write_summary
+from lifeclose.valuation.steps import Valuation
+
+_OUTPUTS = ("summary.json", *(f"{file}.{format}" for file in FILES for format in ("csv", "parquet")))
+
+
+def export(valuation: Valuation, folder: Path, format: str) -> dict[str, Any]:
+    """Write the tables and then the summary, which is returned. Refused input leaves only its rejected rows."""
+    try:
+        summary, only = valuation.summary, None
+    except InputError as error:
+        summary, only = (
+            {**valuation.partial_summary(), "status": "rejected", "problems": error.problems},
+            ["rejected"],
+        )
+    summary["folder"] = str(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(prefix=".writing-", dir=folder) as name:
+        valuation.write_tables(Path(name), format, only)
+        write_summary(Path(name), summary)
+        written = sorted(Path(name).iterdir(), key=lambda file: file.name == "summary.json")
+        inputs = {file.resolve() for file in valuation.setup.files.fetched}
+        if clashes := [file.name for file in written if (folder / file.name).resolve() in inputs]:
+            raise InputError(f"{folder / clashes[0]} is an input and would be overwritten. Choose another --out.")
+        if (folder / "summary.json").exists():
+            for earlier in _OUTPUTS:
+                if (folder / earlier).resolve() not in inputs:
+                    (folder / earlier).unlink(missing_ok=True)
+        for file in written:
+            file.replace(folder / file.name)
+    return summary

@@ -1,0 +1,57 @@
+"""From the previous close's reserve to today's, and the period's exits against their expectation."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import pyarrow as pa
+
+from lifeclose.actuarial.engine import Request
+from lifeclose.actuarial.period import PERIOD_COLUMNS
+from lifeclose.database import Connection, records, run
+from lifeclose.intake.portfolio import restage
+from lifeclose.intake.setup import Setup
+from lifeclose.valuation.partitions import Mapper, append_rows, value_partitions
+
+_STEPS = ("opening", "basis_change", "exits", "ageing", "alterations", "new_business", "closing")
+_KEPT = pa.schema({"line": pa.int64(), **dict.fromkeys(("reserve", *PERIOD_COLUMNS), pa.float64())})
+
+
+def analyse_movement(
+    connection: Connection, setup: Setup, previous: Mapping[str, Any], mapper: Mapper
+) -> tuple[dict[str, Any], list[str]]:
+    """Create `movement` and `experience`; return the summary's parts, and warnings."""
+    then, today = dt.date.fromisoformat(previous["valuation_date"]), setup.valuation_date
+    _revalue(connection, replace(setup, valuation_date=then), then, "revalued_results", mapper)
+    _revalue(connection, setup, then, "aged_results", mapper)
+    not_revalued = run(connection, "movement/steps", elapsed=_years_between(then, today)).fetchall()[0][0]
+    details = records(connection.execute("SELECT * FROM movement"))
+    steps = {step: sum((row["amount"] for row in details if row["step"] == step), 0.0) for step in _STEPS}
+    parts = {
+        "movement": steps,
+        "movement_details": details,
+        "previous_date": previous["valuation_date"],
+        "experience": records(run(connection, "movement/experience")),
+    }
+    warning = (
+        f"{not_revalued:,} row(s) of the previous close cannot be valued on today's bases and products. They show "
+        "no change of basis and no ageing, and are left out of actual against expected."
+    )
+    return parts, [warning] if not_revalued else []
+
+
+def _revalue(connection: Connection, setup: Setup, then: dt.date, into: str, mapper: Mapper) -> None:
+    """The previous close's policies on this setup."""
+    restage(connection, setup, "previous", then, "restaged")
+    request = Request(list(setup.products.values()), list(setup.bases.values()), splits=False, period=True)
+    append_rows(connection, into, _KEPT.empty_table(), first=True)
+    for rows, _ in value_partitions(connection, "restaged", request, mapper):
+        append_rows(connection, into, rows.select(_KEPT.names), first=False)
+    connection.execute("DROP TABLE restaged")
+
+
+def _years_between(then: dt.date, today: dt.date) -> float:
+    """Each date counts to its end, so that month ends are whole months apart."""
+    start, end = (day + dt.timedelta(days=1) for day in (then, today))
+    return end.year - start.year + (end.month - start.month) / 12 + (end.day - start.day) / 365.25

@@ -1,0 +1,120 @@
+"""The output files: tables as CSV or Parquet, and the summary as JSON."""
+
+import json
+import math
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+from lifeclose.actuarial.costs import COST_COLUMNS
+from lifeclose.database import Connection, quote_name, quote_text
+
+POLICY_COLUMNS = (
+    *(
+        "policy_id",
+        "product",
+        "basis",
+        "count",
+        "entry_age",
+        "duration",
+        "net_premium",
+        "premium_due",
+        "reserve",
+    ),
+    *("variance_year", "variance_runoff", "savings_premium", "risk_premium", "stay_premium", "exit_premium"),
+    *COST_COLUMNS,
+)
+_GROUP_COLUMNS = (
+    *(
+        "method",
+        "basis",
+        "sex",
+        "cohort",
+        "policies",
+        "sum_insured",
+        "mean_age",
+        "group_reserve",
+        "one_age_reserve",
+    ),
+    *(
+        "individual_reserve",
+        "booked_reserve",
+        "difference",
+        "within_tolerance",
+        "product",
+        "state",
+        "allowed",
+    ),
+    "diagnosis",
+)
+_CHECK_COLUMNS = (
+    "suite",
+    "check",
+    "severity",
+    "status",
+    "observed",
+    "expected",
+    "failing_rows",
+    "examples",
+    "advice",
+)
+# By file: its table, and the columns that are written where the table has them (None: all).
+FILES: dict[str, tuple[str, tuple[str, ...] | None]] = {
+    "policies": ("results", POLICY_COLUMNS),
+    "groups": ("groups", _GROUP_COLUMNS),
+    "runoff": ("runoff", None),
+    "rejected": ("rejected", ("line", "policy_id", "column", "value", "reason")),
+    "left_out": ("left_out", None),
+    "checks": ("checks", _CHECK_COLUMNS),
+    "check_failures": ("check_failures", None),
+    "booked_differences": ("booked_differences", None),
+    "movement": ("movement", None),
+    "experience": ("experience", None),
+}
+
+
+def file_query(connection: Connection, file: str, *, for_spreadsheets: bool = False) -> str | None:
+    """The query for one output file, or None where its table does not exist."""
+    table, wanted = FILES[file]
+    types = dict(
+        connection.execute(
+            "SELECT column_name, data_type FROM duckdb_columns() "
+            "WHERE database_name = current_database() AND table_name = ? ORDER BY column_index",
+            [table],
+        ).fetchall()
+    )
+    columns = [
+        f"inert_text({quote_name(name)}) AS {quote_name(name)}"
+        if for_spreadsheets and types[name] == "VARCHAR"
+        else quote_name(name)
+        for name in wanted or types
+        if name in types
+    ]
+    return f"SELECT {', '.join(columns)} FROM {table}" if columns else None
+
+
+def write_tables(connection: Connection, folder: Path, format: str, only: Collection[str] | None = None) -> None:
+    for file in FILES if only is None else only:
+        if query := file_query(connection, file, for_spreadsheets=format == "csv"):
+            target = quote_text(str((folder / f"{file}.{format}").absolute()))
+            connection.execute(f"COPY ({query}) TO {target} (FORMAT {'csv' if format == 'csv' else 'parquet'})")
+
+
+def without_nan(value: Any) -> Any:
+    """Plain JSON values, in which a figure that is not finite is null."""
+    if isinstance(value, Mapping):
+        return {str(key): without_nan(part) for key, part in value.items()}
+    if isinstance(value, list | tuple):
+        return [without_nan(part) for part in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value
+
+
+def write_summary(folder: Path, summary: Mapping[str, Any]) -> None:
+    text = json.dumps(summary, indent=2, allow_nan=False)
+    (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
+
+
+def store_summary(connection: Connection, summary: Mapping[str, Any]) -> None:
+    connection.execute("CREATE OR REPLACE TABLE summary AS SELECT ?::VARCHAR AS document", [json.dumps(summary)])

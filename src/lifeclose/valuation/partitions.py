@@ -1,0 +1,96 @@
+"""A table of policies through the engine, a partition at a time."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from lifeclose.actuarial.engine import Request, Values, value_policies
+from lifeclose.actuarial.policies import FOR_LIFE, Policies
+from lifeclose.actuarial.product import MemberState
+from lifeclose.database import Connection, query, registered
+
+# Partitions are the same on one machine and on many, and so the figures are.
+PARTITION_ROWS = 500_000
+
+Mapper = Callable[[Callable[[Policies], Values], Iterable[Policies]], Iterable[Values]]
+
+_REPEATED = ("line", "policy_id", "product", "basis", "count", "entry_age", "duration")
+_SAME_NAME = (
+    *(
+        "state",
+        "issue_year",
+        "duration",
+        "term",
+        "premium_term",
+        "deferment",
+        "frequency",
+        "annuity_frequency",
+    ),
+    *("sum_insured", "annuity", "net_premium", "count"),
+)
+
+
+def value_partitions(
+    connection: Connection, table: str, request: Request, mapper: Mapper = map
+) -> Iterator[tuple[pa.Table, Values]]:
+    """Each partition's rows with their figures, in the file's order, and all that the engine returned."""
+    lives = max(product.lives for product in request.products)
+    waiting: deque[pa.Table] = deque()
+
+    def partitions() -> Iterator[Policies]:
+        for rows in _read(connection, table, lives):
+            waiting.append(rows.select(_REPEATED))
+            yield _policies(rows, lives)
+
+    for values in mapper(partial(value_policies, request=request), partitions()):
+        rows = waiting.popleft()
+        for name, column in values.columns.items():
+            # NaN marks a cost figure that the product does not have; anywhere else it is a fault, and stays.
+            rows = rows.append_column(name, pa.array(column, from_pandas=name.startswith(("gross", "zillmer"))))
+        yield rows, values
+
+
+def append_rows(connection: Connection, table: str, rows: pa.Table, *, first: bool) -> None:
+    with registered(connection, valued_rows=rows):
+        connection.execute(
+            f"{f'CREATE OR REPLACE TABLE {table} AS' if first else f'INSERT INTO {table}'} FROM valued_rows"
+        )
+
+
+def _read(connection: Connection, table: str, lives: int) -> Iterator[pa.Table]:
+    first, last = connection.execute(f"SELECT min(line), max(line) FROM {table}").fetchall()[0]
+    fragments = {"policies": table, "lives": _life_columns(lives)}
+    for start in range(first, last + 1, PARTITION_ROWS) if first is not None else ():
+        bounds = {"first": start, "beyond": start + PARTITION_ROWS}
+        states = [state.value for state in MemberState]
+        rows = query(connection, "valuation/partition", fragments, states=states, for_life=FOR_LIFE, **bounds)
+        if len(partition := rows.to_arrow_table()):
+            yield partition
+
+
+def _life_columns(lives: int) -> str:
+    columns = ["coalesce(sex = 'F', false) AS female_1", "entry_age AS entry_age_1"]
+    for life in range(2, lives + 1):
+        columns.append(f"coalesce(sex_{life} = 'F', false) AS female_{life}")
+        columns.append(f"coalesce(entry_age_{life}, 0) AS entry_age_{life}")
+    for name, test in (("alive", "IS TRUE"), ("dead", "IS FALSE")):
+        bits = [f"(alive_{life + 1} {test})::TINYINT * {2**life}" for life in range(lives)] if lives > 1 else ["0"]
+        columns.append(f"({' + '.join(bits)})::TINYINT AS {name}")
+    return ", ".join(columns)
+
+
+def _policies(rows: pa.Table, lives: int) -> Policies:
+    def column(name: str) -> Any:
+        return rows[name].to_numpy()
+
+    return Policies(
+        product=column("product_no"),
+        basis=column("basis_no"),
+        female=np.stack([column(f"female_{life + 1}") for life in range(lives)]),
+        entry_age=np.stack([column(f"entry_age_{life + 1}") for life in range(lives)]),
+        **{name: column(name) for name in ("alive", "dead", *_SAME_NAME)},
+    )

@@ -1,0 +1,85 @@
+"""Group reserves against the totals of the individual and the booked ones, and why they differ."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pyarrow as pa
+
+from lifeclose.database import Connection, records, registered, run
+from lifeclose.intake.settings import Config
+
+
+def reconcile(connection: Connection, config: Config) -> dict[str, Any]:
+    """Create `groups`, `group_total`, `ungrouped` and `booked_differences`; return the summary's part."""
+    checks, rule = config.checks, config.grouping.mean_age
+    run(
+        connection,
+        "groups/compare",
+        quadrature=rule == "quadrature",
+        cohort_tolerance=checks.cohort_tolerance,
+        total_tolerance=checks.total_tolerance,
+        materiality=checks.materiality,
+    )
+    failing = records(connection.execute("SELECT * FROM groups WHERE NOT within_tolerance"))
+    total = records(connection.execute("SELECT * FROM group_total"))[0]
+    diagnoses = {
+        "group_no": pa.array([group["group_no"] for group in failing], pa.int64()),
+        "diagnosis": pa.array([_diagnosis(group, rule) for group in failing], pa.string()),
+    }
+    total_diagnosis = _diagnosis({**total, "individual_reserve": total["individual"]}, rule)
+    with registered(connection, diagnoses=pa.table(diagnoses)):
+        run(connection, "groups/diagnose", total=total_diagnosis)
+
+    failures = [f"{g['label']}: {_diagnosis(g, rule)}" for g in failing if g["method"] != "lidstone"]
+    failures += [f"All groups together: {total_diagnosis}"] if total_diagnosis else []
+    compared = total["individual_ok"] is not None
+    return {
+        "reserve": total["reserve"],
+        "individual": total["individual"],
+        "deviation": total["difference"] / total["individual"] if total["individual"] else (0.0 if compared else None),
+        "coverage": total["coverage"],
+        "within_tolerance": False if failures else (True if compared else None),
+        "mean_age": rule,
+        "one_age_reserve": total["one_age_reserve"],
+        "booked": total["booked"],
+        "carried": total["carried"],
+        "not_grouped": records(connection.execute("SELECT * FROM ungrouped")),
+        "failures": failures,
+    }
+
+
+def _diagnosis(group: Mapping[str, Any], rule: str) -> str | None:
+    sentences = []
+    if group["individual_ok"] is False:
+        size = _size(group["difference"], group["individual_reserve"], group["allowed"])
+        sentences += [f"The group reserve is {size} the individual total.", _cause(group, rule)]
+    if group["booked_ok"] is False:
+        booked = group.get("booked_reserve", group.get("booked"))
+        size = _size(-group["booked_difference"], booked + group["booked_difference"], group["booked_allowed"])
+        sentences.append(f"The booked total is {size} ours.")
+        if group["individual_ok"] is not False:
+            sentences.append(
+                "Our two calculations agree, so compare the administration system's basis and conventions, "
+                "starting with the policies that differ most."
+            )
+    return " ".join(sentences) or None
+
+
+def _size(difference: float, base: float, allowed: float) -> str:
+    share = f"{abs(difference / base):.2%}; " if abs(base) >= 0.005 else ""
+    return f"{abs(difference):,.2f} ({share}{allowed:,.2f} allowed) {'above' if difference > 0 else 'below'}"
+
+
+def _cause(group: Mapping[str, Any], rule: str) -> str:
+    if group.get("method") == "lidstone":
+        return "Lidstone's method uses one mean age. It is a second opinion, and stops no close."
+    own_error = group["method_error"] or 0.0
+    if abs(group["difference"] - own_error) <= group["allowed"]:
+        return (
+            f'This is the one-age method\'s own error: mean_age = "{rule}" is {own_error:+,.2f} off the same formula '
+            'taken at every entry age, which agrees with the individual total. Set mean_age = "quadrature".'
+        )
+    return (
+        "The grouping method does not account for this. Look at these policies' individual values with "
+        "lifeclose explain: their ages, table, interest and durations, and whether any is missing."
+    )
