@@ -67,7 +67,7 @@ def open_sheet(path: Path, label: str, settings: PortfolioSettings, wanted: Coll
     if rivals:
         raise InputError(
             f"{label}: each of the sheets {listed([sheet, *rivals])} could hold the portfolio. "
-            f'Set sheet under [portfolio], for example sheet = "{sheet}".'
+            f'Set sheet under [portfolio], for example sheet = "{sheet}", or pass --sheet to init.'
         )
     rows, header_line = sheets[sheet], found[sheet].position + 1
     for (row, column), text in unreadable_cells(path, sheet, label).items():

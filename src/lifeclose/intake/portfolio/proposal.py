@@ -1,0 +1,121 @@
+"""A first `close.toml`, with guesses at a portfolio's columns for the user to confirm."""
+
+import datetime as dt
+import json
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from string import Template
+
+from lifeclose.actuarial.product import Kind
+from lifeclose.database import connect, run
+from lifeclose.intake.portfolio.cells import Source
+from lifeclose.intake.portfolio.columns import COLUMNS, Type, alternatives
+from lifeclose.intake.portfolio.mapping import listed, missing_facts
+from lifeclose.intake.portfolio.sheets import SheetSource
+from lifeclose.intake.portfolio.sources import open_source
+from lifeclose.intake.portfolio.words import fold, is_empty
+from lifeclose.intake.settings import PortfolioSettings
+
+_MOST_CODES = 40
+_PLAIN_KINDS = [kind for kind in Kind if kind not in (Kind.PENSION, Kind.GENERAL)]
+_OFTEN_NEEDED = {
+    ("sum_insured", "annuity"): "an amount",
+    ("term",): "needed but for whole life, annuities for life and pensions",
+    ("sex",): "needed where a table differs by sex",
+    ("policy_id",): "without it, closes cannot be compared policy by policy",
+}
+# Headers that other systems use in another sense than ours.
+_FALSE_FRIENDS = {
+    "age": 'age is read as the age today. If it is the age at issue, write entry_age = "{}".',
+    "duration": 'duration is read as the years in force. If it is the years of cover, write term = "{}"; '
+    'if it is in months, duration_months = "{}".',
+}
+
+
+@dataclass
+class Proposal:
+    """`guesses` are our names with the file's headers; `codes` the file's words that we do not know."""
+
+    guesses: dict[str, str] = field(default_factory=dict)
+    codes: dict[str, list[str]] = field(default_factory=dict)
+    cautions: list[str] = field(default_factory=list)
+    missing: list[str] = field(default_factory=list)
+    unused: list[str] = field(default_factory=list)
+    sheet: str | None = None
+
+
+def propose(path: Path, sheet: str | None = None) -> Proposal:
+    spellings = {name: [name, *column.usual_names.split()] for name, column in COLUMNS.items()}
+    every = [spelling for names in spellings.values() for spelling in names]
+    source = open_source(path, path.name, PortfolioSettings(sheet=sheet), every)
+    places = {fold(header): at for at, header in reversed(list(enumerate(source.headers)))}
+    positions: dict[str, int] = {}
+    for name, names in spellings.items():
+        if found := [places[fold(spelling)] for spelling in names if fold(spelling) in places]:
+            positions[name] = found[0]
+    headers = {name: source.headers[at] for name, at in positions.items()}
+    codes = _unknown_words(source, positions)
+
+    missing = [f"a column or a default for {fact}" for fact in missing_facts(positions)]
+    missing += [f"{' or '.join(names)} ({why})" for names, why in _OFTEN_NEEDED.items() if not {*names} & {*positions}]
+    missing += [
+        f"codes for {name} {listed(words)}" + ", or an entry for each under [products]" * (name == "product")
+        for name, words in codes.items()
+    ]
+    return Proposal(
+        guesses={name: header for name, header in headers.items() if fold(header) != fold(name)},
+        codes=codes,
+        cautions=[
+            caution.replace("{}", headers[name])
+            for name, caution in _FALSE_FRIENDS.items()
+            if name in headers and sum(other in headers for other in alternatives(name)) == 1
+        ],
+        missing=missing,
+        unused=[header for at, header in enumerate(source.headers) if header and at not in positions.values()],
+        sheet=source.sheet if isinstance(source, SheetSource) and sheet else None,
+    )
+
+
+def config_text(template: str, proposal: Proposal, file: str, valuation_date: dt.date) -> str:
+    columns = [f"{name} = {_quoted(header)}  # a guess: confirm it" for name, header in proposal.guesses.items()]
+    comments = proposal.cautions + [f"Not read: {listed(proposal.unused)}"] * bool(proposal.unused)
+    codes = [
+        f"{name} = {{ {', '.join(_quoted(word) + ' = ' + _quoted('?') for word in words)} }}"
+        for name, words in proposal.codes.items()
+    ]
+    return Template(template).substitute(
+        valuation_date=valuation_date,
+        file=_quoted(file),
+        sheet=f"sheet = {_quoted(proposal.sheet)}" if proposal.sheet else '# sheet = "In force"',
+        columns="\n".join(columns + _commented(comments)) or '# policy_id = "POL_NO"',
+        defaults="\n".join(_commented(['product = "endowment"', *(f"Still missing: {m}" for m in proposal.missing)])),
+        codes="\n".join(_commented(codes or ['sex = { "1" = "M", "2" = "F" }'])),
+    )
+
+
+def _unknown_words(source: Source, positions: dict[str, int]) -> dict[str, list[str]]:
+    worded = {name: at for name, at in positions.items() if COLUMNS[name].type in (Type.WORD, Type.YES_NO)}
+    unknown = {}
+    if worded:
+        with connect() as connection:
+            run(connection, "staging/macros")
+            source.load(connection, worded)
+            run(connection, "staging/cells", {"where": "true"})
+            for name in worded:
+                known = {fold(word) for word in (_PLAIN_KINDS if name == "product" else COLUMNS[name].words)}
+                found = run(connection, "staging/survey_texts", {"text": f"cell_{name}::VARCHAR", "where": "true"})
+                words = [text.strip() for text, _ in found.fetchall() if fold(text) not in known and not is_empty(text)]
+                if words:
+                    unknown[name] = list(dict.fromkeys(words))[:_MOST_CODES]
+    return unknown
+
+
+def _quoted(text: str) -> str:
+    """A TOML string. JSON's escapes are TOML's too."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _commented(lines: list[str]) -> list[str]:
+    """A header or code from the user's file must not end the comment and become a setting."""
+    return ["# " + re.sub(r"[\x00-\x1f\x7f]", " ", line) for line in lines]
