@@ -1,0 +1,110 @@
+"""What differs between two documents, two runs' policies, or two databases that should be the same."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from lifeclose.database import Connection, connect, quote_name, quote_text, records, run
+
+_EXAMPLES = 5
+# A policy's place in the file, and its product's and basis's places in the config, are not its data.
+_POSITIONS = {"line", "policy_id", "product_no", "basis_no"}
+
+
+def differing_values(first: Any, second: Any, path: str = "") -> dict[str, tuple[Any, Any]]:
+    """Both values at each place, such as "safety.reserve", at which two JSON documents differ."""
+    if isinstance(first, list) and isinstance(second, list) and any(isinstance(item, dict) for item in first):
+        first, second = dict(enumerate(first, 1)), dict(enumerate(second, 1))
+    if not all(isinstance(side, Mapping | None) for side in (first, second)) or not (first or second):
+        return {} if first == second else {path: (first, second)}
+    first, second = first or {}, second or {}
+    found: dict[str, tuple[Any, Any]] = {}
+    for key in {**first, **second}:
+        found |= differing_values(first.get(key), second.get(key), f"{path}.{key}" if path else str(key))
+    return found
+
+
+def differing_policies(first: Path, second: Path) -> dict[str, Any]:
+    """The policies added, removed and changed from one run's database to another's, matched by id."""
+    with _attached(first=first, second=second) as connection:
+        tables = {name: _columns(connection, name) for name in ("first", "second")}
+        valued = all("results" in found for found in tables.values())
+        shared = [name for name in tables["first"]["policies"] if name in tables["second"]["policies"]]
+        fragments = {
+            name: f"SELECT p.*, r.reserve FROM {name}.policies p JOIN {name}.results r USING (line)"
+            if valued
+            else f"SELECT *, NULL::DOUBLE AS reserve FROM {name}.policies"
+            for name in tables
+        }
+        compared = [name for name in [*shared, "reserve"] if name not in _POSITIONS]
+        fragments["comparisons"] = ", ".join(map(_comparison, compared))
+        kinds = records(run(connection, "store/changed_policies", fragments, examples=_EXAMPLES))
+        columns = dict(run(connection, "store/changed_columns").fetchall())
+    nothing = {"policies": 0, "reserve_change": 0.0, "examples": []}
+    by_kind = {kind.pop("change"): kind for kind in kinds}
+    changes = {kind: by_kind.get(kind, nothing) for kind in ("added", "removed", "changed")}
+    return changes | {"columns": columns, "reserves_compared": valued}
+
+
+def differing_rows(stored: Path, recomputed: Path) -> Iterator[str]:
+    """A sentence for each stored table, and for its first rows, that is not as it was recomputed."""
+    with _attached(stored=stored, recomputed=recomputed) as connection:
+        theirs, ours = _columns(connection, "stored"), _columns(connection, "recomputed")
+        yield from (f"table {table} was added." for table in theirs if table not in ours)
+        for table, columns in ours.items():
+            if table not in theirs:
+                yield f"table {table} is missing."
+            elif theirs[table] != columns:
+                yield f"table {table} has other columns than {', '.join(columns)}."
+            else:
+                yield from _differing_rows_of(connection, table, columns)
+
+
+def _differing_rows_of(connection: Connection, table: str, columns: list[str]) -> Iterator[str]:
+    def unmatched(these: str, those: str) -> tuple[int, list[dict[str, Any]]]:
+        names = {"these": f"{these}.{quote_name(table)}", "those": f"{those}.{quote_name(table)}"}
+        rows = run(connection, "store/unmatched_rows", names, examples=_EXAMPLES).fetchall()
+        return rows[0][0] if rows else 0, [dict(zip(columns, row[1:], strict=True)) for row in rows]
+
+    strays, stored = unmatched("stored", "recomputed")
+    lost, recomputed = unmatched("recomputed", "stored")
+    key = [name for name in ("line", "policy_id") if name in columns] or columns[:1]
+
+    def place(row: dict[str, Any]) -> str:
+        return f"table {table}, " + ", ".join(f"{name} {row[name]!s:.60}" for name in key)
+
+    for row in recomputed:
+        if twin := next((other for other in stored if other[key[0]] == row[key[0]]), None):
+            stored.remove(twin)
+            values = differing_values(twin, row).items()
+            changes = (
+                f"{name} is {theirs!s:.60} and should be {ours!s:.60}" for name, (theirs, ours) in values
+            )
+            yield f"{place(row)}: {'; '.join(changes)}."
+        else:
+            yield f"{place(row)}: the row is missing."
+    yield from (f"{place(row)}: the row was added." for row in stored)
+    if max(strays, lost) > _EXAMPLES:
+        yield f"table {table}: at least {max(strays, lost):,} rows differ in all."
+
+
+def _comparison(column: str) -> str:
+    a, b = f"a.{quote_name(column)}", f"b.{quote_name(column)}"
+    item = f"{{'column': {quote_text(column)}, 'first': {a}::VARCHAR, 'second': {b}::VARCHAR}}"
+    return f"CASE WHEN {a} IS DISTINCT FROM {b} THEN {item} END"
+
+
+def _columns(connection: Connection, database: str) -> dict[str, list[str]]:
+    tables: dict[str, list[str]] = {}
+    for table, column in run(connection, "store/table_columns", database=database).fetchall():
+        tables.setdefault(table, []).append(column)
+    return tables
+
+
+@contextmanager
+def _attached(**databases: Path) -> Iterator[Connection]:
+    with connect() as connection:
+        for name, path in databases.items():
+            connection.execute(f"ATTACH {quote_text(str(path))} AS {name} (READ_ONLY)")
+        yield connection

@@ -1,0 +1,181 @@
+"""The ledger read as a list of runs: which were published, superseded and signed."""
+
+import datetime as dt
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from lifeclose.errors import InputError, suggest
+from lifeclose.store import ledger
+from lifeclose.store.archive import Archived
+from lifeclose.store.disk import copy_and_hash
+from lifeclose.store.ledger import Entry
+from lifeclose.store.workspace import DATABASE, Workspace
+
+
+@dataclass
+class RunRecord:
+    """`start` and `finish` hold the run's two entries; `finish` is empty until it has the second."""
+
+    run_id: str
+    started: str
+    start: dict[str, Any]
+    chain_head: str
+    finish: dict[str, Any] = field(default_factory=dict)
+    sign_offs: list[dict[str, str]] = field(default_factory=list)
+    superseded_by: str | None = None
+
+    @property
+    def valuation_date(self) -> dt.date | None:
+        text = self.start["valuation_date"]
+        return dt.date.fromisoformat(text) if text else None
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return self.finish.get("summary", {})
+
+    @property
+    def status(self) -> str:
+        return self.summary.get("status", "interrupted")
+
+    @property
+    def inputs(self) -> list[Archived]:
+        return [Archived(**archived) for archived in self.finish.get("inputs", [])]
+
+    @property
+    def outputs(self) -> dict[str, str]:
+        """The hash of each file in the run's folder."""
+        return self.finish.get("outputs", {})
+
+    @property
+    def portfolio(self) -> Archived | None:
+        return next((found for found in self.inputs if found.name == self.finish["portfolio"]), None)
+
+    def has_same_file(self, portfolio: Archived | None, date: dt.date | None) -> bool:
+        """Whether a portfolio that is offered for another date is this run's, byte for byte."""
+        if portfolio is None or self.portfolio is None:
+            return False
+        return portfolio.sha256 == self.portfolio.sha256 and date != self.valuation_date
+
+
+class History:
+    """The runs of a workspace, oldest first, from entries whose hashes are right."""
+
+    def __init__(self, workspace: Workspace, entries: Sequence[Entry]) -> None:
+        self.workspace = workspace
+        self.entries: list[Entry] = []
+        self.runs: dict[str, RunRecord] = {}
+        # The published close that counts for each valuation date: its latest.
+        self.in_force: dict[dt.date, RunRecord] = {}
+        for entry in entries:
+            self._take(entry)
+
+    @classmethod
+    def read(cls, workspace: Workspace) -> "History":
+        """Nothing is shown from, or built on, a ledger that has been tampered with."""
+        folders = workspace.run_folders()  # First, so that a run that ends meanwhile is in the ledger too.
+        entries = ledger.read_entries(workspace)
+        if not (faults := list(ledger.chain_faults(entries))):
+            history = cls(workspace, entries)
+            if not (faults := list(history.unrecorded(folders))):
+                return history
+        advice = "The ledger cannot be trusted. Restore it from a backup; `lifeclose verify` checks the rest."
+        raise InputError([*(f"{workspace.ledger}: {fault}" for fault in faults[:5]), advice])
+
+    @classmethod
+    @contextmanager
+    def writing(cls, workspace: Workspace, on_wait: Callable[[str], None]) -> Iterator["History"]:
+        """The history for the one writer, to whom nobody else adds an entry meanwhile."""
+        with workspace.writing(on_wait):
+            yield cls.read(workspace)
+
+    def _take(self, entry: Entry) -> None:
+        self.entries.append(entry)
+        if entry.event == ledger.STARTED:
+            self.runs[entry.run_id] = RunRecord(entry.run_id, entry.recorded_at, entry.content, entry.hash)
+        elif (record := self.runs.get(entry.run_id)) is None:
+            return  # Only in a broken chain, which `verify` reads as far as it can.
+        elif entry.event == ledger.SIGNED_OFF:
+            record.sign_offs.append({"by": entry.content["by"], "at": entry.recorded_at})
+        else:
+            record.finish, record.chain_head = entry.content, entry.hash
+            if record.status == "published" and (date := record.valuation_date):
+                if date in self.in_force:
+                    self.in_force[date].superseded_by = record.run_id
+                self.in_force[date] = record
+
+    def record(self, event: str, run_id: str, content: Mapping[str, Any], folder: Path | None = None) -> None:
+        """Append an entry to the ledger. Only for a history from `writing`."""
+        entry = ledger.next_entry(self.entries, event, run_id, content)
+        ledger.append(self.workspace, entry, folder=folder)
+        self._take(entry)
+
+    @property
+    def head(self) -> str:
+        return ledger.head_of(self.entries)
+
+    def unrecorded(self, folders: Sequence[str]) -> Iterator[str]:
+        """A sentence for each run folder that no closing entry accounts for."""
+        finished = {entry.run_id for entry in self.entries if entry.event == ledger.FINISHED}
+        for run_id in folders:
+            if run_id not in finished:
+                yield f"Run {run_id} has a folder, but its closing entry in the ledger is missing."
+
+    def next_run_id(self, date: dt.date | None) -> str:
+        return f"{len(self.runs) + 1:04d}-{date or 'undated'}"
+
+    def close_before(self, date: dt.date) -> RunRecord | None:
+        """The latest published close of an earlier date."""
+        earlier = [other for other in self.in_force if other < date]
+        return self.in_force[max(earlier)] if earlier else None
+
+    def previous_of(self, record: RunRecord) -> RunRecord | None:
+        """The close that a finished run was compared with."""
+        return self.runs.get(record.finish["previous_run"])
+
+    def signed(self, date: dt.date) -> RunRecord | None:
+        """The latest run that was signed off for a date. A restatement does not unlock the date."""
+        signed = [run for run in self.runs.values() if run.sign_offs and run.valuation_date == date]
+        return signed[-1] if signed else None
+
+    def find(self, name: str) -> RunRecord:
+        """A finished run by its id, its number, its valuation date, or "latest" for the newest close."""
+        if not self.runs:
+            raise InputError(f"{self.workspace.folder}: there is no run here. Make one with `lifeclose run`.")
+        names = {run_id.partition("-")[0].lstrip("0"): run for run_id, run in self.runs.items()}
+        names |= {str(date): run for date, run in self.in_force.items()}
+        if self.in_force:
+            names["latest"] = self.in_force[max(self.in_force)]
+        record = self.runs.get(name) or names.get(name.lstrip("0"))
+        if record is None:
+            hint = suggest(name, list(self.runs)[-10:])
+            raise InputError(
+                f'There is no run or published close "{name}" in {self.workspace.folder}. {hint}'
+            )
+        if not record.finish:
+            raise InputError(f"Run {record.run_id} has not finished, so it has no results.")
+        return record
+
+    def folder(self, record: RunRecord) -> Path:
+        return self.workspace.runs / record.run_id
+
+    def summary(self, record: RunRecord) -> dict[str, Any]:
+        """The run's summary, with its folder where the workspace is today."""
+        if record.finish:
+            return record.summary | {"folder": str(self.folder(record)) if record.outputs else None}
+        known = {key: record.start[key] for key in ("name", "valuation_date")}
+        is_running = record.run_id == self.entries[-1].run_id and self.workspace.is_being_written()
+        status = "running" if is_running else record.status
+        return known | {"run_id": record.run_id, "folder": None, "status": status}
+
+    def copy_database(self, record: RunRecord, folder: Path) -> Path:
+        """A checked copy of a published run's tables, which opens even while a user has the original open."""
+        source, target = self.folder(record) / DATABASE, folder / f"{record.run_id}.duckdb"
+        if not source.is_file() or copy_and_hash(source, target) != record.outputs[DATABASE]:
+            raise InputError(
+                f"{source}: the tables of run {record.run_id} are missing or have been changed."
+                f" Restore the file from a backup, or close {record.valuation_date} again."
+            )
+        return target

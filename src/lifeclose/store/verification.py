@@ -1,0 +1,78 @@
+"""Everything in a workspace against the hashes in its ledger."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+from lifeclose.errors import InputError
+from lifeclose.store import ledger
+from lifeclose.store.disk import sha256_of
+from lifeclose.store.history import History, RunRecord
+from lifeclose.store.workspace import DATABASE, Workspace
+
+# What file managers and Excel leave beside a file that someone looks at.
+_LITTER = (".", "~$", "Thumbs.db", "desktop.ini")
+
+
+@dataclass
+class Verification:
+    history: History
+    problems: list[str] = field(default_factory=list)
+    files: int = 0
+    # The runs whose stored tables are there but not as they were.
+    edited_databases: list[RunRecord] = field(default_factory=list)
+
+
+def verify(workspace: Workspace, kept_head: str | None = None) -> Verification:
+    """`kept_head` is a head of the chain that was kept elsewhere, which the ledger must still hold."""
+    if not workspace.exists:
+        raise InputError(f"{workspace.folder}: there is no workspace here. Name one with --workspace.")
+    folders = workspace.run_folders()
+    try:
+        entries = ledger.read_entries(workspace)
+    except ledger.UnreadableLedger as error:
+        return Verification(History(workspace, []), error.problems)
+    history = History(workspace, [entry for entry in entries if entry.hash == entry.computed_hash()])
+    result = verify_runs(history, list(history.runs.values()))
+    recorded = {entry.run_id for entry in entries if entry.event == ledger.FINISHED}
+    result.problems[:0] = [
+        *ledger.chain_faults(entries),
+        *history.unrecorded([run_id for run_id in folders if run_id not in recorded]),
+    ]
+    if kept_head is not None and kept_head.strip().lower() not in {entry.hash for entry in history.entries}:
+        result.problems.append(f"No entry has the hash {kept_head}: the ledger was cut short or rewritten.")
+    return result
+
+
+def verify_runs(history: History, records: list[RunRecord]) -> Verification:
+    """The archived inputs and the folders of some runs."""
+    result = Verification(history)
+    hash_once = cache(sha256_of)  # Runs share their tables, and often a portfolio.
+
+    def fault(path: Path, sha256: str) -> str | None:
+        result.files += 1
+        if not path.is_file():
+            return "is missing"
+        return None if hash_once(path) == sha256 else "has been changed"
+
+    for record in records:
+        run = f"Run {record.run_id}"
+        for archived in record.inputs:
+            if found := fault(history.workspace.folder / archived.file, archived.sha256):
+                result.problems.append(f"{run}: the input {archived.name} ({archived.file}) {found}.")
+        for name, sha256 in record.outputs.items():
+            path = history.folder(record) / name
+            if found := fault(path, sha256):
+                result.problems.append(f"{run}: the output {name} {found}.")
+                if name == DATABASE and path.is_file():
+                    result.edited_databases.append(record)
+        result.problems.extend(f"{run}: {name} was added to its folder." for name in _added(history, record))
+    return result
+
+
+def _added(history: History, record: RunRecord) -> Iterator[str]:
+    if record.finish:
+        for path in sorted(history.folder(record).glob("*")):
+            if path.name not in record.outputs and not path.name.startswith(_LITTER):
+                yield path.name

@@ -1,0 +1,94 @@
+"""The folder in which runs are kept, and the lock that lets one writer in at a time."""
+
+import re
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from lifeclose.errors import InputError
+from lifeclose.store.migrations import FORMAT_FILE, format_of, is_outdated, migrate
+
+DATABASE = "close.duckdb"
+_RUN_ID = re.compile(r"\d{4,}-(\d{4}-\d\d-\d\d|undated)")
+
+
+class Workspace:
+    """Nothing in it refers to its own place, so it can be moved or copied whole."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder.expanduser().resolve()
+        self.ledger = self.folder / "ledger.duckdb"
+        self.archive = self.folder / "archive"
+        self.runs = self.folder / "runs"
+        # What the writer is working on. Whatever is found here under the lock is a dead writer's.
+        self.unfinished = self.folder / ".unfinished"
+        self._lock_file = self.folder / ".lock"
+        if self.folder.exists() and not self.folder.is_dir():
+            raise InputError(f"{self.folder}: the workspace must be a folder, and this is a file.")
+        if self.ledger.exists() and not self.exists:
+            raise InputError(f"{self.folder / FORMAT_FILE}: the file is missing. Restore it from a backup.")
+        if is_outdated(self.folder):
+            with FileLock(self._lock_file):
+                migrate(self.folder)
+
+    @classmethod
+    def of(cls, config: Path | None, folder: Path | None) -> "Workspace":
+        """The workspace in `folder`, by default `closes/` beside the config."""
+        return cls(folder or (config.parent if config else Path()) / "closes")
+
+    @property
+    def exists(self) -> bool:
+        return format_of(self.folder) > 0
+
+    @contextmanager
+    def writing(self, on_wait: Callable[[str], None]) -> Iterator[None]:
+        """Be the only writer, in a workspace that is laid out and holds nothing of a dead one's.
+
+        The system releases the lock when its holder dies, so there is never one to remove by hand.
+        """
+        self.folder.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(self._lock_file)
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            on_wait(f"Waiting for another run in {self.folder} to finish.")
+            lock.acquire()
+        try:
+            migrate(self.folder)
+            self.discard_unfinished()
+            yield
+        finally:
+            try:
+                self.discard_unfinished()
+            finally:
+                lock.release()
+
+    def is_being_written(self) -> bool:
+        try:
+            with FileLock(self._lock_file, blocking=False):
+                return False
+        except Timeout:
+            return True
+        except OSError:
+            return False  # A read-only copy has no writer.
+
+    def draft_ledger(self, run_id: str) -> Path:
+        """Where the ledger with a run's closing entry waits, while the run's folder is moved into place."""
+        return self.unfinished / f"{run_id}.ledger"
+
+    def run_folders(self) -> list[str]:
+        """The run ids that have a folder, less one whose closing entry is still only drafted."""
+        found = sorted(path for path in self.runs.glob("*") if _RUN_ID.fullmatch(path.name))
+        # The next writer may be discarding such a folder at this moment, and after it the draft.
+        return [path.name for path in found if not self.draft_ledger(path.name).exists() and path.exists()]
+
+    def discard_unfinished(self) -> None:
+        """Leave `unfinished` empty. The caller holds the lock."""
+        for draft in self.unfinished.glob(self.draft_ledger("*").name):
+            if _RUN_ID.fullmatch(draft.stem) and (self.runs / draft.stem).exists():
+                shutil.rmtree(self.runs / draft.stem)
+        shutil.rmtree(self.unfinished, ignore_errors=True)
+        self.unfinished.mkdir(exist_ok=True)
