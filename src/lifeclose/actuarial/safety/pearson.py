@@ -17,7 +17,7 @@ from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.safety.distribution import NotComputable, mass_beyond
 from lifeclose.actuarial.safety.moments import standardised
 
-_POINTS = 20_000
+_POINTS = 30_000
 _ROUNDING = 1e-9
 
 

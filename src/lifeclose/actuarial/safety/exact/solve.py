@@ -49,9 +49,7 @@ class Exact:
         w = np.zeros_like(loss, dtype=float)
         for view in self.views:
             inner = view.lattice.cdf(np.clip(loss, view.low, view.high))
-            w = np.select(
-                [loss < view.low, loss > view.high], [np.minimum(w, inner), np.maximum(w, inner)], inner
-            )
+            w = np.select([loss < view.low, loss > view.high], [np.minimum(w, inner), np.maximum(w, inner)], inner)
         # The blur must not hide a step of W at the reserve itself.
         return np.where(loss >= self.reserve, np.maximum(w, self.reached), w)
 

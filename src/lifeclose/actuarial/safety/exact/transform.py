@@ -48,10 +48,10 @@ def transform(fund: Iterable[Risks], repeats: int, period: float, frequencies: i
     for risks in fund:
         years = risks.discount ** np.arange(repeats)
         gain, loss = extremes(risks)
-        is_large = (np.maximum(gain, loss) * (years.max() * w[-1]) > SERIES_LIMIT) & (risks.count > 0)
-        is_large &= np.minimum(gain, loss) > 0
-        small += cumulants(replace(risks, count=np.where(is_large, 0, risks.count)), repeats)
-        for probability, outcome, count in _likeliest_first(risks, np.flatnonzero(is_large), years):
+        is_small = np.maximum(gain, loss) * (years.max() * w[-1]) <= SERIES_LIMIT
+        small += cumulants(replace(risks, count=risks.count * is_small), repeats)
+        large = np.flatnonzero(~is_small & (np.minimum(gain, loss) > 0) & (risks.count > 0))
+        for probability, outcome, count in _likeliest_first(risks, large, years):
             # Measured from the likeliest outcome, a factor is 1 plus a term that keeps its digits.
             shift += (count * outcome[:, 0]).sum()
             chance, angle = probability[:, 1:], w[1] * (outcome[:, 1:] - outcome[:, :1])
