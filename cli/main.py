@@ -5,8 +5,12 @@ from typing import Annotated
 
 import typer
 
+from lifeclose.cli.audit import replay, sign_off, verify
+from lifeclose.cli.explain import explain
+from lifeclose.cli.history import diff, history
 from lifeclose.cli.init import init
 from lifeclose.cli.printing import show, show_json, tell
+from lifeclose.cli.run import check, run, schedule
 from lifeclose.cli.tables import tables
 from lifeclose.cli.value import value
 from lifeclose.errors import InputError
@@ -36,6 +40,15 @@ def lifeclose(
 
 app.command()(init)
 app.command()(value)
+app.command()(run)
+app.command()(check)
+app.command()(schedule)
+app.command()(history)
+app.command()(explain)
+app.command()(diff)
+app.command()(verify)
+app.command()(replay)
+app.command()(sign_off)
 app.command()(tables)
 
 

@@ -1,1 +1,25 @@
-"""Prefect flows: the close, the checks between closes, and their schedule."""
+"""Prefect flows: the close, the checks between closes, and their schedule.
+
+    from lifeclose.flows import close
+
+    summary = close("close.toml", date="2025-12-31")
+
+A close that publishes nothing raises `ChecksFailed` or `lifeclose.InputError`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from lifeclose.tasks.outcomes import ChecksFailed
+
+if TYPE_CHECKING:
+    from lifeclose.flows.checklists import check, close
+
+__all__ = ["ChecksFailed", "check", "close"]
+
+
+def __getattr__(name: str) -> Any:
+    """Import the flows when they are asked for, so that their server can be started before that."""
+    if name in __all__:
+        return getattr(import_module("lifeclose.flows.checklists"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

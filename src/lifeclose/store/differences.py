@@ -78,9 +78,7 @@ def _differing_rows_of(connection: Connection, table: str, columns: list[str]) -
         if twin := next((other for other in stored if other[key[0]] == row[key[0]]), None):
             stored.remove(twin)
             values = differing_values(twin, row).items()
-            changes = (
-                f"{name} is {theirs!s:.60} and should be {ours!s:.60}" for name, (theirs, ours) in values
-            )
+            changes = (f"{name} is {theirs!s:.60} and should be {ours!s:.60}" for name, (theirs, ours) in values)
             yield f"{place(row)}: {'; '.join(changes)}."
         else:
             yield f"{place(row)}: the row is missing."

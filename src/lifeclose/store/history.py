@@ -151,9 +151,7 @@ class History:
         record = self.runs.get(name) or names.get(name.lstrip("0"))
         if record is None:
             hint = suggest(name, list(self.runs)[-10:])
-            raise InputError(
-                f'There is no run or published close "{name}" in {self.workspace.folder}. {hint}'
-            )
+            raise InputError(f'There is no run or published close "{name}" in {self.workspace.folder}. {hint}')
         if not record.finish:
             raise InputError(f"Run {record.run_id} has not finished, so it has no results.")
         return record

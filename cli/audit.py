@@ -1,0 +1,106 @@
+"""The commands `verify`, `replay` and `sign-off`."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from lifeclose.cli.history import RunName, open_workspace, read_history
+from lifeclose.cli.options import ConfigPath, JsonOption, WorkspaceOption
+from lifeclose.cli.printing import show, show_json, tell
+from lifeclose.errors import InputError
+
+if TYPE_CHECKING:
+    from lifeclose.store.history import History, RunRecord
+
+
+def verify(
+    config: ConfigPath,
+    workspace: WorkspaceOption = None,
+    head: Annotated[
+        str | None,
+        typer.Option(metavar="HASH", help="A chain head kept elsewhere, which the ledger must hold."),
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Check the ledger, the archive, the stored results and the published files against their hashes."""
+    from lifeclose.store import verification
+
+    result = verification.verify(open_workspace(config, workspace), head)
+    history, problems = result.history, result.problems
+    for record in result.edited_databases:
+        problems += [f"Run {record.run_id}: {row}" for row in _edited_rows(history, record)]
+    unfinished = [record.run_id for record in history.runs.values() if not record.finish]
+    counts = {"entries": len(history.entries), "runs": len(history.runs), "files": result.files}
+    document = {"verified": not problems, **counts, "unfinished": unfinished, "chain_head": history.head}
+    lines = ["Verified: {entries} ledger entries, {runs} runs and {files} files.".format(**counts)]
+    lines += [f"Run {run_id} has not finished, and has published nothing." for run_id in unfinished]
+    _conclude(document, problems, [*lines, f"Chain head: {history.head}"], "Verification failed.", as_json)
+
+
+def _edited_rows(history: "History", record: "RunRecord") -> list[str]:
+    """The hash shows that a database has changed. Computing the run again shows where."""
+    from lifeclose.tasks.replay import replay as replay_run
+
+    try:
+        result = replay_run(history, record)
+    except InputError as error:
+        return [f"its changed rows cannot be found. {error.problems[0]}"]
+    if result["differences"]:
+        return ["its changed rows cannot be found, since a replay here does not give the ledger's figures."]
+    return result["rows"] or ["its stored rows are all as they should be, so the change is to something else."]
+
+
+def replay(
+    config: ConfigPath,
+    run: RunName,
+    workspace: WorkspaceOption = None,
+    threads: Annotated[int | None, typer.Option(min=1, max=1024, help="Threads for DuckDB.")] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Compute a run again from the archive alone, and compare."""
+    from lifeclose.tasks.progress import ProgressLine
+    from lifeclose.tasks.replay import replay as replay_run
+
+    history = read_history(config, workspace)
+    record = history.find(run)
+    with ProgressLine(f"Replaying run {record.run_id}"):
+        result = replay_run(history, record, threads)
+    for name, (then, now) in result["versions"].items():
+        tell(f"Note: the run had {name} {then}, and this replay has {now}.")
+    success = [f"Run {record.run_id} replays to identical figures, checks and rows."]
+    problems = [*result.pop("differences"), *result.pop("rows")]
+    _conclude(result, problems, success, f"Run {record.run_id} does not replay identically.", as_json)
+
+
+def sign_off(
+    config: ConfigPath,
+    run: RunName,
+    by: Annotated[str, typer.Option(metavar="NAME", help="Who signs.")],
+    workspace: WorkspaceOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Sign a published close, which locks its valuation date."""
+    from lifeclose.store.history import History
+    from lifeclose.store.sign_off import sign_off as sign
+
+    # Found before waiting for the lock, so that "latest" is the run that the signer has seen.
+    seen = read_history(config, workspace)
+    run_id = seen.find(run).run_id
+    with History.writing(seen.workspace, tell) as history:
+        record = history.runs[run_id]
+        problems = sign(history, record, by)
+    document = {"run_id": run_id, "sign_offs": record.sign_offs, "chain_head": history.head}
+    success = [
+        f"Run {run_id} is signed off by {by}.",
+        f"Closing {record.valuation_date} again needs: lifeclose run --restate REASON",
+        f"Chain head: {history.head}",
+    ]
+    _conclude(document, problems, success, f"Run {run_id} fails verification, and was not signed.", as_json)
+
+
+def _conclude(document: dict[str, Any], problems: list[str], success: list[str], failure: str, as_json: bool) -> None:
+    if as_json:
+        show_json(document | {"problems": problems})
+    else:
+        show("\n".join([failure, *problems] if problems else success))
+    raise typer.Exit(1 if problems else 0)

@@ -1,0 +1,131 @@
+"""The commands `history` and `diff`, which only read a workspace."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from lifeclose.cli.options import ConfigPath, JsonOption, WorkspaceOption
+from lifeclose.cli.printing import show, show_json, show_table, tell
+from lifeclose.errors import InputError
+
+if TYPE_CHECKING:
+    from lifeclose.store.history import History, RunRecord
+    from lifeclose.store.workspace import Workspace
+
+RUN_HELP = 'A run\'s id or number, the date of a published close, or "latest".'
+RunName = Annotated[str, typer.Argument(metavar="RUN", help=RUN_HELP)]
+_LONGEST_VALUE = 64
+
+
+def open_workspace(config: Path, folder: Path | None) -> "Workspace":
+    """The config only says where to look, and is not read: the archive has each run's own."""
+    from lifeclose.store.workspace import Workspace
+
+    workspace = Workspace.of(config, folder)
+    if not workspace.exists and not config.is_file():
+        raise InputError(f"{config}: the file does not exist, and {workspace.folder} is no workspace.")
+    return workspace
+
+
+def read_history(config: Path, folder: Path | None) -> "History":
+    from lifeclose.store.history import History
+
+    return History.read(open_workspace(config, folder))
+
+
+def history(config: ConfigPath, workspace: WorkspaceOption = None, as_json: JsonOption = False) -> None:
+    """List the runs, oldest first, with the trend of their checks."""
+    found = read_history(config, workspace)
+    summaries = [found.summary(record) | _standing(record) for record in found.runs.values()]
+    if as_json:
+        show_json(summaries)
+    elif summaries:
+        header = ("Run", "Started (UTC)", "By", "Status", "Notes", "Reserve", "Passed", "Warned", "Failed")
+        show_table(header, map(_history_row, summaries), text_columns=5)
+    else:
+        show(f"There is no run in {found.workspace.folder} yet.")
+    if summaries:
+        (tell if as_json else show)(f"Chain head: {found.head}")
+
+
+def _standing(record: "RunRecord") -> dict[str, Any]:
+    return {
+        "started": record.started,
+        **{key: record.start[key] for key in ("command", "user", "restate_reason")},
+        "superseded_by": record.superseded_by,
+        "sign_offs": record.sign_offs,
+        "chain_head": record.chain_head,
+    }
+
+
+def _history_row(run: dict[str, Any]) -> list[str]:
+    notes = [f"signed off by {signature['by']}" for signature in run["sign_offs"]]
+    if run["restate_reason"] and run["status"] == "published":
+        notes.append(f"restated: {run['restate_reason']}")
+    if run["superseded_by"]:
+        notes.append(f"superseded by {run['superseded_by']}")
+    started = run["started"][:16].replace("T", " ")
+    reserve = f"{run['reserve']:,.2f}" if run["status"] == "published" else ""
+    counts = [str(run.get("checks", {}).get(status, "")) for status in ("passed", "warned", "failed")]
+    return [
+        run["run_id"],
+        started,
+        run["user"],
+        run["status"],
+        " ".join("; ".join(notes).split()),
+        reserve,
+        *counts,
+    ]
+
+
+def diff(
+    config: ConfigPath,
+    first: RunName,
+    second: RunName,
+    workspace: WorkspaceOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show what differs between two runs: settings, input files, rows and figures."""
+    from lifeclose.tasks.comparison import compare_runs
+
+    found = read_history(config, workspace)
+    comparison = compare_runs(found, found.find(first), found.find(second))
+    for warning in comparison["warnings"]:
+        tell(f"Warning: {warning}")
+    if as_json:
+        show_json(comparison)
+        return
+    for part in ("settings", "inputs", "versions", "checks", "figures"):
+        if values := comparison[part]:
+            header = (part.capitalize(), comparison["first"], comparison["second"], "")
+            show_table(header, (_difference_row(name, *pair) for name, pair in values.items()))
+            show()
+        else:
+            show(f"{part.capitalize()}: the same\n")
+    if comparison["rows"]:
+        _show_rows(comparison["rows"])
+
+
+def _difference_row(name: str, first: Any, second: Any) -> tuple[str, ...]:
+    are_numbers = all(type(value) in (int, float) for value in (first, second))
+    return f"  {name}", _cell(first), _cell(second), _cell(second - first, "+") if are_numbers else ""
+
+
+def _cell(value: Any, sign: str = "") -> str:
+    if type(value) in (int, float):
+        return format(value, sign + (",.2f" if type(value) is float and abs(value) >= 100 else ",.10g"))
+    text = "none" if value is None else str(value)
+    return text if len(text) <= _LONGEST_VALUE else f"{text[: _LONGEST_VALUE - 3]}..."
+
+
+def _show_rows(rows: dict[str, Any]) -> None:
+    for kind in ("added", "removed", "changed"):
+        found = rows[kind]
+        effect = f", reserve {found['reserve_change']:+,.2f}" if rows["reserves_compared"] else ""
+        show(f"Rows {kind}: {found['policies']:,}{effect if found['policies'] else ''}")
+        for example in found["examples"]:
+            changes = "; ".join("{column} {first} to {second}".format(**change) for change in example["changes"])
+            show(f"  policy {example['policy_id']}{': ' if changes else ''}{changes}")
+    if rows["columns"]:
+        show("Changed by column: " + ", ".join(f"{name} {count:,}" for name, count in rows["columns"].items()))

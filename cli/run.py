@@ -1,0 +1,143 @@
+"""The commands `run`, `check` and `schedule`.
+
+`run_flow` runs a close and returns its summary, whatever its status. All calls in one process share one
+Prefect server, so `demo` calls it once for each period. `show_run` prints a summary as `run` does.
+"""
+
+import datetime as dt
+import gc
+import sys
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from lifeclose.cli.options import (
+    ConfigPath,
+    DateOption,
+    FormatOption,
+    JsonOption,
+    PortfolioOption,
+    TableFormat,
+    WorkspaceOption,
+)
+from lifeclose.cli.printing import show, show_json, show_summary, tell
+
+_EXIT_STATUS = {"published": 0, "checked": 0, "failed": 1, "rejected": 2}
+
+
+def run(
+    config: ConfigPath,
+    date: DateOption = None,
+    portfolio: PortfolioOption = None,
+    workspace: WorkspaceOption = None,
+    restate: Annotated[
+        str | None, typer.Option(metavar="REASON", help="Close a date again that has been signed off.")
+    ] = None,
+    table_format: FormatOption = TableFormat.CSV,
+    as_json: JsonOption = False,
+) -> None:
+    """The close: ingest, validate, value, reconcile, publish, record."""
+    summary = run_flow(config, date, workspace, portfolio=portfolio, restate=restate, format=table_format.value)
+    raise typer.Exit(show_run(summary, config, workspace, as_json=as_json))
+
+
+def check(
+    config: ConfigPath,
+    date: DateOption = None,
+    portfolio: PortfolioOption = None,
+    workspace: WorkspaceOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Ingest and check the data, and record the result, without valuing."""
+    summary = run_flow(config, date, workspace, flow="check", portfolio=portfolio)
+    raise typer.Exit(show_run(summary, config, workspace, as_json=as_json))
+
+
+def schedule(
+    config: ConfigPath,
+    workspace: WorkspaceOption = None,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="Port of the Prefect server, if one is started; 0 for any.")
+    ] = 0,
+    as_json: JsonOption = False,
+) -> None:
+    """Serve the close and the checks on their schedules, until stopped."""
+    from lifeclose.flows.scheduler import serve_schedule
+    from lifeclose.store.workspace import Workspace
+
+    def show_plan(plan: dict[str, Any]) -> None:
+        if as_json:
+            show_json(plan)
+        else:
+            show(f"Prefect server: {plan['server'].removesuffix('/api')}")
+            for slot in plan["next"]:
+                show("Next {flow}: {time:%Y-%m-%d %H:%M %Z}, for {valuation_date}, from {file}".format(**slot))
+        for warning in plan["warnings"]:
+            tell(f"Warning: {warning}")
+        tell("Serving. Stop with Ctrl-C.")
+        sys.stdout.flush()  # A log gets this now, and not when the scheduler stops.
+
+    serve_schedule(config, Workspace.of(config, workspace), port, show_plan)
+
+
+def run_flow(
+    config: Path,
+    date: dt.date | None = None,
+    workspace: Path | None = None,
+    *,
+    flow: Literal["close", "check"] = "close",
+    **options: Any,
+) -> dict[str, Any]:
+    """The summary of a run that was published, checked, failed or rejected. `options` go to the flow."""
+    # Imports make millions of objects and no garbage. Not searching them saves a fifth of their time.
+    gc.disable()
+    try:
+        _prepare(config, workspace)
+    finally:
+        gc.freeze()
+        gc.enable()
+    from lifeclose import flows
+    from lifeclose.tasks.outcomes import ChecksFailed, RunRejected
+
+    try:
+        summary: dict[str, Any] = getattr(flows, flow)(config, date, workspace=workspace, **options)
+    except (ChecksFailed, RunRejected) as stop:
+        return stop.summary
+    return summary
+
+
+def show_run(summary: dict[str, Any], config: Path, workspace: Path | None, *, as_json: bool = False) -> int:
+    """Print how a run ended, and return the exit status for that."""
+    from lifeclose.store.history import History
+    from lifeclose.store.workspace import Workspace
+
+    if as_json:
+        show_json(summary)
+    elif summary["status"] != "rejected":
+        show_summary(summary)
+    for problem in summary["problems"]:
+        tell(problem)
+    say = tell if as_json or summary["status"] == "rejected" else show
+    say(f"Run: {summary['run_id']} ({summary['status']})")
+    if summary["folder"]:
+        say(f"Report: {Path(summary['folder']) / 'report.html'}")
+    say(f"Chain head: {History.read(Workspace.of(config, workspace)).runs[summary['run_id']].chain_head}")
+    return _EXIT_STATUS[summary["status"]]
+
+
+def _prepare(config: Path, workspace: Path | None) -> None:
+    """Refuse at once what cannot be recorded, then start the server and meanwhile import the libraries."""
+    from lifeclose.intake.files import readable
+    from lifeclose.store.workspace import Workspace
+    from lifeclose.tasks.progress import ProgressLine
+
+    Workspace.of(readable(config), workspace)
+    with ProgressLine("Starting"):
+        from lifeclose.flows.server import await_server, prepare_server
+
+        prepare_server()
+        from lifeclose.flows.standalone import import_slow_libraries
+
+        import_slow_libraries()
+        await_server()

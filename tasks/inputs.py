@@ -1,0 +1,65 @@
+"""A run reads only archived copies of its inputs, so the archive holds exactly what it valued."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from lifeclose.errors import InputError
+from lifeclose.intake.config import read_config
+from lifeclose.intake.files import InputFiles, readable
+from lifeclose.intake.settings import Config
+from lifeclose.store.archive import Archived, deposit, retrieve
+from lifeclose.store.workspace import Workspace
+
+# The name under which a config that was given as a dict is archived.
+_CONFIG_DICT = "config dict"
+
+
+class ArchivingFiles(InputFiles):
+    """Archives each file when it is first asked for."""
+
+    def __init__(self, folder: Path, workspace: Workspace) -> None:
+        super().__init__(folder)
+        self.workspace = workspace
+        self.archived: dict[str, Archived] = {}
+
+    def fetch(self, name: str) -> Path:
+        if name not in self.archived:
+            self._keep(name, super().fetch(name))
+        return self.workspace.folder / self.archived[name].file
+
+    def read_config(self, config: Path | Mapping[str, Any]) -> Config:
+        """The settings, from the archived copy of the file or the dict. It is a run's first input."""
+        if isinstance(config, Path):
+            name, source = config.name, readable(config)
+        else:
+            name, source = _CONFIG_DICT, self.workspace.unfinished / "config.json"
+            source.write_text(json.dumps(dict(config), default=str, indent=2), encoding="utf-8")
+        self._keep(name, source)
+        return _read_config(self, name)
+
+    def _keep(self, name: str, source: Path) -> None:
+        self.archived[name] = deposit(self.workspace, source, name)
+
+
+class ArchivedFiles(InputFiles):
+    """The files of an earlier run, from the archive alone."""
+
+    def __init__(self, workspace: Workspace, inputs: list[Archived]) -> None:
+        super().__init__(workspace.archive)
+        self.workspace = workspace
+        self.archived = {archived.name: archived for archived in inputs}
+
+    def fetch(self, name: str) -> Path:
+        if name not in self.archived:
+            raise InputError(f"{name}: the run did not read this file, so it is not in the archive.")
+        return retrieve(self.workspace, self.archived[name])
+
+    def read_config(self) -> Config:
+        return _read_config(self, next(iter(self.archived)))
+
+
+def _read_config(files: InputFiles, name: str) -> Config:
+    path = files.fetch(name)
+    return read_config(json.loads(path.read_bytes()) if name == _CONFIG_DICT else path, name)

@@ -1,0 +1,57 @@
+"""Telling someone how a scheduled run went, through a Prefect notification block."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from prefect.blocks.abstract import NotificationBlock
+from prefect.blocks.core import Block
+from prefect.client.orchestration import get_client
+from prefect.utilities.asyncutils import run_coro_as_sync
+
+from lifeclose.errors import InputError, suggest
+from lifeclose.tasks.progress import announce
+
+
+def load_notifier(name: str) -> Any:
+    """The block "type/name", as `prefect block ls` shows it. The name alone does if only one block has it."""
+    import prefect.blocks.notifications  # noqa: F401 (registers Prefect's own types of block)
+
+    saved = run_coro_as_sync(_saved_blocks())
+    matches = [slug for slug in saved if name in (slug, slug.partition("/")[2])]
+    if len(matches) != 1:
+        found = f"several blocks have that name: {', '.join(matches)}." if matches else None
+        cause = found or f"the Prefect server has no such block. {suggest(name, saved)}"
+        raise InputError(f'[schedule] notify = "{name}": {cause}')
+    block = Block.load(matches[0])
+    if not isinstance(block, NotificationBlock):
+        raise InputError(f'[schedule] notify = "{name}": this block cannot send notifications.')
+    return block
+
+
+def send(name: str | None, subject: str, body: str) -> None:
+    """A message that cannot be sent is reported, and does not change how the run ended."""
+    if name:
+        try:
+            notifier = load_notifier(name)
+            with notifier.raise_on_failure():
+                notifier.notify(body, subject)
+        except Exception as error:
+            # A library's own message may hold the block's secret address.
+            cause = error if isinstance(error, InputError) else type(error).__name__
+            announce(f"The notification could not be sent: {cause}")
+
+
+def describe_run(summary: Mapping[str, Any], chain_head: str) -> tuple[str, str]:
+    """The subject and the body."""
+    subject = f"{summary['name']} at {summary['valuation_date']}: {summary['status']}"
+    lines = [subject, *summary["problems"], *(f"Warning: {warning}" for warning in summary["warnings"])]
+    if summary["status"] == "published":
+        lines.insert(1, f"Reserve: {summary['reserve']:,.2f}")
+    lines += [f"Run {summary['run_id']}, in {summary['folder']}", f"Chain head: {chain_head}"]
+    return subject, "\n".join(lines)
+
+
+async def _saved_blocks() -> list[str]:
+    async with get_client() as client:
+        documents = await client.read_block_documents(include_secrets=False)
+    return [f"{found.block_type.slug}/{found.name}" for found in documents if found.block_type]

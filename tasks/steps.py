@@ -1,0 +1,121 @@
+"""The steps of a close, each a Prefect task that takes the run."""
+
+import datetime as dt
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+
+from lifeclose.errors import InputError
+from lifeclose.expectations import CheckResult, check_portfolio, check_results
+from lifeclose.intake.setup import build_setup, portfolio_name
+from lifeclose.store.sign_off import require_open
+from lifeclose.store.workspace import DATABASE
+from lifeclose.tasks.outcomes import StopRun
+from lifeclose.tasks.publication import finish
+from lifeclose.tasks.run import Run
+from lifeclose.valuation import Valuation
+from lifeclose.valuation.partitions import Mapper
+
+Step = Callable[..., None]
+
+
+def step(name: str) -> Callable[[Step], Step]:
+    """A task that is never cached or retried, and that shows its name on a terminal."""
+
+    def as_task(function: Step) -> Step:
+        @task(name=name, task_run_name=name, cache_policy=NO_CACHE, persist_result=False, retries=0)
+        @wraps(function)
+        def announced(run: Run, *args: Any, **kwargs: Any) -> None:
+            run.progress.show_step(name.capitalize())
+            function(run, *args, **kwargs)
+
+        return announced
+
+    return as_task
+
+
+@step("ingest")
+def ingest(run: Run, mapper: Mapper | None = None) -> None:
+    """Archive and read the tables and the portfolio, and find the close to compare with."""
+    request, history = run.request, run.history
+    if request.problems:
+        raise InputError(request.problems)
+    setup = build_setup(run.config, run.files, request.date)
+    date = setup.valuation_date
+    if request.command == "run":
+        require_open(history, date, request.restate)
+        run.previous = history.close_before(date)
+    else:
+        # Between closes the data is compared with what was last published, be that for this very date.
+        run.previous = history.close_before(date + dt.timedelta(days=1))
+    run.portfolio = str(request.portfolio or portfolio_name(run.config, date))
+    run.files.fetch(run.portfolio)
+    scratch = history.workspace.unfinished
+    run.opened = Valuation(
+        setup,
+        run.portfolio,
+        database=scratch / DATABASE,
+        previous=history.copy_database(run.previous, scratch) if run.previous else None,
+        mapper=mapper,
+        progress=run.progress.show_rows,
+    )
+    run.valuation.ingest()
+
+
+@step("validate")
+def validate(run: Run) -> None:
+    """Is the data believable, in itself and against the previous close?"""
+    portfolio, date = run.files.archived.get(run.portfolio or ""), run.record.valuation_date
+    same_file = run.previous is not None and run.previous.has_same_file(portfolio, date)
+    _require(run, check_portfolio(run.valuation, same_file=same_file))
+
+
+@step("reserves")
+def value_reserves(run: Run) -> None:
+    run.valuation.value_reserves()
+
+
+@step("grouped reserves")
+def group_reserves(run: Run) -> None:
+    run.valuation.group_reserves()
+
+
+@step("variance")
+def sum_variances(run: Run) -> None:
+    run.valuation.sum_variances()
+
+
+@step("safety loading")
+def assess_safety(run: Run) -> None:
+    run.valuation.assess_safety()
+
+
+@step("movement")
+def analyse_movement(run: Run) -> None:
+    run.valuation.analyse_movement()
+
+
+@step("reconcile")
+def reconcile(run: Run) -> None:
+    """Are the results believable? Above all, do the group reserves agree with the individual ones?"""
+    run.valuation.reconcile()
+    _require(run, check_results(run.valuation))
+
+
+@step("publish")
+def publish(run: Run) -> None:
+    finish(run, "published")
+
+
+@step("record")
+def record_checks(run: Run) -> None:
+    finish(run, "checked")
+
+
+def _require(run: Run, checks: list[CheckResult]) -> None:
+    run.checks += checks
+    if failed := [check for check in checks if check.status == "failed"]:
+        raise StopRun(*(f"{check.check}: {check.advice}" for check in failed))
