@@ -109,11 +109,11 @@ def test_bruns_terms_are_the_derivatives_that_ammeter_tabulates():
 
 
 @given(st.floats(-20, 20), st.floats(-2, 400), st.floats(-5000, 5000), st.sampled_from([0.6, 0.999, 1 - 1e-9]))
-def test_bruns_takes_the_first_crossing(skewness, excess, fifth, level):
+def test_bruns_takes_the_crossing_from_which_it_stays_above_the_level(skewness, excess, fifth, level):
     series = Bruns(shape(skewness, excess, fifth))
     reserve = series.quantile(level)
     assert series.cdf(np.array(reserve)) == pytest.approx(level, abs=1e-10)
-    assert series.cdf(np.linspace(-15, reserve - 1e-4, 500)).max() < level
+    assert series.cdf(np.array(reserve - 1e-4)) < level <= series.cdf(np.linspace(reserve + 1e-4, 20, 500)).min()
 
 
 def test_bruns_finds_no_fault_with_ammeters_own_example():

@@ -143,8 +143,7 @@ def _warnings(settings: SafetySettings, found: _Findings, method: str) -> list[s
     if found.bruns and (faults := found.bruns.faults(settings.level)):
         advice = ' Set method = "exact" or "pearson" under [safety].' if method == "bruns" else ""
         warnings.append(
-            f"The Bruns series is unreliable for this fund: it {' and '.join(faults)}. "
-            f"{concerns('bruns')}{advice}"
+            f"The Bruns series is unreliable for this fund: it {' and '.join(faults)}. {concerns('bruns')}{advice}"
         )
     if found.error and found.error > NOTABLE_ERROR * abs(found.reserves["exact"]):
         warnings.append(
@@ -227,6 +226,4 @@ def _curve(found: _Findings, cumulants: Array) -> dict[str, Array]:
     low, high = min(-3.5 * sd, *found.reserves.values()), max(sd, *found.reserves.values())
     loss = np.linspace(low, high + 0.15 * (high - low), CURVE_POINTS)
     absent = np.full(CURVE_POINTS, np.nan)
-    return {"loss": loss} | {
-        name: found.cdfs[name](loss) if name in found.cdfs else absent for name in METHODS
-    }
+    return {"loss": loss} | {name: found.cdfs[name](loss) if name in found.cdfs else absent for name in METHODS}

@@ -31,10 +31,14 @@ class Bruns:
         return self._series((loss - self.mean) / self.unit)
 
     def quantile(self, level: float) -> float:
-        """The first crossing of the level: the series need not be monotone."""
+        """The first loss from which the series stays at or above the level.
+
+        A series that swings can pass the level on its way to far above 1, and fall back. A reserve
+        read there would be undercut by larger ones, and is a fraction even of the normal law's.
+        """
         xi, w = self._turning_points
-        first = int(np.argmax(w >= level))
-        low, high = xi[first - 1], xi[first]
+        last_below = np.flatnonzero(w < level)[-1]
+        low, high = xi[last_below], xi[last_below + 1]
         for _ in range(_BISECTIONS):
             middle = (low + high) / 2
             low, high = (low, middle) if self._series(middle) >= level else (middle, high)

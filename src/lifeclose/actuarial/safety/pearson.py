@@ -17,7 +17,7 @@ from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.safety.distribution import NotComputable, mass_beyond
 from lifeclose.actuarial.safety.moments import standardised
 
-_POINTS = 30_000
+_POINTS = 6_000
 _ROUNDING = 1e-9
 
 
@@ -40,6 +40,8 @@ class Pearson:
         self.points = cumulants[0] + math.sqrt(cumulants[1]) * np.concatenate([-gain[:0:-1], loss])
         mass = np.concatenate([gain_mass[::-1], loss_mass])
         self.tail = mass_beyond(np.append(0, mass)) / mass.sum()
+        # Between two points the tail's logarithm is much straighter than the tail.
+        self._log_tail = np.log(np.clip(self.tail, 1e-300, 1))
 
     @property
     def type(self) -> str:
@@ -56,10 +58,10 @@ class Pearson:
         return "VII" if symmetric else "IV"
 
     def cdf(self, loss: Array) -> Array:
-        return np.clip(1 - np.interp(loss, self.points, self.tail, left=1), 0, 1)
+        return -np.expm1(np.interp(loss, self.points, self._log_tail, left=0))
 
     def quantile(self, level: float) -> float:
-        return float(np.interp(level - 1, -self.tail, self.points))
+        return float(np.interp(-math.log1p(-level), -self._log_tail, self.points))
 
     def _half(self, c1: float) -> tuple[Array, Array]:
         """Points x ≥ 0 and the unscaled mass between them. With −c1 it is the other half, mirrored."""
@@ -86,9 +88,11 @@ class Pearson:
         denominator = cosine - c1 * sine / 2
         finite = np.logical_and.accumulate(denominator > 1e-13)
         y, x = y[finite], c0 * sine[finite] / denominator[finite]
-        density = np.exp(-r * np.append(0, np.cumsum(_trapezoids(x, y))))
-        return x, _trapezoids(density, y)
+        density = np.exp(-r * np.append(0, np.cumsum(_areas(y, x, c0 + c1 * x + self._c2 * x**2))))
+        return x, np.maximum(_areas(y, density, -r * x * density), 0)
 
 
-def _trapezoids(height: Array, position: Array) -> Array:
-    return (height[1:] + height[:-1]) / 2 * np.diff(position)
+def _areas(position: Array, height: Array, slope: Array) -> Array:
+    """The area under a curve between neighbouring points: trapezoids, corrected by the slopes."""
+    step = np.diff(position)
+    return (height[1:] + height[:-1]) * step / 2 - np.diff(slope) * step**2 / 12

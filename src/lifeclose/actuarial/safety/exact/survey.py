@@ -13,7 +13,7 @@ from lifeclose.actuarial.safety.moments import sum_outcomes
 from lifeclose.actuarial.safety.risks import Risks
 
 # Rows are pooled in classes of size, four to each doubling.
-_CLASS_TOPS = 2.0 ** (np.arange(-400, 400) / 4)
+_CLASS_TOPS = 2.0 ** (np.arange(-400, 600) / 4)
 
 
 @dataclass(frozen=True)

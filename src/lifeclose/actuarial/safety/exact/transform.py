@@ -46,7 +46,7 @@ def transform(fund: Iterable[Risks], repeats: int, period: float, frequencies: i
     small = np.zeros(ORDERS)
     shift = 0.0
     for risks in fund:
-        years = risks.discount ** np.arange(repeats)
+        years: Array = np.power(risks.discount, np.arange(repeats), dtype=np.float64)
         gain, loss = extremes(risks)
         is_small = np.maximum(gain, loss) * (years.max() * w[-1]) <= SERIES_LIMIT
         small += cumulants(replace(risks, count=risks.count * is_small), repeats)
