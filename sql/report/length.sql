@@ -1,0 +1,2 @@
+-- One row.
+SELECT count(*) AS rows FROM @table;

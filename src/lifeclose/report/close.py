@@ -1,0 +1,52 @@
+"""The run that a report is about: its summary, its audit record and whichever tables it got as far as."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from lifeclose.database import Connection, records, run
+from lifeclose.report.formats import Number, amount_format
+
+# Rows fetched of a table that can be as long as the portfolio. The run's own file has them all.
+MOST_ROWS = 2_000
+
+
+@dataclass(frozen=True)
+class Close:
+    folder: Path
+    connection: Connection | None
+    summary: Mapping[str, Any]
+    audit: Mapping[str, Any]
+
+    @property
+    def published(self) -> bool:
+        return self.summary["status"] == "published"
+
+    @cached_property
+    def amount(self) -> Number:
+        """One rounding for every amount, so that figures can be compared from table to table."""
+        totals = (self.summary.get(name) for name in ("sum_insured", "annuity", "reserve"))
+        return amount_format(max((abs(total) for total in totals if total), default=None))
+
+    @cached_property
+    def _tables(self) -> set[str]:
+        return {name for (name,) in run(self.connection, "report/tables").fetchall()} if self.connection else set()
+
+    def rows(self, query: str, *, of: str, most: int = MOST_ROWS) -> list[dict[str, Any]]:
+        """The result of `sql/report/<query>.sql`, which is empty if the run has no table `of`."""
+        if self.connection is None or of not in self._tables:
+            return []
+        return records(run(self.connection, f"report/{query}", {"table": of}, most=most))
+
+    def table(self, name: str, *, most: int = MOST_ROWS) -> list[dict[str, Any]]:
+        """A table's first rows, as they are stored."""
+        return self.rows("first_rows", of=name, most=most)
+
+    def length(self, table: str) -> int:
+        return sum(row["rows"] for row in self.rows("length", of=table))
+
+    def file(self, name: str) -> str:
+        """The output file of this name, in the format that the run wrote."""
+        return f"{name}.parquet" if (self.folder / f"{name}.parquet").exists() else f"{name}.csv"

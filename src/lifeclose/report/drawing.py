@@ -1,0 +1,130 @@
+"""The look of every chart, and its way into the page as SVG."""
+
+import io
+import re
+import threading
+import warnings
+from collections.abc import Sequence
+from typing import Literal
+
+from markupsafe import escape
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from lifeclose.report.blocks import Chart
+from lifeclose.report.formats import Number, printable
+
+INK, MUTED, RULE = "#1c2530", "#566170", "#e3e6ea"
+BLUE, LIGHT_BLUE, WASH, AMBER, RED = "#1f4e79", "#8fb2d3", "#e6eef6", "#c07a12", "#b3261e"
+
+# Inches: half the page's width, which is also a telephone's whole.
+_SIZE = (4.7, 2.75)
+_STYLE = {
+    "svg.fonttype": "none",
+    "text.parse_math": False,
+    "text.color": INK,
+    "font.size": 9,
+    "font.family": "DejaVu Sans",
+    "axes.edgecolor": MUTED,
+    "axes.labelcolor": MUTED,
+    "axes.linewidth": 0.6,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.spines.left": False,
+    "grid.color": RULE,
+    "grid.linewidth": 0.6,
+    "lines.linewidth": 1.5,
+    "lines.markersize": 4,
+    "hatch.linewidth": 0.6,
+    "legend.frameon": False,
+    "xtick.color": MUTED,
+    "xtick.major.size": 2.5,
+    "ytick.color": MUTED,
+    "ytick.major.size": 0,
+    "figure.subplot.left": 0.13,
+    "figure.subplot.right": 0.97,
+    "figure.subplot.bottom": 0.16,
+    "figure.subplot.top": 0.9,
+}
+_UNITS = ((1e12, "trillions"), (1e9, "billions"), (1e6, "millions"), (1e3, "thousands"))
+_TICK = Number(6, trim=True)
+# Matplotlib's settings belong to the whole process.
+_DRAWING = threading.Lock()
+
+
+def svg(chart: Chart) -> str:
+    """The same text for the same chart, whatever the user's own Matplotlib settings."""
+    document = io.StringIO()
+    with _DRAWING, style.context(["default", _STYLE | {"svg.hashsalt": chart.title}]), warnings.catch_warnings():
+        # The browser sets the text, in its own fonts.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = Figure(_SIZE, frameon=False)
+        chart.draw(figure.add_subplot())
+        FigureCanvasSVG(figure).print_svg(document)  # type: ignore[no-untyped-call]
+    text = document.getvalue()
+    # Up to the first group stand a prologue and a style rule that would reach the whole page.
+    drawing = text[text.index("<g ") :]
+    # Every chart gives its groups the same ids. Text cannot match, since its "<" is escaped.
+    drawing = re.sub(r'<g id="[^"]*"', "<g", re.sub(r"\n *", " ", drawing))
+    label = escape(printable(f"{chart.title}. {chart.description}", 1_000))
+    return f'<svg role="img" aria-label="{label}" viewBox="0 0 {72 * _SIZE[0]:g} {72 * _SIZE[1]:g}">{drawing}'
+
+
+def amount_axis(axis: Axis, label: str) -> None:
+    """Gridlines and short ticks, with their unit in the label. For an axis whose data are drawn."""
+    largest = max(abs(limit) for limit in _limits(axis))
+    unit, name = next(((unit, f", {name}") for unit, name in _UNITS if largest >= 3 * unit), (1.0, ""))
+    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _TICK(value / unit)))
+    axis.set_label_text(label + name)
+    axis.grid(True)
+
+
+def whole_axis(axis: Axis, label: str) -> None:
+    axis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _TICK(value)))
+    axis.set_label_text(label)
+
+
+def labelled_bars(
+    axes: Axes,
+    names: Sequence[str],
+    amounts: Sequence[float],
+    texts: Sequence[str],
+    *,
+    starts: Sequence[float] | float = 0.0,
+    colours: Sequence[str] | str = BLUE,
+) -> None:
+    """Horizontal bars from the top down, with their names on the left and their figures on the right."""
+    places = range(len(names))
+    names = [printable(" ".join(name.split()), 20) for name in names]
+    axes.barh(places, amounts, 0.62, starts, color=colours)
+    axes.set_yticks([])
+    spare = max(5 - len(names), 0) / 2
+    axes.set_ylim(len(names) - 0.4 + spare, -0.6 - spare)
+    # Widths are reckoned from the number of characters, since the browser chooses the font.
+    left, right = (0.03 + 0.0145 * max(map(len, column)) for column in (names, texts))
+    axes.figure.subplots_adjust(left=left, right=1 - right, top=0.99)
+    sides: list[tuple[Sequence[str], float, Literal["left", "right"]]] = [
+        (names, -left, "left"),
+        (texts, 1 - left - 0.003, "right"),
+    ]
+    for column, edge, align in sides:
+        for place, text in zip(places, column, strict=True):
+            axes.text(
+                edge / (1 - left - right), place, text, ha=align, va="center", transform=axes.get_yaxis_transform()
+            )
+
+
+def legend(axes: Axes) -> None:
+    """In one line above the plot, where it hides nothing."""
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0.2, borderpad=0, columnspacing=1.2)
+
+
+def _limits(axis: Axis) -> tuple[float, float]:
+    return axis.axes.get_xlim() if axis is axis.axes.xaxis else axis.axes.get_ylim()

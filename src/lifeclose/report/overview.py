@@ -1,0 +1,145 @@
+"""The first screen: whether the close is published, and then its four answers or what stopped it."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from lifeclose.report.blocks import Column, Figure, Section, Table, messages
+from lifeclose.report.close import Close
+from lifeclose.report.formats import COUNT, RATE, SHARE, counted, long_date, printable
+from lifeclose.report.sections.safety import horizon_in_words
+
+_NOTHING_PUBLISHED = "Nothing of this run is published, and earlier closes stand as they are."
+# By status: the verdict, its tone, and what follows from it.
+_VERDICTS = {
+    "published": ("Published", "passed", "No check failed, and this close is entered in the ledger."),
+    "checked": ("Data checked, not published", "neutral", "No check failed. This run checks data and values nothing."),
+    "valued": ("Valued, not published", "neutral", "These figures have not been through a close."),
+    "failed": ("Not published: the run failed", "failed", _NOTHING_PUBLISHED),
+    "rejected": ("Not published: the input was rejected", "failed", _NOTHING_PUBLISHED),
+}
+
+
+class Answer(NamedTuple):
+    """One question of the first screen. `section` is the key of the section that explains it."""
+
+    label: str
+    value: Figure | str
+    detail: str
+    section: str
+
+
+@dataclass(frozen=True)
+class Overview:
+    name: str
+    subject: str
+    run_id: str
+    started: dt.datetime
+    published: bool
+    verdict: str
+    tone: str
+    consequence: str
+    answers: list[Answer]
+    warnings: int
+    failure: Section | None
+
+
+def overview(close: Close) -> Overview:
+    summary, audit = close.summary, close.audit
+    verdict, tone, consequence = _VERDICTS[summary["status"]]
+    if audit.get("restates"):
+        consequence += f" It supersedes run {audit['restates']}."
+    subject = "Data check" if audit["command"] == "check" else "Actuarial close"
+    if summary.get("valuation_date"):
+        subject += f" at {long_date(summary['valuation_date'])}"
+    if tone == "failed":
+        answers = []
+    elif summary.get("reserve") is None:
+        answers = [_rows(close), _checks(close)]
+    else:
+        answers = [_reserve(close), _movement(close), _checks(close), _safety(close)]
+    return Overview(
+        name=printable(summary.get("name") or "Unnamed portfolio", 200),
+        subject=subject,
+        run_id=audit["run_id"],
+        started=dt.datetime.fromisoformat(audit["started"]),
+        published=close.published,
+        verdict=verdict,
+        tone=tone,
+        consequence=consequence,
+        answers=[answer for answer in answers if answer],
+        warnings=len(summary["warnings"]),
+        failure=_failure(close) if tone == "failed" else None,
+    )
+
+
+def _reserve(close: Close) -> Answer:
+    summary = close.summary
+    detail = f"Net reserve of {counted(summary['policies'], 'policy', 'policies')}."
+    if rejected := summary["rows"]["rejected"]:
+        detail += f" It lacks {counted(rejected, 'rejected row')}."
+    return Answer("Reserve", Figure(summary["reserve"], close.amount), detail, "reserves")
+
+
+def _movement(close: Close) -> Answer:
+    movement = close.summary.get("movement")
+    if not movement:
+        why = "Policies without ids cannot be matched." if close.audit.get("previous_run") else "No earlier close."
+        return Answer("Movement", "None shown", why, "movement")
+    opening, change = movement["opening"], movement["closing"] - movement["opening"]
+    share = f"{SHARE.change(change / opening)} on" if opening > 0 and not close.amount.is_zero(opening) else "From"
+    detail = f"{share} {close.amount(opening)} at {long_date(close.summary['previous_date'])}."
+    return Answer("Movement", Figure(change, close.amount.change), detail, "movement")
+
+
+def _checks(close: Close) -> Answer | None:
+    counts = close.summary.get("checks")
+    if not counts:
+        return None
+    detail = f"{COUNT(counts['warned'])} warned, {COUNT(counts['failed'])} failed."
+    if grouped := close.summary.get("grouped"):
+        detail += f" Group reserves check {SHARE(grouped['coverage'])} of the reserve."
+    return Answer("Checks", f"{COUNT(counts['passed'])} of {COUNT(sum(counts.values()))} passed", detail, "checks")
+
+
+def _safety(close: Close) -> Answer | None:
+    safety = close.summary.get("safety")
+    if not safety:
+        return None
+    detail = (
+        f"Safety reserve: covers chance losses {horizon_in_words(safety)} with probability {RATE(safety['level'])}."
+    )
+    return Answer("To hold against chance", Figure(safety["reserve"], close.amount), detail, "safety")
+
+
+def _rows(close: Close) -> Answer:
+    rows = close.summary["rows"]
+    detail = f"{rows['valued']:,} can be valued, {rows['left_out']:,} left out, {rows['rejected']:,} rejected."
+    return Answer("Rows read", Figure(rows["read"], COUNT), detail, "rows")
+
+
+def _failure(close: Close) -> Section:
+    failed = [check for check in close.rows("checks", of="checks") if check["status"] == "failed"]
+    # The run words each failed check as a problem too.
+    repeated = tuple(f"{check['check']}:" for check in failed)
+    problems = [problem for problem in close.audit["problems"] if not problem.startswith(repeated)]
+    columns = [
+        Column("status", "Status", "status"),
+        Column("check", "Check", "prose"),
+        Column("observed", "Observed", "prose"),
+        Column("expected", "Expected", "prose"),
+        Column("remark", "What to look at", "prose", on_page=False),
+    ]
+    return Section(
+        "failure",
+        "What failed, and what to do",
+        f"Put right what is listed here, then start lifeclose {close.audit['command']} again. "
+        "There is nothing to clean up first.",
+        Table(
+            "Failed checks",
+            columns,
+            [check | {"remark": check["advice"]} for check in failed],
+            source=close.file("checks"),
+        ),
+        messages("Problems", problems),
+    )
