@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from lifeclose.cli.audit import replay, sign_off, verify
+from lifeclose.cli.demo import demo
 from lifeclose.cli.explain import explain
 from lifeclose.cli.history import diff, history
 from lifeclose.cli.init import init
@@ -38,6 +39,7 @@ def lifeclose(
     """
 
 
+app.command()(demo)
 app.command()(init)
 app.command()(value)
 app.command()(run)
