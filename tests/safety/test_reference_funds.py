@@ -1,6 +1,7 @@
 """The safety reserves of the reference cases and of Ammeter's paper, from config and portfolio."""
 
 import json
+import math
 import tomllib
 from pathlib import Path
 
@@ -37,7 +38,10 @@ def test_exact_safety_reserve(case, horizon, monkeypatch):
 def test_the_series_and_the_normal_law_understate_a_small_fund(monkeypatch):
     summary = summary_of("small_fund", monkeypatch)
     by_method = summary["safety"]["by_method"]
-    assert (by_method["bruns"], by_method["normal"]) == pytest.approx((265_380, 167_613), abs=0.5)
+    assert by_method["normal"] == pytest.approx(167_613, abs=0.5)
+    # The reference figure equals ξ = 3.4597 times √(2·M2), and the tolerance is that last digit of ξ.
+    unit = math.sqrt(2 * summary["safety"]["variance"])
+    assert by_method["bruns"] == pytest.approx(265_380, abs=0.00005 * unit)
     assert any("Bruns series is unreliable" in warning for warning in summary["warnings"])
 
 
