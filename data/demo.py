@@ -17,6 +17,7 @@ from lifeclose.intake.config import read_config
 from lifeclose.intake.files import InputFiles
 from lifeclose.intake.setup import build_setup
 
+DEMO_NAME = "Demo Life (synthetic)"
 _SEED = 1942
 _CONFIG, _EARLIER_CONFIG = "close.toml", "close-until-2024.toml"
 _CONFIG_BY_YEAR = {2023: _EARLIER_CONFIG, 2024: _EARLIER_CONFIG, 2025: _CONFIG}
@@ -52,14 +53,8 @@ def _refuse_others(folder: Path, contents: dict[str, bytes]) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: this is not a folder. {advice}")
     others = [name for name, content in contents.items() if _holds_other(folder / name, content)]
-    if (folder / "closes").exists() and not any(
-        (folder / name).exists() for name in (_CONFIG, _EARLIER_CONFIG)
-    ):
-        others.append("closes")
     if others:
-        raise InputError(
-            f"{folder}: {', '.join(others)} is not as the demo writes it, and is left alone. {advice}"
-        )
+        raise InputError(f"{folder}: {', '.join(others)} is not as the demo writes it, and is left alone. {advice}")
 
 
 def _holds_other(path: Path, content: bytes) -> bool:

@@ -84,9 +84,7 @@ class Sales:
     def new_business(self, year: int) -> Iterator[Policy]:
         for line in _LINES:
             for _ in range(line.sold_a_year):
-                yield self._policy(
-                    line, dt.date(year, self.random.randint(1, 12), self.random.choice((1, 1, 15)))
-                )
+                yield self._policy(line, dt.date(year, self.random.randint(1, 12), self.random.choice((1, 1, 15))))
 
     def spouse_pension(self, member: Policy, start: dt.date, ratio: float) -> Policy:
         terms = member.terms | {"annuity": round(member.terms["annuity"] * ratio)}
@@ -112,9 +110,7 @@ class Sales:
 
     def _partner(self, life: Life) -> Life:
         years_younger = self.random.uniform(-1, 5) * (1 if life.sex == "M" else -1)
-        return Life(
-            "F" if life.sex == "M" else "M", life.birth_date + dt.timedelta(years_younger * DAYS_A_YEAR)
-        )
+        return Life("F" if life.sex == "M" else "M", life.birth_date + dt.timedelta(years_younger * DAYS_A_YEAR))
 
     def _terms(self, line: Line, age: float) -> dict[str, Any]:
         random = self.random

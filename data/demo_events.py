@@ -50,9 +50,7 @@ class Events:
         for life in policy.lives:
             life.alive = life.alive and not self._happens("death", exposure * _rate(mortality, life, year))
         survivors = sum(life.alive << k for k, life in enumerate(policy.lives))
-        can_lapse = product.kind not in (Kind.ANNUITY, Kind.PENSION) and all(
-            life.alive for life in policy.lives
-        )
+        can_lapse = product.kind not in (Kind.ANNUITY, Kind.PENSION) and all(life.alive for life in policy.lives)
         if survivors in product.stop:
             policy.exit_cause, policy.exit_date = "death", day
             if policy.state not in (None, "spouse") and self._happens(

@@ -50,11 +50,14 @@ class Verdict:
 
 
 class _Engine(SqlAlchemyExecutionEngine):
+    """Keeps the queries that it ran and the metrics that it found."""
+
     def __init__(self, cursor: Connection) -> None:
         super().__init__(engine=read_only_engine(cursor), create_temp_table=False, caching=False)
         self.dialect_module = VOCABULARY
         self.held = self.engine.connect()
         self.queries: list[Any] = []
+        self.metrics: dict[str, Any] = {}
 
     @contextmanager
     def get_connection(self) -> Iterator[sa.Connection]:
@@ -66,6 +69,11 @@ class _Engine(SqlAlchemyExecutionEngine):
     def execute_query(self, query: Any) -> Any:
         self.queries.append(query)
         return super().execute_query(query)
+
+    def resolve_metrics(self, *arguments: Any, **options: Any) -> Any:
+        resolved = super().resolve_metrics(*arguments, **options)
+        self.metrics |= {name: value for (name, *_), value in resolved.items()}
+        return resolved
 
 
 class Judge:
@@ -94,27 +102,6 @@ class Judge:
         parameters: Mapping[str, Any] | None = None,
     ) -> Verdict:
         """The verdict, with `columns` of the unexpected rows; `parameters` are a suite's own."""
-        self._engine.queries.clear()
-        try:
-            with quiet():
-                return self._verdict(self._validate(table, expectation, columns, parameters), columns)
-        except Exception as error:  # Bad arguments raise whatever the code that first meets them does.
-            return Verdict(False, error=_first_line(str(error)) or type(error).__name__)
-        finally:
-            self._engine.held.rollback()
-
-    def _validate(
-        self,
-        table: str,
-        expectation: Expectation,
-        columns: Sequence[str],
-        parameters: Mapping[str, Any] | None,
-    ) -> ExpectationValidationResult:
-        data, _ = self._engine.get_batch_data_and_markers(SqlAlchemyDatasourceBatchSpec(table_name=table))
-        validator = Validator(self._engine, data_context=_context(), batches=[Batch(data=data)])
-        configuration = expectation.configuration
-        configuration.kwargs.pop("result_format", None)
-        configuration.process_suite_parameters(dict(parameters or {}))
         # With a count of 0 the query for the unexpected rows is built, and costs nothing to run.
         result_format = {
             "result_format": "SUMMARY",
@@ -122,7 +109,40 @@ class Judge:
             "unexpected_index_column_names": list(columns),
             "return_unexpected_index_query": False,
         }
-        return validator.graph_validate([configuration], {"result_format": result_format})[0]
+        try:
+            with self._validated(table, expectation, result_format, parameters) as result:
+                return self._verdict(result, columns)
+        except Exception as error:  # Bad arguments raise whatever the code that first meets them does.
+            return Verdict(False, error=_first_line(str(error)) or type(error).__name__)
+
+    def judge_values(self, table: str, expectation: Expectation, columns: Sequence[str]) -> Verdict:
+        """The same for an expectation on every value of one column, in half the time where it is met."""
+        with self._validated(table, expectation, {"result_format": "BOOLEAN_ONLY"}) as result:
+            metrics = self._engine.metrics
+        if not result.success:
+            return self.judge(table, expectation, columns)
+        missing = metrics["column_values.nonnull.unexpected_count"] or 0
+        return Verdict(True, int(metrics["table.row_count"] - missing), 0)
+
+    @contextmanager
+    def _validated(
+        self,
+        table: str,
+        expectation: Expectation,
+        result_format: dict[str, Any],
+        parameters: Mapping[str, Any] | None = None,
+    ) -> Iterator[ExpectationValidationResult]:
+        engine = self._engine
+        engine.queries, engine.metrics = [], {}
+        try:
+            with quiet():
+                data, _ = engine.get_batch_data_and_markers(SqlAlchemyDatasourceBatchSpec(table_name=table))
+                validator = Validator(engine, data_context=_context(), batches=[Batch(data=data)])
+                configuration = expectation.configuration
+                configuration.process_suite_parameters(dict(parameters or {}))
+                yield validator.graph_validate([configuration], {"result_format": result_format})[0]
+        finally:
+            engine.held.rollback()
 
     def _verdict(self, result: ExpectationValidationResult, columns: Sequence[str]) -> Verdict:
         if error := _error(result.exception_info or {}):

@@ -28,13 +28,14 @@ _REPORTED_COLUMNS = ("subject", "line", "policy_id", "note", "diagnosis")
 class Check:
     """`sql/checks/<measure>.sql` creates `measured`, in which one row is one thing to judge.
 
-    It holds the expectation's column, where NULL means that there is nothing to compare, and a `note`
-    for the reader. A row on a policy has `line` and `policy_id`; any other has a `subject` to sort by,
-    and may have a `diagnosis` for the advice.
+    The expectation is on each value of one of its columns, where NULL means that there is nothing to compare.
+    Each row has a `note` for the reader. A row on a policy has `line` and `policy_id`; any other has a
+    `subject` to sort by, and may have a `diagnosis` for the advice.
 
     `unit` is what the rows are called. Without one they are a few figures, shown whole as `observed`.
     With `traced`, the file also creates `behind`: the policies behind each subject (`subject`, `line`,
-    `policy_id`), with a `weight` and a `note` if the heaviest are to be named.
+    `policy_id`), with a `weight` and a `note` if the heaviest are to be named. `needs` is a table that not
+    every close has.
     """
 
     title: str
@@ -45,6 +46,7 @@ class Check:
     advice: str
     unit: str | None = "policies"
     traced: bool = False
+    needs: str | None = None
 
 
 def at_most(column: str, limit: float) -> Expectation:
@@ -58,9 +60,12 @@ def at_least(column: str, limit: float) -> Expectation:
 def perform(suite: str, check: Check, judge: Judge) -> CheckResult | None:
     """Run and record a check. One with nothing to compare has not passed, and leaves no result."""
     cursor = judge.cursor
+    if check.needs and not judge.columns(check.needs):
+        return None
     run(cursor, f"checks/{check.measure}")
-    columns = [name for name in _REPORTED_COLUMNS if name in judge.columns("measured")]
-    verdict = judge.judge("measured", check.expectation, columns)
+    measured = judge.columns("measured")
+    columns = [name for name in _REPORTED_COLUMNS if name in measured]
+    verdict = judge.judge_values("measured", check.expectation, columns)
     if verdict.error:
         advice = f"The check could not run: {verdict.error}"
         return record(cursor, not_run(suite, check.title, check.severity, check.expected, advice))

@@ -34,6 +34,19 @@ MATCHING_CHECKS = (
 )
 
 
+def same_file_check(settings: CheckSettings) -> Check:
+    return Check(
+        "The file is not the previous close's",
+        "warning" if settings.allow_same_file else "error",
+        "same_file",
+        at_most("same_file", 0),
+        expected="another file than the previous close's",
+        advice="See that this period's extract has arrived. If nothing has changed, set "
+        "allow_same_file = true under [checks].",
+        unit=None,
+    )
+
+
 def portfolio_change_check(settings: CheckSettings) -> Check:
     return _change_check("The portfolio's totals are near the previous close's", "portfolio_totals", settings)
 

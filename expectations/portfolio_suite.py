@@ -5,7 +5,6 @@ import datetime as dt
 from great_expectations.expectations import ExpectColumnValuesToBeBetween, ExpectColumnValuesToNotBeInSet
 
 from lifeclose.expectations.check import Check, at_least, at_most
-from lifeclose.intake.settings import CheckSettings
 
 # The zero dates of spreadsheets and databases, and what people type for "unknown". The first of January of
 # 1960 or 1970 is also a real birthday, so those are left to the check for heaps.
@@ -19,19 +18,6 @@ _PLACEHOLDERS = (
     "1904-01-01",
     "1911-11-11",
 )
-
-
-def same_file_check(settings: CheckSettings) -> Check:
-    return Check(
-        "The file is not the previous close's",
-        "warning" if settings.allow_same_file else "error",
-        "same_file",
-        at_most("same_file", 0),
-        expected="another file than the previous close's",
-        advice="See that this period's extract has arrived. If nothing has changed, set "
-        "allow_same_file = true under [checks].",
-        unit=None,
-    )
 
 
 PORTFOLIO_CHECKS = (

@@ -7,25 +7,6 @@ from lifeclose.intake.settings import CheckSettings
 _ROUNDING = 1e-9
 _OUR_FAULT = "The figures cannot be relied on. `lifeclose explain` shows how a policy is valued."
 
-RUNOFF_CHECK = Check(
-    "The run-off gives back the reserve",
-    "error",
-    "runoff_reserve",
-    at_most("error", _ROUNDING),
-    expected="present values = reserve at the start of the risk year",
-    advice="The projected cash flows and the reserves disagree, so neither can be relied on.",
-    unit=None,
-)
-MOVEMENT_CHECK = Check(
-    "The movement's steps sum to the closing reserve",
-    "error",
-    "movement_closes",
-    at_most("error", _ROUNDING),
-    expected="opening reserve + steps = closing reserve",
-    advice="The movement analysis leaves a residual, so it does not explain the change in the reserve.",
-    unit=None,
-)
-
 
 def result_checks(settings: CheckSettings) -> list[Check]:
     group_tolerance = f"within {100 * settings.cohort_tolerance:g}%, or immaterial"
@@ -64,6 +45,26 @@ def result_checks(settings: CheckSettings) -> list[Check]:
             at_most("error", _ROUNDING),
             expected="stay + exit = premium less benefit due",
             advice=_OUR_FAULT,
+        ),
+        Check(
+            "The run-off gives back the reserve",
+            "error",
+            "runoff_reserve",
+            at_most("error", _ROUNDING),
+            expected="present values = reserve at the start of the risk year",
+            advice="The projected cash flows and the reserves disagree, so neither can be relied on.",
+            unit=None,
+            needs="runoff",
+        ),
+        Check(
+            "The movement's steps sum to the closing reserve",
+            "error",
+            "movement_closes",
+            at_most("error", _ROUNDING),
+            expected="opening reserve + steps = closing reserve",
+            advice="The movement analysis leaves a residual, so it does not explain the change in the reserve.",
+            unit=None,
+            needs="movement",
         ),
         Check(
             "Each group's reserve matches its individual reserves",

@@ -7,11 +7,16 @@ from typing import TYPE_CHECKING
 from lifeclose.database import run
 from lifeclose.expectations.adapter import Judge
 from lifeclose.expectations.check import Check, perform
-from lifeclose.expectations.drift_suite import MATCHING_CHECKS, portfolio_change_check, result_change_check
+from lifeclose.expectations.drift_suite import (
+    MATCHING_CHECKS,
+    portfolio_change_check,
+    result_change_check,
+    same_file_check,
+)
 from lifeclose.expectations.facts import lay_out
 from lifeclose.expectations.outcome import CheckResult
-from lifeclose.expectations.portfolio_suite import PORTFOLIO_CHECKS, same_file_check
-from lifeclose.expectations.result_suite import MOVEMENT_CHECK, RUNOFF_CHECK, result_checks
+from lifeclose.expectations.portfolio_suite import PORTFOLIO_CHECKS
+from lifeclose.expectations.result_suite import result_checks
 from lifeclose.expectations.suite_files import PORTFOLIO_TABLES, RESULT_TABLES, read_suites
 from lifeclose.expectations.user_rules import apply_rules
 
@@ -39,11 +44,9 @@ def run_result_suites(valuation: "Valuation") -> list[CheckResult]:
     rules = read_suites(valuation.setup)
     drift = [result_change_check(settings)] if valuation.previous_summary else []
     with closing(Judge(valuation.connection.cursor())) as judge:
-        checks = result_checks(settings)
-        checks += [c for table, c in (("runoff", RUNOFF_CHECK), ("movement", MOVEMENT_CHECK)) if judge.columns(table)]
         lay_out(judge.cursor, valuation)
         run(judge.cursor, "checks/prepare_results")
-        results = _suite("results", checks, judge) + _suite("drift", drift, judge)
+        results = _suite("results", result_checks(settings), judge) + _suite("drift", drift, judge)
     return results + apply_rules(valuation.connection, [r for r in rules if r.table in RESULT_TABLES])
 
 

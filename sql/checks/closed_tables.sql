@@ -32,4 +32,4 @@ FROM tables_in_use;
 CREATE OR REPLACE TEMP VIEW behind AS
 SELECT name AS subject, line, policy_id
 FROM exposed JOIN mortality_tables USING (basis_no, role, sex)
-WHERE highest_age > last_age + 1;
+WHERE last_rate < 1 AND highest_age > last_age + 1;

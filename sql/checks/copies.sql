@@ -29,6 +29,7 @@ WINDOW twins AS (PARTITION BY contract, birth_date);
 
 -- One row is one class: its pairs of twins against those that chance explains. Two lives share a birthday
 -- with the portfolio's own frequency, drawn towards 1 in 365 where there are few pairs to go by.
+-- Where most share one, the dates are years in disguise, and nothing can be compared.
 CREATE OR REPLACE TEMP VIEW measured AS
 WITH birthdays AS (SELECT count(*) AS born FROM dated GROUP BY month(birth_date), day(birth_date)),
 chance AS (
@@ -36,19 +37,20 @@ chance AS (
     FROM birthdays
 ),
 pairs AS (
-    SELECT subject, coalesce(sum(same - 1), 0) // 2 AS twins, coalesce(sum(alike - 1), 0) // 2 AS like_pairs
+    SELECT subject, coalesce(sum(same - 1), 0) // 2 AS twins, coalesce(sum(alike - same), 0) // 2 AS other_pairs
     FROM (SELECT DISTINCT subject FROM benefit_classes) LEFT JOIN look_alikes USING (subject)
     GROUP BY subject
 )
 SELECT
     subject,
-    like_pairs * of_same_birthday AS by_chance,
+    other_pairs * of_same_birthday / (1 - of_same_birthday) AS by_chance,
     twins - by_chance - 6 * sqrt(by_chance) AS excess,
     format(
         'amounts that {:,} to {:,} policies have: {:,} pairs of twins, {:.1f} by chance',
         (10 ** subject)::BIGINT, (10 ** (subject + 1) - 1)::BIGINT, twins::BIGINT, by_chance
     ) AS note
-FROM pairs, chance;
+FROM pairs, chance
+WHERE of_same_birthday < 0.5;
 
 CREATE OR REPLACE TEMP VIEW behind AS
 SELECT subject, twin.line, own.policy_id, -first_line AS weight, 'the same as ' || other.policy_id AS note

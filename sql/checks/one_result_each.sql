@@ -1,11 +1,12 @@
 -- One row is one line that has a policy or a result.
 CREATE OR REPLACE TEMP VIEW measured AS
-WITH counts AS (
-    SELECT line, count(*) AS found FROM results GROUP BY line
-)
 SELECT
     line,
-    policy_id,
-    if(policies.line IS NULL, found, abs(coalesce(found, 0) - 1)) AS miscount,
-    if(policies.line IS NULL, 'a result without a policy', coalesce(found, 0) || ' results') AS note
-FROM policies FULL JOIN counts USING (line);
+    min(policy_id) AS policy_id,
+    abs(count_if(is_result) - 1) + (count_if(NOT is_result) = 0)::INTEGER AS miscount,
+    format('{} results for {} valued row', count_if(is_result), count_if(NOT is_result)) AS note
+FROM (
+    SELECT line, policy_id, false AS is_result FROM policies
+    UNION ALL SELECT line, policy_id, true FROM results
+)
+GROUP BY line;

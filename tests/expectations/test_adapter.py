@@ -64,9 +64,7 @@ def test_gives_every_unexpected_row(judge, expectation, lines):
 
 def test_knows_types_by_their_sql_and_pandas_names(judge):
     def is_of_type(column, name):
-        verdict = judge.judge(
-            "policies", gxe.ExpectColumnValuesToBeOfType(column=column, type_=name), IDENTITY
-        )
+        verdict = judge.judge("policies", gxe.ExpectColumnValuesToBeOfType(column=column, type_=name), IDENTITY)
         assert verdict.error is None
         return verdict.success
 

@@ -1,0 +1,48 @@
+"""docs/checks.md says what the suites do."""
+
+import re
+import tomllib
+from pathlib import Path
+
+from checked_closes import endowment, failing_ids, not_passed, valuation_of
+
+from lifeclose.expectations import check_portfolio, drift_suite, portfolio_suite, result_suite
+from lifeclose.intake.settings import CheckSettings
+
+MANUAL = (Path(__file__).parents[2] / "docs" / "checks.md").read_text(encoding="utf-8")
+
+
+def example(language):
+    return re.search(f"```{language}\n(.*?)```", MANUAL, re.DOTALL)[1]
+
+
+def test_lists_every_check_with_its_severity():
+    settings = CheckSettings()
+    checks = [
+        *portfolio_suite.PORTFOLIO_CHECKS,
+        *drift_suite.MATCHING_CHECKS,
+        drift_suite.same_file_check(settings),
+        drift_suite.portfolio_change_check(settings),
+        drift_suite.result_change_check(settings),
+        *result_suite.result_checks(settings),
+    ]
+    listed = re.findall(r"^\| ([^|]+) \| (error|warning) \|", MANUAL, re.MULTILINE)
+    assert sorted(listed) == sorted((check.title, check.severity) for check in checks)
+
+
+def test_gives_the_defaults():
+    assert CheckSettings(**tomllib.loads(example("toml"))["checks"]).model_dump() == CheckSettings().model_dump()
+
+
+def test_the_example_suite_runs(tmp_path):
+    (tmp_path / "rules.json").write_text(example("json"))
+    rows = [
+        endowment("large", sum_insured=2_500_000),
+        endowment("late", product="term", birth_date="1960-02-03", issue_date="2020-01-01", term=25),
+    ]
+    valuation = valuation_of(tmp_path, rows, checks={"suites": ["rules.json"]})
+    assert not_passed(check_portfolio(valuation)) == {
+        "No sum insured is above the retention": "warned",
+        "No term insurance runs past age 80": "failed",
+    }
+    assert failing_ids(valuation, "No term insurance runs past age 80") == ["late"]
