@@ -99,9 +99,7 @@ def _checked(name: str, settings: TableSettings) -> TableSettings:
         )
     idle = [key for key in _FILE_KEYS if getattr(settings, key) not in (None, {})]
     if idle and not isinstance(settings.source, str):
-        raise InputError(
-            f"[tables.{name}] {idle[0]} is only for a table that is read from a file. Remove it."
-        )
+        raise InputError(f"[tables.{name}] {idle[0]} is only for a table that is read from a file. Remove it.")
     return settings
 
 

@@ -12,11 +12,11 @@ from pydantic_core import ErrorDetails
 from lifeclose.errors import InputError, suggest
 from lifeclose.intake.files import readable
 from lifeclose.intake.settings import Config
-from lifeclose.intake.text import decode, read_small_file
+from lifeclose.intake.text import decode, marked_encoding, read_small_file
 
 _SLIPS = {
     "[“”„‘’]": 'Use straight quotation marks (").',
-    "[\u00a0\u200b\u202f\ufeff]": "The line holds an invisible character or a non-breaking space. Type it again.",
+    "[\u00a0\u200b\u202f\ufeff]": "The line holds an invisible character. Type it again.",
     r'"[^"]*\\': "Write a path with / between its folders, or put it in single quotation marks.",
     r"=\s*-?[\d.,]+\s*%": "Write a rate as a fraction: 2.5% is 0.025.",
     r"=\s*-?\d+[,']\d": "Write a number with a decimal point, and with no separator or _ between thousands.",
@@ -32,11 +32,21 @@ def read_config(source: Path | Mapping[str, Any], label: str | None = None) -> C
         content, label = dict(source), label or "config"
     else:
         label = label or source.name
-        content = _parse(decode(read_small_file(readable(source), label), label), label)
+        content = _parse(_text(read_small_file(readable(source), label), label), label)
     try:
         return Config.model_validate(content)
     except ValidationError as error:
         raise InputError(f"{label}, {_describe(problem)}" for problem in error.errors()) from None
+
+
+def _text(content: bytes, label: str) -> str:
+    text = decode(content, label)
+    is_cp1252 = marked_encoding(content) is None and len(text) == len(content)
+    # Western text has few accents in a row, and no "Ã" before a sign as misread UTF-8 has.
+    if is_cp1252 and (garbled := re.search(rb"\xc3[\x80-\xbf]|[\x80-\xff]{4}", content)):
+        line = content.count(b"\n", 0, garbled.start()) + 1
+        raise InputError(f"{label}, line {line}: the text is in an unknown or mixed encoding. Save it as UTF-8.")
+    return text
 
 
 def _parse(text: str, label: str) -> dict[str, Any]:

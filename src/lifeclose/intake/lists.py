@@ -7,7 +7,7 @@ import numpy as np
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.product import survivor_label
 from lifeclose.errors import InputError
-from lifeclose.intake.tables.notation import SIGNS, as_text, is_number, sign_of
+from lifeclose.intake.tables.notation import SIGNS, as_text, is_number, number_in, sign_of
 from lifeclose.intake.tables.sheets import Row, Sheet, read_content, text_sheet, workbook_sheets
 from lifeclose.limits import MAX_AMOUNT, MAX_YEARS
 
@@ -40,7 +40,8 @@ def read_list(path: Path, label: str, lives: int) -> dict[int, Array]:
 
 
 def _headings(row: Row) -> list[str]:
-    return [as_text(cell).lower().replace(" ", "") for cell in row.cells]
+    """A spreadsheet may write the set of life 1 as 1.0."""
+    return [as_text(number_in(cell, ".") or cell).lower().replace(" ", "") for cell in row.cells]
 
 
 def _find_list(path: Path, label: str) -> tuple[Sheet, Row, list[Row]]:
@@ -54,9 +55,7 @@ def _find_list(path: Path, label: str) -> tuple[Sheet, Row, list[Row]]:
     if len(found) > 1:
         raise InputError(f"{label}: several sheets hold a list. Keep one list in each file.")
     if not found:
-        raise InputError(
-            f'{label}: a list needs a header such as "t,1+2,1,2,none", and a row of amounts below it.'
-        )
+        raise InputError(f'{label}: a list needs a header such as "t,1+2,1,2,none", and a row of amounts below it.')
     return found[0]
 
 

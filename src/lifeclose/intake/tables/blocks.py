@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from lifeclose.errors import InputError
-from lifeclose.intake.tables.headings import names_age, names_key
+from lifeclose.intake.tables.headings import names_age, names_key, year_in
 from lifeclose.intake.tables.notation import age_in, as_text, is_number
 from lifeclose.intake.tables.sheets import Row, Sheet
 from lifeclose.limits import MAX_COLUMNS
 
 _DEEPEST_HEADER = 5
 _SEARCHED_ROWS = 400
+_YEAR_OR_DURATION = re.compile(r"(18|19|20|21|)\d?\d([.,]0)?")
 _TOTAL = re.compile(r"total|sum|gesamt|average|mean", re.IGNORECASE)
 
 
@@ -53,8 +54,8 @@ class Block:
         for row in self.strays:
             age = as_text(row.at(self.age.index))
             figures = [as_text(row.at(c.index)) for c in columns if is_number(row.at(c.index))]
-            if row.line < self.rows[0].line:  # whole numbers above the table are years or durations
-                figures = [figure for figure in figures if not re.fullmatch(r"\d+([.,]0)?", figure)]
+            if row.line < self.rows[0].line:
+                figures = [f for f in figures if not (names_age(age) or _YEAR_OR_DURATION.fullmatch(f))]
             if figures and not _TOTAL.search(" ".join(map(as_text, row.cells))):
                 raise InputError(
                     f'{self.sheet.place_of(row)}: "{age:.40}" is not a whole age. Correct or remove the row.'
@@ -108,14 +109,12 @@ def _counting_columns(sheet: Sheet) -> list[int]:
                 counting.setdefault(tuple(ages), column)
     if len(counting) > 1 and not sheet.is_turned:
         numbers = " and ".join(str(column + 1) for column in list(counting.values())[:3])
-        raise InputError(
-            f'{sheet.place}: columns {numbers} could each hold the ages. Head the right one "age".'
-        )
+        raise InputError(f'{sheet.place}: columns {numbers} could each hold the ages. Head the right one "age".')
     return list(counting.values()) if len(counting) == 1 else []
 
 
 def _stacked(sheet: Sheet, age_column: int, span: range) -> Iterator[Block]:
-    """A new table begins where text has come between the rows and an age comes again."""
+    """A new table begins where text has come between the rows and either an age comes again or the header changes."""
     ages = [age_in(row.at(age_column)) for row in sheet.rows]
     others = [column for column in span if column != age_column]
     above: list[Row] = []
@@ -128,7 +127,7 @@ def _stacked(sheet: Sheet, age_column: int, span: range) -> Iterator[Block]:
         if age is None or not (age - 1 in beside or age + 1 in beside or _has_number(row, others)):
             between.append(row)
             continue
-        if rows and between and age in seen and age == age_in(rows[0].at(age_column)):
+        if rows and between and (age in seen or _is_new_header(between, above, others)):
             yield from _block(sheet, age_column, span, above, rows, strays)
             above, rows, strays, seen = _titled_like(above, between, others), [], [], set()
         elif not rows:
@@ -143,6 +142,12 @@ def _stacked(sheet: Sheet, age_column: int, span: range) -> Iterator[Block]:
 
 def _has_number(row: Row, columns: Sequence[int]) -> bool:
     return any(is_number(row.at(column)) for column in columns)
+
+
+def _is_new_header(between: list[Row], above: list[Row], columns: list[int]) -> bool:
+    """A header that is only repeated, as on a new page, is none; nor is a row with a damaged age."""
+    old, new = ([[row.at(c) for c in columns] for row in _header(rows, columns)[-1:]] for rows in (above, between))
+    return bool(new) and new != old and not _has_number(between[-1], columns)
 
 
 def _titled_like(first: list[Row], later: list[Row], columns: list[int]) -> list[Row]:
@@ -175,19 +180,17 @@ def _block(
     header = _header(above, [column for column in numeric if column >= first])
     filled = [_spread(row, span, first) for row in header[:-1]] + [row.cells for row in header[-1:]]
     columns = [
-        Column(
-            column, tuple(as_text(cells[column]) for cells in filled if any(map(as_text, cells[column:][:1])))
-        )
+        Column(column, tuple(as_text(cells[column]) for cells in filled if any(map(as_text, cells[column:][:1]))))
         for column in span
     ]
     age = columns.pop(age_column - span.start)
-    if names_key(age.name) and not names_age(age.title):
+    # With the ages across the top, the corner cell names the rows.
+    heads_years = sheet.is_turned and all(year_in(column.name) for column in columns)
+    if names_key(age.name) and not (names_age(age.title) or heads_years):
         return
     lines = {row.line for row in header[-1:]}
     titles = [
-        text
-        for row in above
-        if row.line not in lines and (text := " ".join(as_text(row.at(c)) for c in span).strip())
+        text for row in above if row.line not in lines and (text := " ".join(as_text(row.at(c)) for c in span).strip())
     ]
     yield Block(sheet, rows, age, columns, header, titles, strays)
 

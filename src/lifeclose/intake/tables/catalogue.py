@@ -107,9 +107,7 @@ def show(source: str) -> Shown:
 
 
 def _as_read(table: RateTable) -> list[Rates]:
-    ultimate: list[list[float | None]] = [
-        list(row) for row in enumerate(table.ultimate.tolist(), table.first_age)
-    ]
+    ultimate: list[list[float | None]] = [list(row) for row in enumerate(table.ultimate.tolist(), table.first_age)]
     if table.select is None:
         return [Rates("Rates by age", ["age", "q"], ultimate)]
     years = [f"year {year + 1}" for year in range(table.select.shape[1])]

@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -14,18 +15,20 @@ from lifeclose.intake.tables.headings import key_of, names_age, names_key, quant
 from lifeclose.intake.tables.notation import age_in, as_text, is_empty, is_number, number_in
 from lifeclose.intake.tables.sheets import Row
 
+_FRACTION = re.compile(r"\d*[.,]\d+\D*$")
+
 
 def quantity_of(column: Column) -> Unit | str | None:
     """What the lowest heading that names a quantity says."""
     return next(filter(None, map(quantity_in, reversed(column.headings))), None)
 
 
-def key_columns(block: Block, rows: Sequence[Row]) -> list[Column]:
+def key_columns(block: Block) -> list[Column]:
     """Where ages repeat, the columns that tell the repeats apart, such as a year or a sex."""
-    repeats = max(Counter(map(block.age_of, rows)).values())
+    repeats = max(Counter(map(block.age_of, block.rows)).values())
     keys = []
     for column in block.columns if repeats > 1 else []:
-        values = {as_text(row.at(column.index)) for row in rows}
+        values = {as_text(row.at(column.index)) for row in block.rows}
         is_rate = quantity_of(column) or any(is_number(v) and not v.isdecimal() for v in values)
         if 1 < len(values) <= repeats and "" not in values and not is_rate:
             keys.append(column)
@@ -33,24 +36,27 @@ def key_columns(block: Block, rows: Sequence[Row]) -> list[Column]:
 
 
 def figure_columns(block: Block) -> list[Column]:
-    """The columns that could hold a table: those of numbers that neither count nor label the rows."""
-    keys = key_columns(block, block.rows)
-    return [
-        column
-        for column in block.columns
-        if column not in keys and not names_key(column.name) and _holds_figures(block, column)
-    ]
+    """The columns that could hold a table: those of numbers that neither label nor count the rows."""
+    keys = key_columns(block)
+    numeric = [c for c in block.columns if c not in keys and not names_key(c.name) and _holds_numbers(block, c)]
+    return [column for column in numeric if not _counts_rows(block, column)] or numeric
 
 
-def _holds_figures(block: Block, column: Column) -> bool:
-    cells = [(row, cell) for row in block.rows if not is_empty(cell := row.at(column.index))]
-    if sum(is_number(cell) for _, cell in cells) <= len(cells) / 2:
-        return bool(cells) and quantity_of(column) is not None and any(is_number(c) for _, c in cells)
-    counts = [age_in(cell) for _, cell in cells]
-    if None in counts or quantity_of(column):
-        return True
-    lead = {(count or 0) - block.age_of(row) for count, (row, _) in zip(counts, cells, strict=True)}
-    return not (names_age(column.name) or (len(lead) == 1 and len(counts) > 2))
+def _holds_numbers(block: Block, column: Column) -> bool:
+    """A damaged column of rates stays a candidate, or its sound neighbour would be read in its place."""
+    cells = [as_text(cell) for row in block.rows if not is_empty(cell := row.at(column.index))]
+    return any(_FRACTION.match(cell) for cell in cells) or sum(map(is_number, cells)) > len(cells) / 2
+
+
+def _counts_rows(block: Block, column: Column) -> bool:
+    """Whether it is a row number or a second age, such as the x+2 of a select table."""
+    leads = set()
+    for row in block.rows:
+        if not is_empty(cell := row.at(column.index)):
+            if (count := age_in(cell)) is None:
+                return False
+            leads.add(count - block.age_of(row))
+    return not quantity_of(column) and (names_age(column.name) or (len(leads) == 1 and len(block.rows) > 2))
 
 
 def named_columns(columns: Sequence[Column], name: str) -> list[Column]:
@@ -70,7 +76,7 @@ def _names(column: Column) -> set[str]:
 def wanted_columns(block: Block, wanted: str | int) -> list[Column]:
     """A number is a column's place in the file, from 1, unless it can only be a heading such as 2018."""
     columns = figure_columns(block)
-    if isinstance(wanted, int) and wanted <= block.columns[-1].index + 1:
+    if isinstance(wanted, int) and wanted <= len(block.rows[0].cells):
         return [column for column in columns if column.index + 1 == wanted]
     return named_columns(columns, str(wanted))
 
@@ -103,9 +109,7 @@ def _likeliest(block: Block, columns: list[Column], holds: str | None) -> list[C
     if not rates:
         return sorted(unnamed + survivors, key=lambda column: column.index) or columns
     ceiling = max(1, *(_largest(block, column) for column in rates))
-    rivals = [
-        c for c in unnamed if _largest(block, c) <= (2 * ceiling if ceiling > 1 else 1) or unit_in(c.name)
-    ]
+    rivals = [c for c in unnamed if _largest(block, c) <= (2 * ceiling if ceiling > 1 else 1) or unit_in(c.name)]
     return sorted(rates + rivals, key=lambda column: column.index)
 
 
@@ -124,8 +128,9 @@ def _toml(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)
 
 
-def rows_where(block: Block, place: str, where: Mapping[str, Any]) -> list[Row]:
-    rows = block.rows
+def narrowed(block: Block, place: str, where: Mapping[str, Any]) -> Block:
+    """The block with only the rows that `where` picks, and without the columns that it picks by."""
+    rows, others = block.rows, block.columns
     for name, wanted in where.items():
         columns = named_columns(block.columns, name)
         if len(columns) != 1:
@@ -133,30 +138,26 @@ def rows_where(block: Block, place: str, where: Mapping[str, Any]) -> list[Row]:
             raise InputError(f'{place}: where needs one column "{name}". The headings are: {known:.300}.')
         values = [as_text(row.at(columns[0].index)) for row in rows]
         if "" in values:
-            raise InputError(
-                f'{block.sheet.place_of(rows[values.index("")])}: "{name}" is empty. Fill it in.'
-            )
+            raise InputError(f'{block.sheet.place_of(rows[values.index("")])}: "{name}" is empty. Fill it in.')
         text = as_text(wanted if isinstance(wanted, float) else str(wanted)).strip().casefold()
         matching = [row for row, value in zip(rows, values, strict=True) if value.casefold() == text]
         if not matching:
             raise _several(f'{place}: no row has {name} = "{wanted}". It has:', rows, columns)
-        rows = matching
-    return rows
+        rows, others = matching, [column for column in others if column not in columns]
+    return replace(block, rows=rows, columns=others)
 
 
-def check_one_table(block: Block, place: str, rows: list[Row], step: Column | None) -> None:
+def check_one_table(block: Block, place: str, step: Column | None) -> None:
     """Refuse an age that comes twice, unless it is for different values of `step`."""
     first: dict[tuple[int, str], Row] = {}
-    for row in rows:
+    for row in block.rows:
         key = block.age_of(row), as_text(row.at(step.index)) if step else ""
         if first.setdefault(key, row) is row:
             continue
-        if keys := [column for column in key_columns(block, rows) if column != step and column.name]:
-            raise _several(
-                f"{place}: the rows hold several tables. Pick one in its [tables] entry:", rows, keys
-            )
+        if keys := [column for column in key_columns(block) if column != step and column.name]:
+            raise _several(f"{place}: the rows hold several tables. Pick one in its [tables] entry:", block.rows, keys)
         raise InputError(
-            f"{block.sheet.place_of(row)}: age {key[0]} comes a second time, after number "
+            f"{block.sheet.place_of(row)}: age {key[0]} comes a second time, after line "
             f"{first[key].line}. Keep one row for each age."
         )
 

@@ -36,6 +36,7 @@ class Figures:
     by_step: dict[int, ByAge] = field(default_factory=dict)
     unit: Unit | None = None
     select_by: SelectBy | None = None
+    is_signed: bool = False  # each cell carries its unit's sign, which no setting overrules
     # The ultimate rates stand in the select rows, so under entry ages they belong to later ages.
     ultimate_in_rows: bool = False
 

@@ -12,8 +12,8 @@ from lifeclose.intake.tables.columns import (
     choose_column,
     figure_columns,
     key_columns,
+    narrowed,
     quantity_of,
-    rows_where,
     wanted_columns,
 )
 from lifeclose.intake.tables.figures import ByAge, Figures, Notes, Unit, listing, overrule
@@ -22,31 +22,33 @@ from lifeclose.intake.tables.parts import choose_part
 from lifeclose.intake.tables.sheets import DELIMITERS, Row, Sheet
 
 
-def grid_figures(
-    sheets: list[Sheet], label: str, settings: TableSettings, notes: Notes, *, scale: bool
-) -> Figures:
+def grid_figures(sheets: list[Sheet], label: str, settings: TableSettings, notes: Notes, *, scale: bool) -> Figures:
     """With `scale`, the steps are the years of an improvement scale; otherwise select durations."""
     block, place = _choose_block(sheets, label, settings)
-    rows = rows_where(block, place, settings.where)
+    block = narrowed(block, place, settings.where)
     place += "".join(f", {name} {value}" for name, value in settings.where.items())
-    step = _step_column(block, rows, scale)
-    check_one_table(block, place, rows, step)
+    step = _step_column(block, scale)
+    check_one_table(block, place, step)
     steps = _steps_across(block, scale) if step is None and settings.column is None else {}
     columns = list(steps.values()) or [choose_column(block, place, settings.column, settings.holds)]
+    first = columns[0]
     block.check_rows(columns)
     if not steps and len(block.columns) > 1:
-        place += f", column {columns[0].index + 1}" + f' "{columns[0].title:.80}"' * bool(columns[0].title)
+        place += f', column {first.index + 1} "{first.title:.80}"' if first.title else f", column {first.index + 1}"
+    if isinstance(quantity := quantity_of(first), str):
+        overrule(f"{place}: by its heading the column holds {quantity}, not probabilities.", settings.holds, notes)
 
-    decimal = settings.decimal or block.sheet.decimal(rows, [column.index for column in columns])
+    decimal = settings.decimal or block.sheet.decimal(block.rows, [column.index for column in columns])
     _note_layout(block, place, decimal, notes)
-    unit = _unit(block, place, rows, columns, settings, notes)
+    signed = _signed_unit(block, place, columns, settings.holds)
+    figures = Figures(place, unit=signed or _headed_unit(block, first), is_signed=signed is not None)
     if step is not None:
-        by_step = {key: _by_age(block, some, columns[0], decimal) for key, some in _split(block, rows, step)}
+        by_step = {key: _by_age(block, rows, first, decimal) for key, rows in _split(block, step)}
     elif steps:
-        by_step = {key: _by_age(block, rows, column, decimal) for key, column in steps.items()}
+        by_step = {key: _by_age(block, block.rows, column, decimal) for key, column in steps.items()}
     else:
-        return Figures(place, _by_age(block, rows, columns[0], decimal), unit=unit)
-    figures = Figures(place, by_step=by_step, unit=unit)
+        return replace(figures, by_age=_by_age(block, block.rows, first, decimal))
+    figures = replace(figures, by_step=by_step)
     return figures if scale else _as_select(figures, block, columns, notes)
 
 
@@ -64,7 +66,7 @@ def _choose_block(sheets: list[Sheet], label: str, settings: TableSettings) -> t
             'of whole ages, best headed "age", and a column of rates beside it.'
         )
     place, part = blocks[0].sheet.place, settings.part
-    if part is None and settings.column is not None:
+    if len(blocks) > 1 and part is None and settings.column is not None:
         having = [n for n, block in enumerate(blocks, 1) if wanted_columns(block, settings.column)]
         part = having[0] if len(having) == 1 else None
     number = choose_part([_caption(block) for block in blocks], part, place)
@@ -83,21 +85,19 @@ def _caption(block: Block) -> str:
     return f"{block.titles[-1] if block.titles else 'no title':.120}, from {start}"
 
 
-def _step_column(block: Block, rows: list[Row], scale: bool) -> Column | None:
+def _step_column(block: Block, scale: bool) -> Column | None:
     """In a long table, the column of years or durations."""
     names_step = headings.names_year if scale else headings.names_duration
-    for column in key_columns(block, rows):
-        values = {as_text(row.at(column.index)) for row in rows}
-        if names_step(column.name) and all(
-            v.isdecimal() and len(v) in ((4,) if scale else (1, 2)) for v in values
-        ):
+    for column in key_columns(block):
+        values = {as_text(row.at(column.index)) for row in block.rows}
+        if names_step(column.name) and all(v.isdecimal() and len(v) in ((4,) if scale else (1, 2)) for v in values):
             return column
     return None
 
 
-def _split(block: Block, rows: list[Row], step: Column) -> list[tuple[int, list[Row]]]:
+def _split(block: Block, step: Column) -> list[tuple[int, list[Row]]]:
     by_step: dict[int, list[Row]] = {}
-    for row in rows:
+    for row in block.rows:
         by_step.setdefault(int(as_text(row.at(step.index))), []).append(row)
     return sorted(by_step.items())
 
@@ -116,32 +116,29 @@ def _by_age(block: Block, rows: Sequence[Row], column: Column, decimal: str) -> 
     return {age: number for age, number in numbers if number is not None}
 
 
-def _unit(
-    block: Block, place: str, rows: list[Row], columns: list[Column], settings: TableSettings, notes: Notes
-) -> Unit | None:
-    """The unit that the cells' signs, the headings or the titles declare, in that order."""
-    quantity = quantity_of(columns[0])
-    if isinstance(quantity, str):
-        overrule(
-            f"{place}: by its heading the column holds {quantity}, not probabilities.", settings.holds, notes
-        )
-    signs = {sign_of(c): row for row in rows for n in columns if not is_empty(c := row.at(n.index))}
+def _signed_unit(block: Block, place: str, columns: list[Column], holds: str | None) -> Unit | None:
+    """The unit of cells that carry a % or ‰ sign."""
+    signs = {sign_of(c): row for row in block.rows for n in columns if not is_empty(c := row.at(n.index))}
     if len(signs) > 1:
+        odd = min(signs.values(), key=lambda row: row.line)
         raise InputError(
-            f"{block.sheet.place_of(min(signs.values(), key=lambda row: row.line))}: some rates have a % or ‰ sign "
-            "and others do not. Write them all one way."
+            f"{block.sheet.place_of(odd)}: some rates have a % or ‰ sign and others do not. Write them all one way."
         )
-    if signed := headings.unit_in("".join(signs)):
-        if settings.holds == "survivors" or (settings.holds == "per_mille" and signed is Unit.PERCENT):
-            raise InputError(
-                f'{place}: the cells are {signed.value}, so holds = "{settings.holds}" cannot be.'
-            )
-        return signed
-    if quantity is Unit.SURVIVORS:
+    unit = headings.unit_in("".join(signs))
+    if unit and (holds == "survivors" or (holds == "per_mille" and unit is Unit.PERCENT)):
+        raise InputError(f'{place}: the cells are {unit.value}, so holds = "{holds}" cannot be. Remove it.')
+    return unit
+
+
+def _headed_unit(block: Block, column: Column) -> Unit | None:
+    """The unit that the headings or else the titles declare."""
+    if quantity_of(column) is Unit.SURVIVORS:
         return Unit.SURVIVORS
-    # A title's "per cent" is as often about interest as about the rates.
+    # Above a full life table "per 100,000" is about the survivors, and a title's "per cent" about interest.
+    if any(quantity_of(other) is Unit.SURVIVORS for other in block.columns):
+        return headings.unit_in(column.name)
     titled = [unit for title in block.titles if (unit := headings.unit_in(title)) is not Unit.PERCENT]
-    return next(filter(None, [*map(headings.unit_in, reversed(columns[0].headings)), *titled]), None)
+    return next(filter(None, [*map(headings.unit_in, reversed(column.headings)), *titled]), None)
 
 
 def _note_layout(block: Block, place: str, decimal: str, notes: Notes) -> None:

@@ -35,13 +35,14 @@ _OTHER_WORDS = {
     r"force of|hazard|intensit": _OTHER_SYMBOLS["mu"],
     r"uberlebenswahr|survival prob|probability of surviv": _OTHER_SYMBOLS["p"],
     r"^deaths$|number (of deaths|dying)|gestorbene": _OTHER_SYMBOLS["d"],
+    r"exposure|exposed|^population$|^bestand$": "numbers exposed to risk",
     r"expectancy|expectation of|lebenserwartung|esperance": _OTHER_SYMBOLS["e"],
 }
 _SYMBOL = re.compile(r"(?<![^\W\d_])n?(mu|[^\W\d_])(?:_?[xy]|[(\[][xy](?:,n)?[)\]])(?![^\W\d_])")
 _RATE_WORDS = re.compile(r"^q$|sterbewahr|probability of d|death prob|quotient")
 _SURVIVOR_WORDS = re.compile(r"^l$|survivors|surviving|number of lives|uberlebende|survivants")
 _ULTIMATE = re.compile(r"ult(imate)?(rates?|q|qx)?|qult(imate)?|qx\d*|ultimativ")
-_SELECT_STEP = re.compile(r"(?:q|qx|select|sel|duration|dur|d|t|policyyear|year|yr|jahr|dauer)*(\d{1,2})")
+_SELECT_STEP = re.compile(r"(?:q|qx|select|sel|durations?|dur|d|t|policyyear|year|yr|jahr|dauer)*(\d{1,2})")
 
 
 def words_in(text: str) -> list[str]:

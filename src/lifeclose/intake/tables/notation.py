@@ -41,6 +41,8 @@ def age_in(cell: Cell) -> int | None:
     text = as_text(cell).lower()
     if _INFANT.fullmatch(text):
         return 0
+    if "e+" in text and (number := number_in(text, ".")) is not None:
+        text = as_text(number)
     found = _AGE.fullmatch(text) if len(text) < 40 else None
     return int(found[1]) if found else None
 

@@ -15,9 +15,7 @@ def choose_part(captions: list[str], wanted: str | int | None, place: str) -> in
         fitting = [n for n, caption in enumerate(captions) if words and words <= set(words_in(caption))]
     if len(fitting) == 1:
         return fitting[0]
-    problem = (
-        f"there are {len(captions)} tables" if wanted is None else f'part "{wanted}" names no single table'
-    )
+    problem = f"there are {len(captions)} tables" if wanted is None else f'part "{wanted}" names no single table'
     raise listing(
         f"{place}: {problem}. Pick one in its [tables] entry:",
         (f"part = {number}  ({caption:.170})" for number, caption in enumerate(captions, 1)),

@@ -13,9 +13,7 @@ _HIGHEST_MIDLIFE_RATE = 0.2
 _LOWEST_OLD_AGE_RATE = 0.02
 
 
-def credible_mortality(
-    rates: Array, first_age: int, unit: Unit, place: str, holds: str | None, notes: Notes
-) -> Array:
+def credible_mortality(rates: Array, first_age: int, unit: Unit, place: str, holds: str | None, notes: Notes) -> Array:
     """The rates without any padding after q = 1, refused or warned of where they look like no mortality."""
     for end in np.flatnonzero(rates == 1)[:1]:
         if not rates[end + 1 :].any() and end + 1 < len(rates):
@@ -44,9 +42,7 @@ def credible_mortality(
 def _oddities(rates: Array, first_age: int) -> list[str]:
     oddities = []
     if rates[-1] == 0:
-        oddities.append(
-            f"the table ends with q = 0 at age {first_age + len(rates) - 1}, so nobody dies there."
-        )
+        oddities.append(f"the table ends with q = 0 at age {first_age + len(rates) - 1}, so nobody dies there.")
     if len(zeros := np.flatnonzero(rates[:-1] == 0)):
         more = f" and {len(zeros) - 1} more" if len(zeros) > 1 else ""
         oddities.append(f"q = 0 at age {first_age + zeros[0]}{more}. Check that it stands for no blank.")

@@ -77,16 +77,14 @@ def published_rates(
     part, place = _part(file, place, settings, default=1 if has_select else None)
     if has_select and part is not file.parts[-1]:
         entry_ages = sorted(set().union(*part.columns.values()))
-        if len(file.parts) > 2 or (
-            len(entry_ages) > 2 and entry_ages[-1] - entry_ages[0] > 2 * len(entry_ages)
-        ):
+        if len(file.parts) > 2 or (len(entry_ages) > 2 and entry_ages[-1] - entry_ages[0] > 2 * len(entry_ages)):
             raise InputError(
                 f"{place}: the select rates are for bands of entry ages, and a rate for each age is needed. "
                 f"Set part = {len(file.parts)} for the ultimate rates alone."
             )
         (ultimate,) = file.parts[-1].columns.values()
         shifted = file.is_among(_ULTIMATE_BY_ENTRY_AGE)
-        return Figures(place, ultimate, part.columns, None, _select_by(file, part), shifted)
+        return Figures(place, ultimate, part.columns, select_by=_select_by(file, part), ultimate_in_rows=shifted)
     if file.is_among(_ULTIMATE_BY_ENTRY_AGE) and has_select:
         period = len(file.parts[0].columns)
         notes.decisions.append(f"{place}: the rates stand at entry ages, and are moved {period} years on.")
@@ -114,9 +112,7 @@ def _without_slips(survivors: ByAge, place: str, notes: Notes) -> ByAge:
 def published_scale(file: Publication, label: str, settings: TableSettings, notes: Notes) -> Figures:
     place = _place(file, label, settings)
     if key_of(file.content) not in ("", "projectionscale"):
-        overrule(
-            f"{place} is no improvement scale: it is published as {file.content}.", settings.holds, notes
-        )
+        overrule(f"{place} is no improvement scale: it is published as {file.content}.", settings.holds, notes)
     part, place = _part(file, place, settings, default=None)
     if part.is_by_year and not settings.where:
         return Figures(place, by_step=part.columns)

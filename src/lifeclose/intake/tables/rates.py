@@ -23,9 +23,7 @@ def check_ages(ages: list[int], place: str) -> None:
     if not ages:
         raise InputError(f"{place}: the table holds no rates.")
     if ages[-1] > MAX_AGE:
-        raise InputError(
-            f"{place}: age {ages[-1]} is past the limit of age {MAX_AGE}. Remove the rows above it."
-        )
+        raise InputError(f"{place}: age {ages[-1]} is past the limit of age {MAX_AGE}. Remove the rows above it.")
     missing = sorted(set(range(ages[0], ages[-1])) - set(ages))
     if len(missing) > len(ages) > 2:
         shown = ", ".join(map(str, ages[:6]))
@@ -47,24 +45,29 @@ def unbroken(by_age: ByAge, place: str) -> tuple[int, Array]:
     return ages[0], np.array([by_age[age] for age in ages])
 
 
-def stated_unit(figures: Figures, holds: str | None) -> Unit | None:
+def stated_unit(figures: Figures, holds: str | None, notes: Notes) -> Unit | None:
     """The setting goes before the file's word, but "q" only confirms that figures with a unit are rates."""
-    if holds is None or (holds == "q" and figures.unit in CERTAINTY and _exceeds_one(figures)):
+    if holds is None or figures.is_signed or (holds == "q" and figures.unit in CERTAINTY and _exceeds_one(figures)):
         return figures.unit
+    if figures.unit not in (None, _HOLDS[holds]):
+        notes.warnings.append(
+            f'{figures.place}: the file speaks of {figures.unit and figures.unit.value}, but holds = "{holds}" is set.'
+        )
     return _HOLDS[holds]
 
 
 def _exceeds_one(figures: Figures) -> bool:
-    return any(
-        value > 1 for column in (figures.by_age, *figures.by_step.values()) for value in column.values()
-    )
+    return any(value > 1 for column in (figures.by_age, *figures.by_step.values()) for value in column.values())
 
 
-def unit_of(figures: Figures, values: Array, holds: str | None, notes: Notes) -> Unit:
-    """Only a falling column that starts at a round number is taken for survivors unasked."""
-    unit = stated_unit(figures, holds)
+def unit_of(figures: Figures, values: Array, holds: str | None, notes: Notes, *, mortality: bool) -> Unit:
+    """Only mortality that falls from a round number is taken for survivors unasked.
+
+    A share married or a rate of withdrawal may well fall from 1.
+    """
+    unit = stated_unit(figures, holds, notes)
     falls = len(values) > 2 and values[-1] < values[0] and bool((np.diff(values) <= 0).all())
-    if unit is None and falls and values[0] in _RADICES:
+    if unit is None and mortality and falls and values[0] in _RADICES:
         unit = Unit.SURVIVORS
     if unit is None and (values > 1).sum() > 1:
         likely = "survivors" if falls or values.max() > 1000 else "per_mille"

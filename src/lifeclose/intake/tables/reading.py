@@ -48,9 +48,7 @@ def read_table(path: Path, label: str, settings: TableSettings, *, mortality: bo
     return TableReading(table, notes.decisions, notes.warnings)
 
 
-def read_improvement(
-    path: Path, label: str, settings: TableSettings, notes: Notes | None = None
-) -> ImprovementScale:
+def read_improvement(path: Path, label: str, settings: TableSettings, notes: Notes | None = None) -> ImprovementScale:
     """A scale by age, or by age and calendar year. What was detected is added to `notes`."""
     notes = notes or Notes()
     source = _open(path, label, settings, notes)
@@ -73,7 +71,7 @@ def _open(path: Path, label: str, settings: TableSettings, notes: Notes) -> Publ
 def _table(figures: Figures, settings: TableSettings, notes: Notes, mortality: bool) -> RateTable:
     place = figures.place
     first_age, values = unbroken(figures.by_age, place)
-    unit = unit_of(figures, values, settings.holds, notes)
+    unit = unit_of(figures, values, settings.holds, notes, mortality=mortality)
     select, first_select_age = None, 0
     if figures.by_step:
         if unit is Unit.SURVIVORS:
@@ -102,10 +100,8 @@ def _scale(figures: Figures, settings: TableSettings, notes: Notes) -> Improveme
     first_year, last_year = min(by_year), max(by_year)
     for year in range(first_year, last_year + 1):
         if by_year.get(year, {}).keys() != by_year[first_year].keys():
-            raise InputError(
-                f"{place}: the year {year} does not have a rate for the same ages as {first_year}."
-            )
-    unit = stated_unit(figures, settings.holds) or Unit.PROBABILITY
+            raise InputError(f"{place}: the year {year} does not have a rate for the same ages as {first_year}.")
+    unit = stated_unit(figures, settings.holds, notes) or Unit.PROBABILITY
     if unit is Unit.SURVIVORS:
         raise InputError(f"{place}: an improvement scale holds rates, not survivors.")
     first_ages, columns = zip(*(unbroken(by_year[year], place) for year in sorted(by_year)), strict=True)
@@ -119,7 +115,5 @@ def _scale(figures: Figures, settings: TableSettings, notes: Notes) -> Improveme
             raise InputError(problem)
         overrule(problem, settings.holds, notes)
     years = f" and years {first_year} to {last_year}" if figures.by_step else ""
-    notes.decisions.append(
-        f"{place}: improvement for ages {first_ages[0]} to {first_ages[0] + len(rates) - 1}{years}."
-    )
+    notes.decisions.append(f"{place}: improvement for ages {first_ages[0]} to {first_ages[0] + len(rates) - 1}{years}.")
     return ImprovementScale(place, rates, first_ages[0], first_year)

@@ -21,9 +21,7 @@ def rows_by(figures: Figures, setting: SelectBy | None, notes: Notes) -> SelectB
             "moves down a row each year. If the columns are separate tables, pick one with column."
         )
     select_by = select_by or "entry_age"
-    notes.decisions.append(
-        f"{figures.place}: select period {period}, with rows by {select_by.replace('_', ' ')}."
-    )
+    notes.decisions.append(f"{figures.place}: select period {period}, with rows by {select_by.replace('_', ' ')}.")
     return select_by
 
 
@@ -38,9 +36,7 @@ def select_rows(figures: Figures, select_by: SelectBy) -> tuple[int, Array]:
     durations = sorted(figures.by_step)
     if durations[0] > 1 or durations[-1] - durations[0] >= len(durations) or len(durations) > MAX_YEARS:
         shown = ", ".join(map(str, durations[:8]))
-        raise InputError(
-            f"{figures.place}: the select durations ({shown}) must count from 0 or 1 without a gap."
-        )
+        raise InputError(f"{figures.place}: the select durations ({shown}) must count from 0 or 1 without a gap.")
     lag = select_by == "attained_age"
     cells = {
         (age - year * lag, year): value
@@ -52,10 +48,7 @@ def select_rows(figures: Figures, select_by: SelectBy) -> tuple[int, Array]:
     # A life younger than the first full row has no select rates, and may not fall back on ultimate ones.
     first_age = ages[0] if lag else min(age for age, _ in cells)
     rows = np.array(
-        [
-            [cells.get((age, t), np.nan) for t in range(len(durations))]
-            for age in range(first_age, ages[-1] + 1)
-        ]
+        [[cells.get((age, t), np.nan) for t in range(len(durations))] for age in range(first_age, ages[-1] + 1)]
     )
     _check_blanks(rows[ages[0] - first_age :], ages[0], figures.place)
     return first_age, rows

@@ -18,7 +18,7 @@ from lifeclose.limits import MAX_CELL_CHARACTERS, MAX_COLUMNS
 
 DELIMITERS = {";": "semicolons", "\t": "tabs", "|": "bars", ",": "commas", " ": "spaces"}
 _SAMPLED_LINES = 400
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\x1a"))
+_PLAIN = str.maketrans("０１２３４５６７８９．％", "0123456789.%", "\u200b\ufeff\x1a")
 
 
 class Row(NamedTuple):
@@ -114,13 +114,9 @@ def workbook_sheets(path: Path, label: str, wanted: str | int | None) -> list[Sh
         named = [name for name in names if name.strip().casefold() == str(wanted).strip().casefold()]
         numbered = [name for number, name in enumerate(names, 1) if number == wanted]
         if not (named or numbered):
-            raise listing(
-                f'{label}: there is no sheet "{wanted}". It has:', (f'sheet = "{n}"' for n in names)
-            )
+            raise listing(f'{label}: there is no sheet "{wanted}". It has:', (f'sheet = "{n}"' for n in names))
         names = named or numbered
-    return [
-        Sheet(label, _rows(enumerate(sheet_rows(workbook, name, label), 1), label), name) for name in names
-    ]
+    return [Sheet(label, _rows(enumerate(sheet_rows(workbook, name, label), 1), label), name) for name in names]
 
 
 def text_sheet(text: str, label: str) -> Sheet:
@@ -140,7 +136,7 @@ def _has_figures(fields: list[str]) -> bool:
 def _cell(value: Any) -> Cell:
     if type(value) in (int, float):
         return float(value)
-    text = " ".join(str(value).translate(_INVISIBLE).split())
+    text = " ".join(str(value).translate(_PLAIN).split())
     # Spreadsheets are told to keep a number as text with ="1" or '1.
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
 

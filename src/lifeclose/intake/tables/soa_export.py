@@ -28,9 +28,7 @@ def is_soa_export(sheet: Sheet) -> bool:
 def read_soa_export(sheet: Sheet, decimal: str | None, notes: Notes) -> Publication:
     starts = [number for number, row in enumerate(sheet.rows) if _opens_part(row)]
     labels = _labels(sheet.rows[: starts[0]])
-    identity, name, content = (
-        " ".join(labels.get(k, [])) for k in ("tableidentity", "tablename", "contenttype")
-    )
+    identity, name, content = (" ".join(labels.get(k, [])) for k in ("tableidentity", "tablename", "contenttype"))
     parts = [_part(sheet, sheet.rows[a:b], decimal, notes) for a, b in pairwise([*starts, len(sheet.rows)])]
     return Publication(identity, name, content, parts)
 

@@ -16,9 +16,7 @@ def is_xml(text: str) -> bool:
 def read_xtbml(text: str, label: str) -> Publication:
     # Entities can expand without bound or name other files, and no table needs one.
     if re.search(r"<!(DOCTYPE|ENTITY)", text, re.IGNORECASE):
-        raise InputError(
-            f"{label}: the file holds a DTD or an entity, which XTbML has no use for. Remove it."
-        )
+        raise InputError(f"{label}: the file holds a DTD or an entity, which XTbML has no use for. Remove it.")
     try:
         root = ElementTree.fromstring(re.sub(r"\A\s*(<\?xml[^>]*>)?", "", text))
     except (ElementTree.ParseError, ValueError) as error:
@@ -37,9 +35,7 @@ def _text(element: ElementTree.Element, path: str) -> str:
 
 
 def _part(table: ElementTree.Element, place: str) -> Part:
-    axes = tuple(
-        (_text(axis, "AxisName") or axis.get("id", "")).lower() for axis in table.iterfind(".//{*}AxisDef")
-    )
+    axes = tuple((_text(axis, "AxisName") or axis.get("id", "")).lower() for axis in table.iterfind(".//{*}AxisDef"))
     columns: dict[int, ByAge] = {}
     for axis in table.iterfind("{*}Values/{*}Axis"):
         outer = None if axis.get("t") is None else _position(axis, place)
