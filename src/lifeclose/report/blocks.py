@@ -21,6 +21,9 @@ class Figure(NamedTuple):
     value: float | None
     format: Number
 
+    def __str__(self) -> str:
+        return self.format(self.value)
+
 
 @dataclass(frozen=True)
 class Column:

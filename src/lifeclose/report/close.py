@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from lifeclose.database import Connection, records, run
-from lifeclose.report.formats import Number, amount_format
+from lifeclose.report.blocks import Column, Row
+from lifeclose.report.formats import Number, amount_format, in_words
 
 # Rows fetched of a table that can be as long as the portfolio. The run's own file has them all.
 MOST_ROWS = 2_000
@@ -29,6 +30,15 @@ class Close:
         """One rounding for every amount, so that figures can be compared from table to table."""
         totals = (self.summary.get(name) for name in ("sum_insured", "annuity", "reserve"))
         return amount_format(max((abs(total) for total in totals if total), default=None))
+
+    def amounts(self, *keys: str, on_page: bool = True) -> list[Column]:
+        """Columns of amounts, each headed by its key in words."""
+        return [Column(key, in_words(key), self.amount, on_page) for key in keys]
+
+    @cached_property
+    def products(self) -> list[Row]:
+        """The largest reserve first, so that a table which is cut short keeps what matters most."""
+        return sorted(self.summary["products"], key=lambda product: -abs(product["reserve"]))
 
     @cached_property
     def _tables(self) -> set[str]:

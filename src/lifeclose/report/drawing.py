@@ -20,6 +20,7 @@ from lifeclose.report.formats import Number, printable
 
 INK, MUTED, RULE = "#1c2530", "#566170", "#e3e6ea"
 BLUE, LIGHT_BLUE, WASH, AMBER, RED = "#1f4e79", "#8fb2d3", "#e6eef6", "#c07a12", "#b3261e"
+MOST_BARS = 10
 
 # Inches: half the page's width, which is also a telephone's whole.
 _SIZE = (4.7, 2.75)
@@ -75,11 +76,11 @@ def svg(chart: Chart) -> str:
     return f'<svg role="img" aria-label="{label}" viewBox="0 0 {72 * _SIZE[0]:g} {72 * _SIZE[1]:g}">{drawing}'
 
 
-def amount_axis(axis: Axis, label: str) -> None:
+def amount_axis(axis: Axis, label: str, ticks: int = 5) -> None:
     """Gridlines and short ticks, with their unit in the label. For an axis whose data are drawn."""
     largest = max(abs(limit) for limit in _limits(axis))
     unit, name = next(((unit, f", {name}") for unit, name in _UNITS if largest >= 3 * unit), (1.0, ""))
-    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: _TICK(value / unit)))
     axis.set_label_text(label + name)
     axis.grid(True)

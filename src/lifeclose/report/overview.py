@@ -4,9 +4,11 @@ import datetime as dt
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from lifeclose.report.blocks import Column, Figure, Section, Table, messages
+from lifeclose.report.blocks import Figure, Section, messages
 from lifeclose.report.close import Close
 from lifeclose.report.formats import COUNT, RATE, SHARE, counted, long_date, printable
+from lifeclose.report.sections.checks import check_table
+from lifeclose.report.sections.movement import why_no_movement
 from lifeclose.report.sections.safety import horizon_in_words
 
 _NOTHING_PUBLISHED = "Nothing of this run is published, and earlier closes stand as they are."
@@ -84,8 +86,7 @@ def _reserve(close: Close) -> Answer:
 def _movement(close: Close) -> Answer:
     movement = close.summary.get("movement")
     if not movement:
-        why = "Policies without ids cannot be matched." if close.audit.get("previous_run") else "No earlier close."
-        return Answer("Movement", "None shown", why, "movement")
+        return Answer("Movement", "Not analysed", why_no_movement(close), "movement")
     opening, change = movement["opening"], movement["closing"] - movement["opening"]
     share = f"{SHARE.change(change / opening)} on" if opening > 0 and not close.amount.is_zero(opening) else "From"
     detail = f"{share} {close.amount(opening)} at {long_date(close.summary['previous_date'])}."
@@ -123,23 +124,11 @@ def _failure(close: Close) -> Section:
     # The run words each failed check as a problem too.
     repeated = tuple(f"{check['check']}:" for check in failed)
     problems = [problem for problem in close.audit["problems"] if not problem.startswith(repeated)]
-    columns = [
-        Column("status", "Status", "status"),
-        Column("check", "Check", "prose"),
-        Column("observed", "Observed", "prose"),
-        Column("expected", "Expected", "prose"),
-        Column("remark", "What to look at", "prose", on_page=False),
-    ]
     return Section(
         "failure",
         "What failed, and what to do",
         f"Put right what is listed here, then start lifeclose {close.audit['command']} again. "
         "There is nothing to clean up first.",
-        Table(
-            "Failed checks",
-            columns,
-            [check | {"remark": check["advice"]} for check in failed],
-            source=close.file("checks"),
-        ),
+        check_table(close, "Failed checks", failed),
         messages("Problems", problems),
     )

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup, escape
 
-from lifeclose.report.blocks import Chart, Column, Figure, Row, Section, Table
+from lifeclose.report.blocks import Chart, Column, Row, Section, Table
 from lifeclose.report.drawing import svg
 from lifeclose.report.formats import MISSING, Number, counted, printable
 from lifeclose.report.overview import Overview
@@ -86,8 +86,6 @@ def _kind(column: Column) -> str:
 
 
 def _text(value: Any, kind: str = "prose") -> str:
-    if isinstance(value, Figure):
-        return value.format(value.value)
     if value is None:
         return MISSING if kind == "number" else ""
     return printable(value, _MOST_CHARACTERS.get(kind, _MOST_CHARACTERS["name"]))

@@ -67,7 +67,7 @@ class _Book:
             sheet.write_number(row, column, value.value, self.format(*styles, number=code))
         elif isinstance(value, dt.date):
             sheet.write_datetime(row, column, value, self.format(*styles, "left", number="yyyy-mm-dd"))
-        elif value is not None and not isinstance(value, Figure):
+        elif value and not isinstance(value, Figure):
             text = printable(value, _MOST_CHARACTERS)
             if text.startswith("<r>") and text.endswith("</r>"):
                 # XlsxWriter takes such a string for its own markup, unless it comes in pieces.
@@ -139,8 +139,7 @@ def _write_row(book: _Book, sheet: Worksheet, line: int, row: Row, columns: Sequ
 
 
 def _width(column: Column, rows: Sequence[Row]) -> int:
-    cells = (column.cell(row) for row in rows)
-    texts = [cell.format(cell.value) if isinstance(cell, Figure) else str(cell or "") for cell in cells]
+    texts = [str(column.cell(row) or "") for row in rows]
     # The heading shares its cell with the filter's button.
     return min(max(len(column.title) + 2, *map(len, texts)) + 3, _MOST_WIDTH)
 

@@ -19,7 +19,7 @@ def audit(close: Close) -> Section:
         ("Compared with run", record.get("previous_run")),
         ("Supersedes run", record.get("restates")),
         ("Reason for restating", record.get("restate_reason")),
-        ("Ledger's head before this run", record.get("chain_head") or "None: this is the ledger's first run"),
+        ("Ledger's head before this run", record["chain_head"]),
         ("Versions", ", ".join(f"{name} {version}" for name, version in record["versions"].items())),
     ]
     signing = f"To lock this date: lifeclose sign-off CONFIG {record['run_id']} --by NAME" if close.published else ""

@@ -1,0 +1,98 @@
+"""What the figures rest on: bases, products and conventions, and the run's warnings."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from lifeclose.report.blocks import Column, Row, Section, Table, facts, messages
+from lifeclose.report.close import Close
+from lifeclose.report.formats import COUNT, RATE, in_words
+
+_AGE_RULES = {
+    "nearest": "nearest birthday",
+    "last": "last birthday",
+    "next": "next birthday",
+    "calendar": "issue year less birth year",
+    "exact": "exact",
+}
+_TERMS: dict[str, Callable[[Any], str]] = {
+    "ends_with_survivors": lambda sets: f"ends when the survivors are {' or '.join(sets)}",
+    "premium_per_survivor": lambda _: "a premium for each survivor",
+    "death_benefit": lambda _: "pays the sum on death",
+    "loading": lambda loading: f"gross premium {RATE(loading)} above net",
+    "costs": lambda costs: f"costs α {RATE(costs['alpha'])}, β {RATE(costs['beta'])}, γ {RATE(costs['gamma'])}",
+    "retirement_age": lambda age: f"retirement at {COUNT(age)}",
+    "disability_ratio": lambda ratio: f"disability pension {RATE(ratio)}",
+    "spouse_ratio": lambda ratio: f"spouse's pension {RATE(ratio)}",
+    "lottery": lambda lottery: f"a yearly draw of {RATE(lottery['probability'])}",
+}
+
+
+def bases(close: Close) -> Section | None:
+    used = close.summary.get("bases")
+    if not used:
+        return None
+    conventions = close.summary["conventions"]
+    in_force = [(in_words(key), text) for key, text in conventions.items() if isinstance(text, str)]
+    survival = RATE(conventions["grouping"]["min_survival"])
+    in_force.append(
+        ("Grouping", f"Jecklin's method takes only policies whose survival since entry is at least {survival}.")
+    )
+    return Section(
+        "bases",
+        "Bases and conventions",
+        "The figures hold on these assumptions and no others. Profit sharing, yield curves and statutory rules are "
+        "not modelled.",
+        Table(
+            "Bases",
+            [Column("basis", "Basis"), Column("assumption", "Assumption"), Column("value", "Value", "prose")],
+            [row for basis in used for row in _assumptions(basis)],
+            page_rows=120,
+        ),
+        Table(
+            "Products",
+            [
+                Column("product", "Product"),
+                Column("kind", "Kind"),
+                Column("basis", "Basis"),
+                Column("terms", "Terms", "prose"),
+            ],
+            [_product(product) for product in close.products],
+        ),
+        facts("Conventions", in_force),
+    )
+
+
+def warnings(close: Close) -> Section | None:
+    if not close.summary["warnings"]:
+        return None
+    return Section(
+        "warnings",
+        "Warnings",
+        "A warning stops no close, but each can bear on how far the figures may be relied on.",
+        messages("Warnings", close.summary["warnings"]),
+    )
+
+
+def _assumptions(basis: Row) -> Iterator[Row]:
+    values = {"Interest": RATE(basis["interest"]), "Entry age": _AGE_RULES[basis["age_rule"]]}
+    for role, by_sex in basis["tables"].items():
+        if by_sex["M"] == by_sex["F"]:
+            values[in_words(role)] = by_sex["M"]
+        else:
+            values |= {f"{in_words(role)}, men": by_sex["M"], f"{in_words(role)}, women": by_sex["F"]}
+    if gap := basis.get("spouse_age_gap"):
+        values["Spouse's age"] = f"{COUNT.change(gap['M'])} years for a man, {COUNT.change(gap['F'])} for a woman"
+        values["Exit rates"] = f"given as {basis['rates']}"
+    for assumption, value in values.items():
+        yield {"basis": basis["name"], "assumption": assumption, "value": value}
+
+
+def _product(product: Row) -> Row:
+    terms = [f"{product['lives']} lives"] if product["lives"] > 1 else []
+    terms += [describe(product[key]) for key, describe in _TERMS.items() if key in product]
+    return {
+        "product": product["product"],
+        "kind": product["kind"].replace("_", " "),
+        "basis": ", ".join(product["bases"]),
+        "terms": "; ".join(terms),
+    }

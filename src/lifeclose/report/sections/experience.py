@@ -1,0 +1,47 @@
+"""The period's exits against their expectation."""
+
+from lifeclose.report.blocks import Column, Section, Table
+from lifeclose.report.close import Close
+from lifeclose.report.formats import COUNT, DECIMAL, Number, in_words, long_date
+
+
+def experience(close: Close) -> Section | None:
+    if not close.summary.get("experience"):
+        return None
+    return Section(
+        "experience",
+        "Actual against expected",
+        f"The exits since {long_date(close.summary['previous_date'])}, against those expected of that portfolio on "
+        "today's bases. Chance alone seldom gives more than two or three standard deviations, unless few exits are "
+        "expected or a few sums dominate.",
+        _compared(close, "Exits in number", ("actual", "expected", "sd"), COUNT, DECIMAL),
+        _compared(
+            close,
+            "Exits in sum at risk",
+            ("actual_at_risk", "expected_at_risk", "at_risk_sd"),
+            close.amount,
+            close.amount,
+            "The sum at risk is what an exit costs beyond the reserve. It is negative where an exit releases reserve.",
+        ),
+    )
+
+
+def _compared(
+    close: Close, title: str, keys: tuple[str, str, str], observed: Number, modelled: Number, note: str = ""
+) -> Table:
+    rows = []
+    for cause in close.summary["experience"]:
+        actual, expected, sd = (cause[key] or 0.0 for key in keys)
+        rows.append(
+            {"cause": in_words(cause["cause"]), "actual": actual, "expected": expected, "sd": sd}
+            | {"ratio": actual / expected if expected else None, "distance": (actual - expected) / sd if sd else None}
+        )
+    columns = [
+        Column("cause", "Cause"),
+        Column("actual", "Actual", observed),
+        Column("expected", "Expected", modelled),
+        Column("ratio", "Actual / expected", Number(0, percent=True)),
+        Column("sd", "Standard deviation", modelled),
+        Column("distance", "Deviations off", Number(1, signed=True)),
+    ]
+    return Table(title, columns, rows, note)

@@ -1,0 +1,167 @@
+"""The reserve in total, by product and by cohort, and policy by policy."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+
+from lifeclose.report.blocks import Chart, Column, Figure, Row, Section, Table, facts, messages
+from lifeclose.report.close import MOST_ROWS, Close
+from lifeclose.report.drawing import BLUE, MOST_BARS, amount_axis, labelled_bars, whole_axis
+from lifeclose.report.formats import COUNT, DECIMAL, INDEX, SHARE, counted, in_words
+
+# The sheet of policies takes about a second to write at this size.
+MOST_POLICIES = 10_000
+_BANDS = {"Up to 5": 5, "6 to 10": 10, "11 to 15": 15, "16 to 20": 20, "21 to 30": 30, "Over 30": float("inf")}
+_COSTS = ("gross_premium", "zillmer_reserve", "gross_reserve")
+_POLICY_AMOUNTS = (
+    *("net_premium", "premium_due", "reserve", "variance_year", "variance_runoff"),
+    *("savings_premium", "risk_premium", "stay_premium", "exit_premium", *_COSTS),
+)
+
+
+def reserves(close: Close) -> Section | None:
+    if close.summary.get("reserve") is None:
+        return None
+    products = close.products
+    cohorts = close.rows("cohorts", of="results")
+    return Section(
+        "reserves",
+        "Reserves",
+        "The reserve is the present value of future benefits less future net premiums, policy by policy, on the "
+        "bases stated below. A cohort is the policies that are in the same policy year.",
+        _product_chart(close, products),
+        _cohort_chart(close, cohorts),
+        _by_product(close, products),
+        _by_band(close, products, cohorts),
+        _totals(close),
+        _with_costs(close, products),
+        Table(
+            "Reserves by cohort",
+            [
+                Column("product", "Product"),
+                Column("cohort", "Policy year", INDEX),
+                Column("policies", "Policies", COUNT),
+                *close.amounts("premium_due", "reserve"),
+            ],
+            cohorts[:MOST_ROWS],
+            length=len(cohorts),
+            source=f"{close.file('policies')}, policy by policy",
+            page_rows=0,
+        ),
+        _policies(close) if close.published else None,
+    )
+
+
+def _by_product(close: Close, products: Sequence[Row]) -> Table:
+    total = close.summary["reserve"]
+    columns = [
+        Column("product", "Product"),
+        Column("policies", "Policies", COUNT),
+        *close.amounts("sum_insured", "annuity", "premium_due", "reserve"),
+        Column("share", "Share", SHARE),
+        *close.amounts("net_premium", "variance_year", "variance_runoff", on_page=False),
+    ]
+    # Shares of a total in which reserves of both signs cancel would mislead.
+    has_shares = total > 0 and not close.amount.is_zero(total) and all(p["reserve"] > -0.001 * total for p in products)
+    rows = [
+        {**row, "share": row["reserve"] / total if has_shares else None}
+        | {key: row[key] or None for key in ("sum_insured", "annuity")}
+        for row in [*products, {**close.summary, "product": "Total"}]
+    ]
+    note = "Annuities and premiums are yearly. The premium due is the net premium of policies that still pay."
+    return Table("Reserves by product", columns, rows[:-1], note, total=rows[-1])
+
+
+def _by_band(close: Close, products: Sequence[Row], cohorts: Sequence[Row]) -> Table:
+    by_product: dict[str, dict[str, float]] = {row["product"]: defaultdict(float) for row in products}
+    total: dict[str, float] = defaultdict(float)
+    for cohort in cohorts:
+        band = next(band for band, last_year in _BANDS.items() if cohort["cohort"] <= last_year)
+        by_product[cohort["product"]][band] += cohort["reserve"] or 0.0
+        total[band] += cohort["reserve"] or 0.0
+    return Table(
+        "Reserves by policy year",
+        [Column("product", "Product"), *(Column(band, band, close.amount) for band in _BANDS)],
+        [{"product": product, **bands} for product, bands in by_product.items()],
+        "The workbook has each year on its own.",
+        total={"product": "Total", **total},
+    )
+
+
+def _totals(close: Close) -> Table:
+    summary = close.summary
+    pairs = [
+        ("Policies", Figure(summary["policies"], COUNT)),
+        ("Reserve", summary["reserve"]),
+        ("Standard deviation, risk year", summary["variance_year"] ** 0.5),
+        ("Standard deviation, run-off", summary["variance_runoff"] ** 0.5),
+        ("Variance, risk year", summary["variance_year"]),
+        ("Variance, run-off", summary["variance_runoff"]),
+    ]
+    note = "How far chance can move the result, in one year and until the last policy has ended."
+    return facts("Reserve and its variance", pairs, value=close.amount, note=note, half=True)
+
+
+def _with_costs(close: Close, products: Sequence[Row]) -> Table:
+    rows = [row for row in products if any(row.get(key) is not None for key in _COSTS)]
+    return Table(
+        "With costs",
+        [Column("product", "Product"), *close.amounts(*_COSTS)],
+        rows,
+        "Only products that have costs or a loading.",
+        total={"product": "Total"} | {key: close.summary[key] for key in _COSTS},
+        half=True,
+    )
+
+
+def _policies(close: Close) -> Table:
+    rows = close.summary["rows"]["valued"]
+    if rows > MOST_POLICIES:
+        where = (
+            f"This workbook lists the policies of a portfolio of up to {MOST_POLICIES:,} rows. This one has "
+            f"{rows:,}: they are in {close.file('policies')}, in the same folder."
+        )
+        return messages("Policies", [where], note=where, page_rows=0)
+    amount = close.amount if close.amount.decimals > DECIMAL.decimals else DECIMAL
+    columns = [
+        Column("policy_id", "Policy"),
+        Column("product", "Product"),
+        Column("basis", "Basis"),
+        Column("count", "Count", COUNT),
+        Column("entry_age", "Entry age", COUNT),
+        Column("duration", "Duration", DECIMAL),
+        *(Column(key, in_words(key), amount) for key in _POLICY_AMOUNTS),
+    ]
+    note = f"Amounts are for the whole row. The sheet is written for portfolios of up to {MOST_POLICIES:,} rows."
+    return Table("Policies", columns, close.table("results", most=MOST_POLICIES), note, page_rows=0)
+
+
+def _product_chart(close: Close, products: Sequence[Row]) -> Chart:
+    bars = [(row["product"], row["reserve"]) for row in products]
+    if others := bars[MOST_BARS - 1 :] if len(bars) > MOST_BARS else []:
+        bars[MOST_BARS - 1 :] = [(counted(len(others), "other"), sum(reserve for _, reserve in others))]
+    names, amounts = zip(*bars, strict=True)
+
+    def draw(axes: Axes) -> None:
+        labelled_bars(axes, names, amounts, [close.amount(amount) for amount in amounts])
+        amount_axis(axes.xaxis, "Reserve")
+
+    return Chart("Reserve by product", f"The largest is {names[0]}, with {close.amount(amounts[0])}.", draw)
+
+
+def _cohort_chart(close: Close, cohorts: Sequence[Row]) -> Chart:
+    by_year: dict[int, float] = defaultdict(float)
+    for cohort in cohorts:
+        by_year[cohort["cohort"]] += cohort["reserve"] or 0.0
+    largest = max(by_year, key=lambda year: abs(by_year[year]))
+
+    def draw(axes: Axes) -> None:
+        axes.bar(list(by_year), list(by_year.values()), color=BLUE)
+        axes.set_xlim(min(0.2, min(by_year) - 0.8), max(5, *by_year) + 0.8)
+        axes.figure.subplots_adjust(top=0.97)
+        whole_axis(axes.xaxis, "Policy year")
+        amount_axis(axes.yaxis, "Reserve")
+
+    description = f"Policy years {min(by_year)} to {max(by_year)}. The largest reserve is in year {largest}: "
+    return Chart("Reserve by cohort", f"{description}{close.amount(by_year[largest])}.", draw)

@@ -1,0 +1,79 @@
+"""Where every row of the portfolio's file ended, and how the files were read."""
+
+from lifeclose.report.blocks import Column, Row, Section, Table, messages
+from lifeclose.report.close import Close
+from lifeclose.report.formats import COUNT, INDEX
+
+_REASONS = {
+    "not_started": "Left out: not yet started",
+    "ended": "Left out: ended",
+    "count_zero": "Left out: count of 0",
+    "rejected": "Rejected",
+}
+
+
+def rows(close: Close) -> Section | None:
+    if not close.summary.get("rows"):
+        return None
+    return Section(
+        "rows",
+        "Rows read",
+        "Every row of the file is counted once: as valued, as left out because it is not in force, or as rejected "
+        "because it cannot be valued. Rows left out or rejected are in none of the figures.",
+        _counts(close),
+        Table(
+            "Rejected rows",
+            [
+                Column("line", "Line", INDEX),
+                Column("policy_id", "Policy"),
+                Column("column", "Column"),
+                Column("value", "Value"),
+                Column("reason", "Reason", "prose"),
+                *close.amounts("sum_insured", on_page=False),
+            ],
+            close.table("rejected"),
+            "A row with several problems is listed for each.",
+            length=close.length("rejected"),
+            source=close.file("rejected"),
+            page_rows=25,
+        ),
+        Table(
+            "Rows left out",
+            [
+                Column("policy_id", "Policy"),
+                Column("reason", "Reason"),
+                Column("exit_cause", "Cause"),
+                Column("exit_date", "Exit date"),
+                Column("line", "Line", INDEX),
+                Column("count", "Count", COUNT),
+                *close.amounts("sum_insured", "annuity"),
+            ],
+            [row | {"reason": row["reason"].replace("_", " ")} for row in close.table("left_out")],
+            length=close.length("left_out"),
+            source=close.file("left_out"),
+            page_rows=5,
+        ),
+        messages("How the files were read", close.summary["decisions"], page_rows=100),
+    )
+
+
+def _counts(close: Close) -> Table:
+    summary = close.summary
+    valued: Row = {
+        "reason": "Valued" if summary["reserve"] is not None else "Can be valued",
+        "rows": summary["rows"]["valued"],
+        "policies": summary["policies"],
+        "sum_insured": summary["sum_insured"],
+    }
+    return Table(
+        "Rows",
+        [
+            Column("reason", "Outcome", "prose"),
+            Column("rows", "Rows", COUNT),
+            Column("policies", "Policies", COUNT),
+            *close.amounts("sum_insured"),
+        ],
+        [valued, *({**row, "reason": _REASONS[row["reason"]]} for row in summary["not_valued"])],
+        "The sum insured of rejected rows counts those in which it can be read." if summary["rows"]["rejected"] else "",
+        total={"reason": "Read", "rows": summary["rows"]["read"], "policies": "", "sum_insured": ""},
+    )

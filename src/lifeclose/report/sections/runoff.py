@@ -1,0 +1,79 @@
+"""What is expected to become of today's policies, year by year."""
+
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+
+from lifeclose.report.blocks import Chart, Column, Row, Section, Table
+from lifeclose.report.close import Close
+from lifeclose.report.drawing import AMBER, BLUE, WASH, amount_axis, legend, whole_axis
+from lifeclose.report.formats import INDEX, Number, in_words
+
+_PAGE_YEARS = 10
+_CASH = ("premiums", "benefits", "present_value")
+
+
+def runoff(close: Close) -> Section | None:
+    years = close.table("runoff")
+    if not years:
+        return None
+    causes = [key for key in years[0] if f"{key}_sd" in years[0] and any(year[key] for year in years)]
+    policies = years[0]["in_force"]
+    number = Number(0 if policies >= 1e5 else 1 if policies >= 1e3 else 2 if policies >= 10 else 4)
+    exits = [
+        column
+        for cause in causes
+        for column in (Column(cause, in_words(cause), number), Column(f"{cause}_sd", "± s.d.", number))
+    ]
+    year, in_force = Column("year", "Year", INDEX), Column("in_force", "In force", number)
+    total = {"year": "All years"} | {key: sum(year[key] for year in years) for key in (*causes, *_CASH)}
+    # The last years hold next to nothing, and would take up most of a chart.
+    drawn = [year for year in years if year["in_force"] >= 1e-4 * policies]
+    return Section(
+        "runoff",
+        "Run-off",
+        "What is expected of today's policies if none is added; year 0 is the risk year. The present values of "
+        f"benefits less premiums sum to {close.amount(total['present_value'])}. That is the reserve at the start of "
+        "each policy's risk year, its nearest anniversary, and so it can differ from the reserve at the valuation "
+        "date.",
+        _in_force_chart(drawn, number),
+        _cash_chart(close, drawn, total),
+        Table(
+            "Run-off of policies",
+            [year, in_force, *exits],
+            years,
+            "Expected numbers, each with its standard deviation.",
+            total,
+            page_rows=_PAGE_YEARS,
+        ),
+        Table("Run-off of payments", [year, *close.amounts(*_CASH)], years, total=total, page_rows=_PAGE_YEARS),
+    )
+
+
+def _steps(years: Sequence[Row], key: str) -> tuple[list[float], list[float]]:
+    """Each year's figure, from half a year before its number to half a year after."""
+    return [year[key] for year in years], [number - 0.5 for number in range(len(years) + 1)]
+
+
+def _in_force_chart(years: Sequence[Row], number: Number) -> Chart:
+    def draw(axes: Axes) -> None:
+        axes.stairs(*_steps(years, "in_force"), fill=True, facecolor=WASH, edgecolor=BLUE, linewidth=1.2)
+        whole_axis(axes.xaxis, "Year")
+        amount_axis(axes.yaxis, "Policies")
+
+    first, last = years[0], years[-1]
+    description = f"From {number(first['in_force'])} in year 0 to {number(last['in_force'])} in year {last['year']}."
+    return Chart("Policies in force", description, draw)
+
+
+def _cash_chart(close: Close, years: Sequence[Row], total: Row) -> Chart:
+    def draw(axes: Axes) -> None:
+        benefits, premiums = _steps(years, "benefits"), _steps(years, "premiums")
+        axes.stairs(*benefits, fill=True, facecolor=WASH, edgecolor=BLUE, linewidth=1.2, label="Benefits")
+        axes.stairs(*premiums, color=AMBER, linewidth=1.2, hatch="////", label="Premiums")
+        whole_axis(axes.xaxis, "Year")
+        amount_axis(axes.yaxis, "Amount a year")
+        legend(axes)
+
+    description = f"In all, benefits of {close.amount(total['benefits'])} and premiums of "
+    return Chart("Expected payments", f"{description}{close.amount(total['premiums'])}, not discounted.", draw)
