@@ -7,6 +7,7 @@ Prefect server, so `demo` calls it once for each period. `show_run` prints a sum
 import datetime as dt
 import gc
 import sys
+import traceback
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -98,11 +99,13 @@ def run_flow(
         gc.freeze()
         gc.enable()
     from lifeclose import flows
-    from lifeclose.tasks.outcomes import ChecksFailed, RunRejected
+    from lifeclose.tasks.outcomes import RunStopped
 
     try:
         summary: dict[str, Any] = getattr(flows, flow)(config, date, workspace=workspace, **options)
-    except (ChecksFailed, RunRejected) as stop:
+    except RunStopped as stop:
+        if type(stop) is RunStopped:
+            traceback.print_exception(stop.__cause__)  # No user's mistake, and needed to mend it.
         return stop.summary
     return summary
 

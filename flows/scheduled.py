@@ -22,12 +22,12 @@ from lifeclose.store.history import History
 from lifeclose.store.workspace import Workspace
 from lifeclose.tasks.arrival import await_file
 from lifeclose.tasks.notification import describe_run, send
-from lifeclose.tasks.outcomes import ChecksFailed, RunRejected
+from lifeclose.tasks.outcomes import RunStopped
 from lifeclose.tasks.progress import announce
 from lifeclose.tasks.run import Request
 
 # Set by the scheduler for the processes that it starts.
-SCHEDULER_PROCESS = "LIFECLOSE_SCHEDULER_PROCESS"
+SERVED = "LIFECLOSE_SERVED"
 
 
 @partial(StandaloneFlow, name="scheduled close")
@@ -47,7 +47,7 @@ def _fire(command: Literal["run", "check"], config: Path, folder: Path, notify: 
     _end_with_scheduler()
     try:
         return _run_slot(Request(command, config), config, Workspace(folder), notify)
-    except (ChecksFailed, RunRejected):
+    except RunStopped:
         raise
     except Exception as error:
         announce(subject := f"The scheduled {command} of {config} failed")
@@ -72,7 +72,7 @@ def _run_slot(request: Request, config: Path, workspace: Workspace, notify: str 
                 summary = run_checks(request, history)
             else:
                 summary = run_close(replace(request, warnings=_missed(settings, history, date)), history)
-        except (ChecksFailed, RunRejected) as stop:
+        except RunStopped as stop:
             _report(stop.summary, history, notify)
             raise
         # A check that found nothing is no news.
@@ -116,5 +116,5 @@ def _end_with_scheduler() -> None:
             time.sleep(1)
         os._exit(1)
 
-    if scheduler := os.environ.get(SCHEDULER_PROCESS):
-        threading.Thread(target=watch, args=[int(scheduler)], daemon=True).start()
+    if SERVED in os.environ:
+        threading.Thread(target=watch, args=[os.getppid()], daemon=True).start()

@@ -18,7 +18,7 @@ from prefect.types.entrypoint import EntrypointType
 
 from lifeclose.errors import InputError
 from lifeclose.flows.periods import describe_missed, missed_periods, period_end_before
-from lifeclose.flows.scheduled import SCHEDULER_PROCESS, scheduled_check, scheduled_close
+from lifeclose.flows.scheduled import SERVED, scheduled_check, scheduled_close
 from lifeclose.flows.server import OwnServer, configured_url, reporting_to
 from lifeclose.flows.standalone import console_log_muted, is_console_log_wanted
 from lifeclose.intake.config import read_config
@@ -57,7 +57,7 @@ def serve_schedule(config: Path, workspace: Workspace, port: int, tell: Callable
             send(settings.schedule.notify, f"{settings.name}: periods were missed", warning)
         tell({"server": url, "next": slots, "missed": missed, "warnings": warnings})
         # Each slot runs in a new process, which takes these from the environment.
-        os.environ[SCHEDULER_PROCESS] = str(os.getpid())
+        os.environ[SERVED] = "1"
         os.environ["PREFECT_API_URL"] = url
         if not is_console_log_wanted():
             os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"

@@ -8,6 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import httpx
 import pandas as pd
 from prefect import Flow
 from prefect.context import FlowRunContext
@@ -18,10 +19,9 @@ from prefect.settings import get_current_settings
 from lifeclose.errors import InputError
 from lifeclose.flows.server import await_server, prepare_server, reporting_to
 
-# The steps import these when they need them, which takes seconds.
+# These take seconds. The flows themselves bring in pandas and Matplotlib.
 _SLOW_IMPORTS = (
     "lifeclose.expectations.runner",
-    "matplotlib.figure",
     "prefect.flow_engine",
     "lifeclose.flows.checklists",
 )
@@ -47,7 +47,13 @@ class StandaloneFlow(Flow[..., dict[str, Any]]):
                 # Prefect sends these in the background, and our own server may be stopped next.
                 stack.callback(APILogWorker.drain_all, timeout=_SECONDS_TO_SEND_RECORDS)
                 stack.callback(EventsWorker.drain_all, timeout=_SECONDS_TO_SEND_RECORDS)
-            return super().__call__(*args, **kwargs)
+            try:
+                return super().__call__(*args, **kwargs)
+            except httpx.HTTPError as error:
+                raise InputError(
+                    f"The Prefect server failed during the run ({type(error).__name__}). If its disk is full, make"
+                    " room. `lifeclose history` shows whether the run was recorded."
+                ) from error
 
 
 def import_slow_libraries() -> None:

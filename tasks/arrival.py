@@ -23,8 +23,7 @@ def require_complete(path: Path, settle_seconds: float) -> None:
 
 def await_file(path: Path, schedule: ScheduleSettings) -> None:
     """The one task that is retried. Raises `InputError` when the last try fails too."""
-    waiting = task(
-        require_complete,
+    retried = task(
         name="await file",
         task_run_name="await file",
         cache_policy=NO_CACHE,
@@ -32,4 +31,4 @@ def await_file(path: Path, schedule: ScheduleSettings) -> None:
         retries=schedule.retries,
         retry_delay_seconds=schedule.retry_seconds,
     )
-    waiting(path, schedule.settle_seconds)
+    retried(require_complete)(path, schedule.settle_seconds)

@@ -7,7 +7,8 @@ import logging
 import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import copy_context
 from functools import partial
 from importlib import metadata
@@ -85,15 +86,10 @@ class _ClusterMapper:
             return sum(self._client.nthreads().values()) or 1
 
     def _result(self, future: "Future[Any]") -> Any:
-        from distributed import wait
-
-        while not future.done():
-            try:
-                wait([future], timeout=5)
-            except TimeoutError:
-                self._threads()
-        with self._explained_failures():
-            return future.result()
+        while True:
+            with self._explained_failures(), suppress(TimeoutError):
+                return future.result(timeout=5)
+            self._threads()  # Without workers the wait would never end.
 
     def _require_same_version(self) -> None:
         """The ledger records one version, so all figures must come from it."""
@@ -109,8 +105,6 @@ class _ClusterMapper:
 
     @contextmanager
     def _explained_failures(self) -> Iterator[None]:
-        from concurrent.futures import CancelledError
-
         from distributed import KilledWorker
 
         try:

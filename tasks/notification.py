@@ -16,7 +16,7 @@ def load_notifier(name: str) -> Any:
     """The block "type/name", as `prefect block ls` shows it. The name alone does if only one block has it."""
     import prefect.blocks.notifications  # noqa: F401 (registers Prefect's own types of block)
 
-    saved = run_coro_as_sync(_saved_blocks())
+    saved = run_coro_as_sync(_saved_blocks()) or []
     matches = [slug for slug in saved if name in (slug, slug.partition("/")[2])]
     if len(matches) != 1:
         found = f"several blocks have that name: {', '.join(matches)}." if matches else None

@@ -5,25 +5,28 @@ from typing import Any
 from lifeclose.errors import InputError
 
 
-class StopRun(Exception):
+class Refusal(Exception):
     """Raised by a step whose checks fail, with a message for each. The caller gets `ChecksFailed`."""
 
 
-class ChecksFailed(Exception):
-    """A check failed. `summary` is the run's, with what failed under "problems"."""
+class RunStopped(Exception):
+    """A recorded run ended early. `summary` is the run's, and says why under "problems".
+
+    Raised as itself, its cause is an error that was not foreseen.
+    """
 
     def __init__(self, summary: dict[str, Any]) -> None:
-        super().__init__(summary)
         self.summary = summary
+        self.problems: list[str] = summary["problems"]
+        self.args = (summary,)  # What pickle builds a copy from.
 
     def __str__(self) -> str:
-        return "\n".join(self.summary["problems"])
+        return "\n".join(self.problems)
 
 
-class RunRejected(InputError):
-    """The input or the workspace could not be used. `summary` is the run's."""
+class ChecksFailed(RunStopped):
+    """A check failed."""
 
-    def __init__(self, summary: dict[str, Any]) -> None:
-        super().__init__(summary["problems"])
-        self.summary = summary
-        self.args = (summary,)  # What pickle builds a copy from.
+
+class RunRejected(RunStopped, InputError):
+    """The input or the workspace could not be used."""

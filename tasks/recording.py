@@ -11,7 +11,7 @@ from prefect.runtime import flow_run
 from lifeclose.errors import InputError
 from lifeclose.store.history import History
 from lifeclose.tasks.artifacts import show_in_prefect
-from lifeclose.tasks.outcomes import ChecksFailed, RunRejected, StopRun
+from lifeclose.tasks.outcomes import ChecksFailed, Refusal, RunRejected, RunStopped
 from lifeclose.tasks.progress import ProgressLine, announce
 from lifeclose.tasks.publication import finish, finish_without_folder
 from lifeclose.tasks.run import Request, Run
@@ -31,15 +31,15 @@ def recorded_run(request: Request, history: History) -> Iterator[Run]:
         try:
             run.start(flow_run.id)
             yield run
-        except StopRun as stop:
-            raise ChecksFailed(_abandon(run, "failed", list(stop.args))) from None
+        except Refusal as refusal:
+            raise ChecksFailed(_abandon(run, "failed", list(refusal.args))) from None
         except InputError as error:
             raise RunRejected(_abandon(run, "rejected", error.problems)) from None
         except _DISK_ERRORS as error:
-            raise RunRejected(_abandon(run, "rejected", [_disk_problem(run, error)])) from error
+            raise RunRejected(_abandon(run, "rejected", [history.workspace.describe_failure(error)])) from error
         except Exception as error:
-            _abandon(run, "failed", [f"The run stopped on an unexpected error: {error!r}"])
-            raise
+            problem = f"The run stopped on an unexpected error: {error!r:.1000}"
+            raise RunStopped(_abandon(run, "failed", [problem])) from error
         finally:
             run.release()
             _show(run)
@@ -58,13 +58,6 @@ def _abandon(run: Run, status: str, problems: list[str]) -> dict[str, Any]:
     if not run.record.finish:
         raise InputError(problems)
     return run.summary
-
-
-def _disk_problem(run: Run, error: Exception) -> str:
-    return (
-        f"{run.history.workspace.folder}: a file cannot be read or written ({error}). Nothing was published."
-        " If the disk is full, make room and run again."
-    )
 
 
 def _show(run: Run) -> None:

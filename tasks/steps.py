@@ -13,7 +13,7 @@ from lifeclose.expectations import CheckResult, check_portfolio, check_results
 from lifeclose.intake.setup import build_setup, portfolio_name
 from lifeclose.store.sign_off import require_open
 from lifeclose.store.workspace import DATABASE
-from lifeclose.tasks.outcomes import StopRun
+from lifeclose.tasks.outcomes import Refusal
 from lifeclose.tasks.publication import finish
 from lifeclose.tasks.run import Run
 from lifeclose.valuation import Valuation
@@ -118,4 +118,4 @@ def record_checks(run: Run) -> None:
 def _require(run: Run, checks: list[CheckResult]) -> None:
     run.checks += checks
     if failed := [check for check in checks if check.status == "failed"]:
-        raise StopRun(*(f"{check.check}: {check.advice}" for check in failed))
+        raise Refusal(*(f"{check.check}: {check.advice}" for check in failed))

@@ -102,8 +102,11 @@ def append(workspace: Workspace, entry: Entry, *, folder: Path | None = None) ->
     draft = workspace.draft_ledger(entry.run_id) if folder else workspace.unfinished / "ledger.duckdb"
     if workspace.ledger.exists():
         shutil.copy(workspace.ledger, draft)
-    with connect(draft) as connection:
-        run(connection, "store/append_entry", **asdict(entry))
+    try:
+        with connect(draft) as connection:
+            run(connection, "store/append_entry", **asdict(entry))
+    except duckdb.Error as error:
+        raise OSError(f"the ledger cannot be written: {error}") from error
     if folder:
         workspace.runs.mkdir(exist_ok=True)
         move_into_place(folder, workspace.runs / entry.run_id)

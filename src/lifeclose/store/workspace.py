@@ -3,7 +3,7 @@
 import re
 import shutil
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -49,22 +49,31 @@ class Workspace:
 
         The system releases the lock when its holder dies, so there is never one to remove by hand.
         """
-        self.folder.mkdir(parents=True, exist_ok=True)
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            with self._lock(on_wait):
+                migrate(self.folder)
+                self.discard_unfinished()
+                try:
+                    yield
+                finally:
+                    self.discard_unfinished()
+        except OSError as error:
+            raise InputError(self.describe_failure(error)) from error
+
+    def _lock(self, on_wait: Callable[[str], None]) -> AbstractContextManager[object]:
         lock = FileLock(self._lock_file)
         try:
-            lock.acquire(blocking=False)
+            return lock.acquire(blocking=False)
         except Timeout:
             on_wait(f"Waiting for another run in {self.folder} to finish.")
-            lock.acquire()
-        try:
-            migrate(self.folder)
-            self.discard_unfinished()
-            yield
-        finally:
-            try:
-                self.discard_unfinished()
-            finally:
-                lock.release()
+            return lock.acquire()
+
+    def describe_failure(self, error: Exception) -> str:
+        return (
+            f"{self.folder}: the workspace cannot be written ({error})."
+            " If the disk is full, make room and run again; if not, check the permissions."
+        )
 
     def is_being_written(self) -> bool:
         try:
@@ -90,5 +99,10 @@ class Workspace:
         for draft in self.unfinished.glob(self.draft_ledger("*").name):
             if _RUN_ID.fullmatch(draft.stem) and (self.runs / draft.stem).exists():
                 shutil.rmtree(self.runs / draft.stem)
-        shutil.rmtree(self.unfinished, ignore_errors=True)
         self.unfinished.mkdir(exist_ok=True)
+        # The folder itself stays, since a full disk might have no room to make it again.
+        for path in self.unfinished.iterdir():
+            if path.is_dir():
+                shutil.rmtree(path)
+            else:
+                path.unlink()
