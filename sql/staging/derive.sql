@@ -41,7 +41,7 @@ placed AS (
         *,
         coalesce(duration_by_date, stated_duration) AS duration,
         $age_rules[basis_no + 1] AS age_rule,
-        2 * ($cases * basis_no + if(p.is_pension, list_position($states, state) + 4 * p.has_spouse::INTEGER, 0))
+        2 * ($cases * basis_no + if(p.is_pension, list_position($states, state) + 4 * p.with_spouse::INTEGER, 0))
             AS case_no
     FROM timed
 ),
@@ -69,16 +69,17 @@ derived AS (
             -- An exit long before the issue is some system's stand-in for an empty date.
             WHEN given_exit_date < issued - 366 THEN exit_cause IS NOT NULL
             WHEN given_exit_date IS NOT NULL THEN given_exit_date <= $today
-            ELSE exit_cause IS NOT NULL AND NOT (@status_is_stated AND given_status IS NOT DISTINCT FROM 'in_force')
+            ELSE exit_cause IS NOT NULL AND NOT (has_status AND given_status IS NOT DISTINCT FROM 'in_force')
         END AS is_over,
         coalesce(given_issue_date > $today, stated_duration < 0)
             AND coalesce(abs(duration_by_date - stated_duration) <= 1 OR stated_duration <= 0, true) AS is_future
     FROM aged
 ),
 
+-- The columns that the file lacks join here, for the statements that follow.
 -- random() keeps DuckDB from copying all these steps into a later filter, and so doing them twice.
 judged AS (
-    SELECT *, CASE
+    SELECT *, @absent CASE
         WHEN fault IS NOT NULL THEN 'rejected'
         WHEN is_over THEN 'ended'
         WHEN line_with_same_id IS NOT NULL THEN 'rejected'

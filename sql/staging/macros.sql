@@ -9,6 +9,9 @@ CREATE OR REPLACE TEMP MACRO months_between(start, finish) AS months_around(
     start, finish, date_diff('month', start, finish), add_months(start, date_diff('month', start, finish))
 );
 
+CREATE OR REPLACE TEMP MACRO whole_months_between(start, finish) AS
+    date_diff('month', start, finish) - (add_months(start, date_diff('month', start, finish)) > finish)::INTEGER;
+
 -- The reverse: the date that lies so many months before another.
 CREATE OR REPLACE TEMP MACRO months_before(finish, months) AS add_months(
     finish - round((months - floor(months)) * (finish - add_months(finish, -1)))::INTEGER, -floor(months)
@@ -34,6 +37,8 @@ CREATE OR REPLACE TEMP MACRO iso_date(text) AS if(text LIKE '____-__-__', try_ca
 -- The day as it is written, without its time and zone.
 CREATE OR REPLACE TEMP MACRO date_part_of(text) AS if(
     contains(text, ':'),
-    regexp_replace(text, '(?i)(T|,? +|:)([01]?\d|2[0-3]):[0-5]\d(:\d\d([.,]\d+)?)? *([AP]M)? *(Z|UTC|[+-][\d:]+)? *$', ''),
+    regexp_replace(
+        text, '(?i)(T|,? +|:)([01]?\d|2[0-3]):[0-5]\d(:\d\d([.,]\d+)?)? *([AP]M)? *(Z|UTC|[+-][\d:]+)? *$', ''
+    ),
     text
 );

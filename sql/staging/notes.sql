@@ -9,7 +9,7 @@ THEN ('deferment', 'is ignored, since only an annuity is deferred')
 WHEN has_deferment AND given_deferment = given_term
 THEN ('deferment', 'equals the term, which counts from issue, so no annuity is ever paid')
 
-WHEN has_sum_insured AND given_sum_insured > 0 AND NOT p.pays_sum AND NOT p.has_costs
+WHEN has_sum_insured AND given_sum_insured > 0 AND NOT p.pays_sum AND NOT p.with_costs
 THEN ('sum_insured', 'is not paid, since the annuity has no death_benefit = true')
 
 WHEN has_state AND NOT p.is_pension AND read_state IS DISTINCT FROM 'active'

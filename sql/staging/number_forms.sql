@@ -1,14 +1,17 @@
 -- Numbers as people write them. DuckDB's own cast is asked only once the text is known to be one number.
 
 CREATE OR REPLACE TEMP MACRO currency_pattern() AS
-    '(?i)(?:US|[ACRS])?\p{Sc}|\b(?:CHF|EUR|USD|GBP|JPY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|ZAR|INR|CNY|S?Fr\.?|kr\.?)|(?:CHF|EUR|USD|GBP)\b';
+    '(?i)(?:US|[ACRS])?\p{Sc}|CHF|EUR|USD|GBP|JPY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|ZAR|INR|CNY|S?Fr\.?|kr\.?';
 
--- With one kind of space, apostrophe and minus, and without a currency sign at either end.
-CREATE OR REPLACE TEMP MACRO without_currency(text) AS trim(regexp_replace(
-    regexp_replace(trim(translate(text, chr(160) || chr(8239) || chr(8201) || chr(9) || '’´`−–—', '    ''''''---')),
-                   '^([-+(]?) *(?:' || currency_pattern() || ') *', '\1'),
-    ' *(?:' || currency_pattern() || ')(\)?)$', '\1'
-));
+-- With one kind of space, apostrophe and minus.
+CREATE OR REPLACE TEMP MACRO plain_signs(text) AS
+    trim(translate(text, chr(160) || chr(8239) || chr(8201) || chr(9) || '’´`−–—', '    ''''''---'));
+
+CREATE OR REPLACE TEMP MACRO without_currency(text) AS regexp_replace(
+    regexp_replace(plain_signs(text), '^([-+(]?) *(?:' || currency_pattern() || ') *', '\1'),
+    ' *(?:' || currency_pattern() || ')(\)?)$',
+    '\1'
+);
 
 -- "100.-" has no cents, while "100-" and "(100)" are negative.
 CREATE OR REPLACE TEMP MACRO bare_number(text) AS if(

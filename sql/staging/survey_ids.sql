@@ -1,7 +1,6 @@
--- One row. Equal hashes only send the ids on to the exact search for repeats.
+-- One row: an id. One that is not plain may be padded, or too long.
 SELECT
-    count(DISTINCT hash(text)) < count(*) AS may_repeat,
-    bool_or(NOT regexp_full_match(text, '[!-~]([ -~]*[!-~])?')) AS may_be_padded,
-    min(line) FILTER (strlen(text) > $longest AND length(text) > $longest) AS too_long
-FROM (SELECT line, @text AS text FROM cells)
+    hash(text) AS hash,
+    ascii(text) > 32 AND ascii(text[-1]) > 32 AND strlen(text) = length(text) AND strlen(text) < 1000 AS is_plain
+FROM (SELECT @text AS text FROM cells)
 WHERE text IS NOT NULL;

@@ -21,7 +21,7 @@ CREATE OR REPLACE TEMP TABLE unvalued AS
 @steps
 SELECT
     line, policy_id, verdict, exit_cause, given_exit_date AS exit_date, given_status AS status,
-    if(bad_count, NULL, count) AS count, given_sum_insured AS sum_insured, given_annuity AS annuity,
+    if(@bad_count, NULL, count) AS count, given_sum_insured AS sum_insured, given_annuity AS annuity,
     CASE
         WHEN fault IS NOT NULL THEN [problem('row', NULL, fault)]
         WHEN verdict = 'rejected' THEN list_filter([@problems], lambda found: found.reason IS NOT NULL)

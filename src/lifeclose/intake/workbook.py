@@ -127,8 +127,7 @@ def _sheet_part(archive: zipfile.ZipFile, sheet_name: str) -> str | None:
     if "xl/workbook.xml" not in archive.namelist():
         return None
     targets = {
-        link.get("Id"): link.get("Target", "")
-        for link in fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        link.get("Id"): link.get("Target", "") for link in fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     }
     for sheet in fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
         if sheet.get("name") == sheet_name:

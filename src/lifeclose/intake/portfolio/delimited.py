@@ -4,16 +4,14 @@ DuckDB reads a file in which every line is one full row. It does not say on whic
 any other file goes through Python's reader, which does.
 """
 
-import csv
 import glob
 import re
-from collections import deque
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
 
 import duckdb
 import pyarrow as pa
@@ -24,25 +22,17 @@ from lifeclose.intake.portfolio.cells import (
     BATCH_ROWS,
     HEADER_SEARCH_ROWS,
     Source,
-    check_row_limits,
     find_header,
     load_batches,
-    long_cell,
 )
+from lifeclose.intake.portfolio.records import Record, split_records
 from lifeclose.intake.portfolio.text_file import TextFile
 from lifeclose.intake.settings import PortfolioSettings
 from lifeclose.limits import MAX_CELL_CHARACTERS
 
 _DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
-_OPEN_QUOTE = "has a quotation mark that is not closed"
 _PROPHET_DATES = re.compile(r"^VARIABLE_TYPES.*?,\W?D([dmy]+\W[dmy]+\W[dmy]+)", re.MULTILINE)
 _PROPHET_COUNT = re.compile(r"^NUMLINES\W+(\d{1,12})", re.MULTILINE)
-
-
-class Record(NamedTuple):
-    line: int
-    fields: list[str]
-    fault: str | None = None
 
 
 @dataclass(kw_only=True)
@@ -50,11 +40,13 @@ class DelimitedSource(Source):
     file: TextFile
     delimiter: str
     header_line: int
-    is_prophet: bool = False
+    is_prophet: bool
+    has_padded_quotes: bool
     declared_rows: int | None = None
 
     def load(self, connection: Connection, positions: Mapping[str, int]) -> None:
-        if self.is_prophet or not self._load_regular(connection, positions):
+        needs_care = self.is_prophet or self.has_padded_quotes or self.file.longest_line > MAX_CELL_CHARACTERS
+        if needs_care or not self._load_regular(connection, positions):
             load_batches(connection, self._batches(positions))
 
     def _load_regular(self, connection: Connection, positions: Mapping[str, int]) -> bool:
@@ -63,6 +55,7 @@ class DelimitedSource(Source):
             "fields": ", ".join(f"field_{at}: 'VARCHAR'" for at in range(len(self.headers))),
             "cells": ", ".join(f"nullif(field_{at}, '') AS cell_{name}" for name, at in positions.items()),
             "names": ", ".join(f"cell_{name}" for name in positions),
+            "first": f"cell_{next(iter(positions))}",
             "header_line": str(self.header_line),
         }
         with suppress(duckdb.InvalidInputException), self.file.as_utf8(self.header_line) as (path, skip):
@@ -73,7 +66,6 @@ class DelimitedSource(Source):
                 path=glob.escape(str(path)),
                 delimiter=self.delimiter,
                 skip=skip,
-                longest_line=MAX_CELL_CHARACTERS,
             ).fetchall()[0]
             return not blank and rows == self.file.last_line - self.header_line
         return False
@@ -87,9 +79,7 @@ class DelimitedSource(Source):
                 for name, at in positions.items()
             }
             lines = pa.array([row.line for row in batch], pa.int64())
-            yield pa.table(
-                {"line": lines, "fault": pa.array([row.fault for row in batch], pa.string()), **cells}
-            )
+            yield pa.table({"line": lines, "fault": pa.array([row.fault for row in batch], pa.string()), **cells})
             count += len(batch)
             if not batch:
                 break
@@ -101,31 +91,28 @@ class DelimitedSource(Source):
 
     def _rows(self, id_position: int | None) -> Iterator[Record]:
         """The rows below the header, each with as many fields as the header."""
-        width, last_named = len(self.headers), max(at for at, name in enumerate(self.headers) if name)
-        lines = islice(self.file.lines(), self.header_line, None)
-        usual: int | None = None
-        for line, fields, fault in _records(lines, self.delimiter, self.label, self.header_line, width):
-            if not "".join(fields).strip(" \t\xa0\0\x1a") and not fault:
-                continue
-            if self.is_prophet and fields[0].startswith(("&", "#")):
-                continue
-            # A delimiter may end the header alone, or every row but not the header.
-            if usual is None and len(fields) > last_named and not any(fields[width:]):
-                usual = len(fields) if len(fields) <= width or self._all_rows_have(len(fields)) else width
-            if len(fields) not in (width, usual) or any(fields[width:]):
-                fault = fault or f"has {len(fields)} fields where the header has {width}"
-            elif any(field.strip() for field in fields[last_named + 1 :]):
-                fault = fault or f"has a value beyond the header's {last_named + 1} fields"
-            if fault:
-                fields = [field if at == id_position else "" for at, field in enumerate(fields)]
-            yield Record(line, fields + [""] * (width - len(fields)), fault)
+        width, usual = len(self.headers), self._usual_width()
+        for line, fields, fault in self._records():
+            if len(fields) not in (width, usual) or "".join(fields[min(width, usual) :]).strip():
+                fault = fault or f"has {len(fields)} fields where the header has {min(width, usual)}"
+            kept = [field if at == id_position else "" for at, field in enumerate(fields)] if fault else fields
+            yield Record(line, kept + [""] * (width - len(kept)), fault)
 
-    def _all_rows_have(self, width: int) -> bool:
-        lines = islice(self.file.lines(), self.header_line, self.header_line + HEADER_SEARCH_ROWS)
-        widths = [
-            len(record.fields) for record in _records(lines, self.delimiter, self.label) if record.fields
-        ]
-        return len(widths) > 1 and widths.count(width) >= 0.9 * len(widths)
+    def _usual_width(self) -> int:
+        """The header's, unless a delimiter ends the header alone, or the rows but not the header."""
+        named = max(at for at, name in enumerate(self.headers) if name) + 1
+        widths = Counter(len(record.fields) for record in islice(self._records(), HEADER_SEARCH_ROWS))
+        for width, rows in widths.most_common(1):
+            if named <= width < len(self.headers) or (width >= named and rows >= max(2, 0.9 * widths.total())):
+                return width
+        return len(self.headers)
+
+    def _records(self) -> Iterator[Record]:
+        lines = islice(self.file.lines(), self.header_line, None)
+        for record in split_records(lines, self.delimiter, self.label, self.header_line, len(self.headers)):
+            is_filled = record.fault or "".join(record.fields).strip(" \t\xa0\0\x1a")
+            if is_filled and not (self.is_prophet and record.fields[0].startswith(("&", "#"))):
+                yield record
 
 
 def open_delimited(path: Path, label: str, settings: PortfolioSettings, wanted: Collection[str]) -> Source:
@@ -134,7 +121,7 @@ def open_delimited(path: Path, label: str, settings: PortfolioSettings, wanted: 
     if not "".join(head).strip():
         raise InputError(f"{label}: the file is empty.")
     delimiters = [_delimiter(settings.delimiter)] if settings.delimiter else list(_DELIMITERS)
-    splits = {delimiter: list(_records(head, delimiter, label, lenient=True)) for delimiter in delimiters}
+    splits = {delimiter: list(split_records(head, delimiter, label, trial=True)) for delimiter in delimiters}
     found = {d: find_header([record.fields for record in split], wanted) for d, split in splits.items()}
     delimiter = max(found, key=found.__getitem__)
     if not found[delimiter].words:
@@ -142,12 +129,13 @@ def open_delimited(path: Path, label: str, settings: PortfolioSettings, wanted: 
     first_line, fields, _ = splits[delimiter][found[delimiter].position]
     source = DelimitedSource(
         label,
-        [field.strip() for field in fields],
+        [field.replace("\0", "").strip() for field in fields],
         warnings=file.warnings,
         file=file,
         delimiter=delimiter,
         header_line=first_line + sum(field.count("\n") for field in fields),
         is_prophet=fields[0].startswith("!"),
+        has_padded_quotes=bool(re.search(f'{re.escape(delimiter)} +"', "".join(head))),
     )
     if source.is_prophet:
         _read_preamble(source, "".join(head[:first_line]))
@@ -170,57 +158,3 @@ def _delimiter(setting: str) -> str:
     if len(delimiter) != 1 or delimiter in '"\r\n\0':
         raise InputError(f'[portfolio] delimiter = {setting!r}: this must be one character, such as ";".')
     return delimiter
-
-
-def _records(
-    lines: Iterable[str],
-    delimiter: str,
-    label: str,
-    skipped: int = 0,
-    width: int = 0,
-    *,
-    lenient: bool = False,
-) -> Iterator[Record]:
-    """Each record with the line it starts on. A stray quotation mark spoils its own line and no other.
-
-    `lenient` is for trying a delimiter that may be the wrong one, and holds no record to the limits.
-    """
-    rest, line = iter(lines), skipped + 1
-    again: deque[str] = deque()
-    taken: list[str] = []
-
-    def take() -> str | None:
-        text = again.popleft() if again else next(rest, None)
-        if text is not None:
-            taken.append(text)
-        return text
-
-    def reader() -> Iterator[list[str]]:
-        return csv.reader(iter(take, None), delimiter=delimiter, skipinitialspace=True, strict=True)
-
-    records = reader()
-    while True:
-        taken.clear()
-        try:
-            fields: list[str] | None = next(records)
-        except StopIteration:
-            return
-        except csv.Error:
-            fields = None
-        swallows_rows = width > 1 and len(taken) > 1 and all(t.count(delimiter) >= width - 1 for t in taken)
-        fault = None
-        if fields is None or swallows_rows:
-            again.extendleft(reversed(taken[1:]))
-            del taken[1:]
-            records, fault = reader(), _OPEN_QUOTE if taken[0].count('"') % 2 else None
-            try:
-                fields = next(csv.reader([taken[0].rstrip("\n")], delimiter=delimiter, skipinitialspace=True))
-            except csv.Error:
-                if not lenient:
-                    raise long_cell(f"{label}, line {line}") from None
-                fields = taken[0].split(delimiter)
-        assert fields is not None
-        if not lenient and (len(taken) > 1 or len(taken[0]) > MAX_CELL_CHARACTERS):
-            check_row_limits(fields, f"{label}, line {line}")
-        yield Record(line, fields, fault)
-        line += len(taken)

@@ -1,20 +1,26 @@
 """Runs `sql/staging/derive.sql` for the columns at hand, and sorts the rows by its verdict."""
 
 import datetime as dt
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from lifeclose.database import Connection, run
 from lifeclose.intake.portfolio.columns import AMOUNTS, Column, Type, alternatives
-from lifeclose.intake.portfolio.facts import facts
+from lifeclose.intake.portfolio.facts import facts, shared_facts
 from lifeclose.intake.portfolio.mapping import ColumnMapping
 from lifeclose.intake.portfolio.readings import Readings
 from lifeclose.intake.portfolio.rules import Rule, cell_rule, checked, fill, for_each_life, read_rules
 from lifeclose.intake.setup import Setup
 from lifeclose.limits import MAX_AGE, MAX_AMOUNT
 
+_NAME = re.compile(r"(?<!AS )(?<![$\w])\w+(?:\.\w+)?")
+
 
 class Derivation:
+    """Whatever is the same in every row is written into the SQL as a constant, so that DuckDB drops the
+    steps and rules that cannot matter to this file."""
+
     def __init__(
         self,
         connection: Connection,
@@ -43,27 +49,42 @@ class Derivation:
             "max_age": MAX_AGE,
             "max_amount": MAX_AMOUNT,
         }
+        self._absent = {
+            f"given_{name}": f"NULL::{column.sql_type}"
+            for name, column in self._columns.items()
+            if name not in given and name not in defaults
+        }
+        self._constants = {
+            **self._absent,
+            **{f"{flag}_{name}": "false" for name in self._columns if name not in given for flag in ("has", "bad")},
+            # Every rule but the exact one needs only the whole months of an age, which cost half as much.
+            "age_in_months": "months_between" if "exact" in self._parameters["age_rules"] else "whole_months_between",
+        }
 
     def find_repeated_ids(self) -> None:
-        self._repeated = bool(self._run("repeated_ids").fetchall()[0][0])
+        self._repeated = bool(self._run("repeated_ids", "cells", self._constants).fetchall()[0][0])
 
     def create_policies(self, table: str) -> list[tuple[str, int, int]]:
         """The valued rows. Returns each note on them, with the number of its rows and the first line."""
         further = for_each_life("life_columns", self._lives)[1:]
         flags = [f"if({note.condition}, {1 << bit}::BIGINT, 0)" for bit, note in enumerate(self._notes)]
+        named = self._parameters.get("meanings_product", self._parameters["product_names"])
         found = self._run(
             "policies",
+            "cells",
+            # These are wrong for a row with an unknown product or basis, but no such row is valued.
+            self._constants | shared_facts(self._parameters, {*named, self._defaults.get("product")}),
             table=table,
             further_lives="".join(["given_alive_1 AS alive_1,", *further] if further else []),
-            basis_is_stated="has_basis" if "basis" in self._readings.values else "false",
+            basis_is_stated="has_basis",
             notes=" + ".join(flags) or "0",
             # Without a join, DuckDB keeps the order of the rows by itself.
             order="ORDER BY line" if self._readings.joins or self._repeated else "",
         ).fetchall()
-        connection, notes = self._connection, []
-        run(connection, "staging/drop_notes", {"table": table})
+        run(self._connection, "staging/drop_notes", {"table": table})
+        notes = []
         for bit, note in enumerate(self._notes):
-            if groups := [(rows, line) for flags, rows, line in found if flags >> bit & 1]:
+            if groups := [(rows, line) for bits, rows, line in found if bits >> bit & 1]:
                 text = f"{note.column} {note.reason[1:-1]}"
                 notes.append((text, sum(rows for rows, _ in groups), min(line for _, line in groups)))
         return notes
@@ -79,53 +100,63 @@ class Derivation:
             + " END)"
             for name, rules in by_column.items()
         ]
-        self._run("unvalued", "(FROM cells ANTI JOIN policies USING (line))", problems=",\n".join(problems))
+        rest = "(FROM cells ANTI JOIN policies USING (line))"
+        self._run("unvalued", rest, self._constants, problems=",\n".join(problems), bad_count="bad_count")
 
     def totals(self, cells: str = "cells") -> dict[str, float]:
         """The number of rows, and the sum of each amount column as it is written."""
         names = [name for name in AMOUNTS if name in self._readings.values]
-        sums = "".join(f", coalesce(exact_sum({self._readings.values[name]}), 0)" for name in names)
-        found = run(self._connection, "staging/totals", {"sums": sums, "cells": cells}, **self._parameters)
+        fragments = {
+            "amounts": "".join(f", {self._readings.values[name]} AS {name}" for name in names),
+            "sums": "".join(f", coalesce(exact_sum({name}), 0)" for name in names),
+            "cells": cells,
+        }
+        found = run(self._connection, "staging/totals", fragments, **self._parameters)
         return dict(zip(["rows", *names], found.fetchall()[0], strict=True))
 
-    def _run(self, name: str, cells: str = "cells", **fragments: str) -> Connection:
-        readings, columns = self._readings, self._columns.values()
-        lives = range(1, self._lives + 1)
-        steps = fill(
+    def _run(self, name: str, cells: str, constants: Mapping[str, str], **fragments: str) -> Connection:
+        parts = {
+            key: _NAME.sub(lambda found: constants.get(found[0], found[0]), sql)
+            for key, sql in (fragments | {"steps": self._steps(cells)}).items()
+        }
+        return run(self._connection, f"staging/{name}", parts, **self._parameters)
+
+    def _steps(self, cells: str) -> str:
+        readings, lives = self._readings, range(1, self._lives + 1)
+        present = [c for c in self._columns.values() if f"given_{c.name}" not in self._absent]
+        return fill(
             "derive",
             cells=cells,
             joins="\n".join(readings.joins + ["LEFT JOIN repeated_ids USING (line)"] * self._repeated),
             other_line="other_line" if self._repeated else "NULL::BIGINT",
-            readings=",\n".join(
-                f"({value})::{self._columns[name].sql_type} AS read_{name}, {readings.filled[name]} AS has_{name}"
+            readings="".join(
+                f"({value})::{self._columns[name].sql_type} AS read_{name}, {readings.filled[name]} AS has_{name},\n"
                 for name, value in readings.values.items()
             ),
             product=self._value(self._columns["product"]),
             policy_id="read_policy_id" if "policy_id" in readings.values else "row_no::VARCHAR",
-            values=",\n".join(self._given(column) for column in columns if column.type is not Type.TEXT),
-            status_is_stated="has_status" if "status" in readings.values else "false",
+            values="".join(self._given(column) for column in present),
             births="".join(for_each_life("life_birth", self._lives)),
             ages="".join(for_each_life("life_age", self._lives)),
             survivors=" + ".join(f"if(p.lives < {k} OR NOT given_alive_{k}, 0, {1 << k - 1})" for k in lives),
+            absent="".join(f"{value} AS {name}, " for name, value in self._absent.items()),
             broken="\n".join(f"WHEN {rule.condition} THEN 'rejected'" for rule in self._rules),
         )
-        return run(self._connection, f"staging/{name}", {"steps": steps, **fragments}, **self._parameters)
 
     def _given(self, column: Column) -> str:
         name, value = column.name, self._value(column)
         bad = f"has_{name} AND {checked(column)} IS NULL" if name in self._readings.values else "false"
-        if column.applies and (name in self._readings.values or name in self._defaults):
+        if column.applies:
             value, bad = f"if({column.applies}, {value}, NULL)", f"{bad} AND coalesce({column.applies}, true)"
-        return f"{value} AS given_{name}, {bad} AS bad_{name}"
+        return f"{value} AS given_{name}, {bad} AS bad_{name},\n"
 
     def _value(self, column: Column) -> str:
         """The cell's value, or else the default, unless another column states the same fact."""
-        name, in_file = column.name, self._readings.values
-        value = checked(column) if name in in_file else f"NULL::{column.sql_type}"
+        name = column.name
+        value = checked(column) if name in self._readings.values else f"NULL::{column.sql_type}"
         if name not in self._defaults:
             return value
-        stated = " OR ".join(f"has_{other}" for other in alternatives(name) if other in in_file) or "false"
         default = f"$default_{name}::{column.sql_type}"
-        if name in ("sum_insured", "annuity"):
-            default = f"if({'p.pays_annuity' if name == 'annuity' else 'p.pays_sum'}, {default}, NULL)"
-        return f"if({stated}, {value}, {default})"
+        if pays := {"sum_insured": "p.pays_sum", "annuity": "p.pays_annuity"}.get(name):
+            default = f"if({pays}, {default}, NULL)"
+        return f"if({' OR '.join(f'has_{other}' for other in alternatives(name))}, {value}, {default})"

@@ -1,5 +1,6 @@
 """What the rules on rows need to know of the products and bases, as lists that SQL can index."""
 
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from lifeclose.actuarial.basis import Basis, BySex
@@ -46,6 +47,19 @@ def facts(setup: Setup) -> dict[str, Any]:
     }
 
 
+def shared_facts(known: Mapping[str, Any], products: Collection[str | None]) -> dict[str, str]:
+    """The facts on which these products, or all tables, agree: as SQL constants by their names there."""
+    in_use = [p for name, p in zip(known["product_names"], known["products"], strict=True) if name in products]
+    shared = {}
+    for prefix, entries in (("p", in_use), ("tables", known["tables"])):
+        for key, value in entries[0].items() if entries else ():
+            if not isinstance(value, str) and all(entry[key] == value for entry in entries):
+                shared[f"{prefix}.{key}"] = f"({value})"
+    if len(set(known["age_rules"])) == 1:
+        shared["age_rule"] = f"'{known['age_rules'][0]}'"
+    return shared
+
+
 def _product(product: Product) -> dict[str, Any]:
     kind = product.kind
     return {
@@ -57,10 +71,10 @@ def _product(product: Product) -> dict[str, Any]:
         "pays_sum": kind not in _PAY_AN_ANNUITY or product.death_benefit,
         "pays_annuity": kind in _PAY_AN_ANNUITY,
         "pays_instalments": kind in (*_PAY_AN_ANNUITY, Kind.GENERAL),
-        "has_costs": product.costs is not None,
+        "with_costs": product.costs is not None,
         "is_annuity": kind is Kind.ANNUITY,
         "is_pension": kind is Kind.PENSION,
-        "has_spouse": product.spouse_ratio > 0,
+        "with_spouse": product.spouse_ratio > 0,
         "retirement_age": product.retirement_age,
         # Bit s is set where the contract has ended in survivor set s. The full set never is.
         "stop": sum(1 << alive for alive in product.stop),
@@ -93,8 +107,7 @@ def _tables(basis: Basis, state: MemberState | None, with_spouse: bool, sex: int
         "youngest": float(youngest(latest)),
         "starts": _named(latest, f"starts at age {latest.decrement.youngest_entry_age}"),
         # Without premiums the past plays no part, unless the rates go by the age at entry.
-        "from_today": state not in (None, MemberState.ACTIVE)
-        and not any(u.decrement.is_select for u in uses),
+        "from_today": state not in (None, MemberState.ACTIVE) and not any(u.decrement.is_select for u in uses),
         "oldest": float(shortest.decrement.last_age - shortest.older) if shortest else _NO_AGE,
         "ends": _named(shortest, f"ends at age {shortest.decrement.last_age}") if shortest else "",
     }

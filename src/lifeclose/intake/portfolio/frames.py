@@ -35,7 +35,9 @@ class FrameSource(Source):
         try:
             # Arrow would read True among numbers as 1, and a number among dates as a day.
             if series.dtype != object or len(set(map(type, series.dropna()))) == 1:
-                return {f"cell_{name}": _scannable(pa.array(series, from_pandas=True))}
+                array = pa.array(series, from_pandas=True)
+                if not isinstance(array.type, pa.BaseExtensionType):
+                    return {f"cell_{name}": _scannable(array)}
         except (pa.ArrowException, TypeError, ValueError, OverflowError):
             pass
         try:
@@ -77,9 +79,7 @@ def open_parquet(path: Path, label: str) -> Source:
 
     with _damage_reported(label):
         file = ParquetFile(path)
-        return ParquetSource(
-            label, [name.strip() for name in file.schema_arrow.names], ["Read as Parquet."], file=file
-        )
+        return ParquetSource(label, [name.strip() for name in file.schema_arrow.names], ["Read as Parquet."], file=file)
 
 
 def _scannable(array: Any) -> Any:

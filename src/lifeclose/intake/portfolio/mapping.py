@@ -105,9 +105,7 @@ class ColumnMapping:
         own = [fold(name) for name in self.columns if fold(name) in spellings]
         warnings = []
         for header in unused:
-            near = (
-                [fold(header)] if fold(header) in spellings else get_close_matches(fold(header), own, 1, 0.88)
-            )
+            near = [fold(header)] if fold(header) in spellings else get_close_matches(fold(header), own, 1, 0.88)
             if near and (name := spellings[near[0]]) in self.columns:
                 warnings.append(
                     f'The column "{header}" is not read. If it holds {name}, set {name} = "{header}" under '
@@ -137,9 +135,7 @@ class ColumnMapping:
                 return _number(column, value)
             return _date(column, value) if column.type is Type.DATE else self._word(name, str(value))
         except (KeyError, ValueError, TypeError, OverflowError):
-            advice = (
-                suggest(str(value), self.names[name]) if name in self.names else f"Allowed: {column.allowed}."
-            )
+            advice = suggest(str(value), self.names[name]) if name in self.names else f"Allowed: {column.allowed}."
             self._problems.append(f"[portfolio] {section}: {value!r:.60} is no value for {name}. {advice}")
             return None
 
@@ -161,9 +157,7 @@ def _names(names: Collection[str]) -> Vocabulary:
 
 def _number(column: Column, value: Any) -> float:
     number = math.nan if isinstance(value, bool) else float(value)
-    fits = column.lowest <= number <= column.highest and (
-        column.type is not Type.WHOLE or number.is_integer()
-    )
+    fits = column.lowest <= number <= column.highest and (column.type is not Type.WHOLE or number.is_integer())
     if not fits or (column.choices and number not in column.choices):
         raise ValueError(value)
     return number

@@ -23,10 +23,7 @@ def refusal(connection: Connection, setup: Setup, staged: Staged, label: str) ->
             f"max_rejected under [checks] (now {allowed:,}) to close without them."
         )
     if not staged.valued and (staged.left_out or staged.rejected <= allowed):
-        counts = [
-            f"{rows:,} {_LEFT_OUT[why]}"
-            for why, rows in run(connection, "staging/left_out_counts").fetchall()
-        ]
+        counts = [f"{rows:,} {_LEFT_OUT[why]}" for why, rows in run(connection, "staging/left_out_counts").fetchall()]
         counts += [f"{staged.rejected:,} rejected"] * bool(staged.rejected)
         messages.append(f"{label}: there is no row to value at {setup.valuation_date} ({', '.join(counts)}).")
     return messages
@@ -34,9 +31,7 @@ def refusal(connection: Connection, setup: Setup, staged: Staged, label: str) ->
 
 def _examples(connection: Connection, staged: Staged, label: str) -> list[str]:
     messages = []
-    for row in records(
-        run(connection, "staging/rejected_examples", each=_EXAMPLES_OF_A_KIND, kinds=_MOST_KINDS)
-    ):
+    for row in records(run(connection, "staging/rejected_examples", each=_EXAMPLES_OF_A_KIND, kinds=_MOST_KINDS)):
         policy = f", policy {_short(row['policy_id'])}" if staged.has_ids and row["policy_id"] else ""
         column, header = row["column"], staged.headers.get(row["column"], row["column"])
         subject = "the row" if column == "row" else column

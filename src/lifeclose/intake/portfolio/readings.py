@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from lifeclose.database import Connection, registered, run
@@ -41,9 +42,7 @@ class Readings:
 class Survey:
     def __init__(self, connection: Connection, source: Source, mapping: ColumnMapping) -> None:
         self._connection, self._source, self._mapping = connection, source, mapping
-        self._types = {
-            name: str(kind) for name, kind, *_ in connection.execute("FROM cells LIMIT 0").description
-        }
+        self._types = {name: str(kind) for name, kind, *_ in connection.execute("FROM cells LIMIT 0").description}
         self._readings = Readings()
         self._sightings: list[Sighting] = []
         self._currencies: set[str] = set()
@@ -100,14 +99,14 @@ class Survey:
 
     def _read_ids(self, name: str) -> None:
         readings, text = self._readings, self._readings.texts[name]
-        repeats, padded, too_long = run(
-            self._connection, "staging/survey_ids", {"text": text}, longest=MAX_CELL_CHARACTERS
-        ).fetchall()[0]
-        if too_long:
-            raise long_cell(f"{self._source.label}, line {too_long}")
-        readings.values[name] = f"unpadded({text})" if padded else text
+        ids = run(self._connection, "staging/survey_ids", {"text": text}).fetchnumpy()
+        plain, hashes = bool(np.all(ids["is_plain"])), np.sort(ids["hash"])
+        if not plain:
+            self._distinct(name, text, f"strlen(text) > {MAX_CELL_CHARACTERS}")
+        readings.values[name] = text if plain else f"unpadded({text})"
         readings.filled[name] = f"{readings.values[name]} IS NOT NULL"
-        readings.ids_may_repeat = bool(repeats or padded)
+        # Equal hashes only send the ids on to the exact search for repeats.
+        readings.ids_may_repeat = not plain or bool(np.any(hashes[1:] == hashes[:-1]))
 
     def _read_numbers(self, name: str, *, typed: bool) -> None:
         text, native = self._readings.texts[name], f"native_{name}"
@@ -142,30 +141,25 @@ class Survey:
     def _decide_decimal(self, setting: str | None) -> None:
         readings, label = self._readings, self._source.label
         never_groups = self._source.delimiter == "," and self._has_ungrouped_amount
-        mark, decisions = (
-            (setting, []) if setting else decimal_mark(self._sightings, label, never_groups=never_groups)
-        )
+        mark, decisions = (setting, []) if setting else decimal_mark(self._sightings, label, never_groups=never_groups)
         readings.parameters["decimal"] = mark
         readings.decisions += decisions
         signs = ", ".join(sorted(self._currencies))
         if len(self._currencies) > 1:
-            readings.warnings.append(
-                f"{label}: amounts in {signs} are added up as if they were one currency."
-            )
+            readings.warnings.append(f"{label}: amounts in {signs} are added up as if they were one currency.")
         elif signs:
             readings.decisions.append(f"The currency sign {signs} is passed over.")
 
     def _read_dates(self, names: list[str], date_format: str | None, today: dt.date) -> None:
-        readings, unusual = self._readings, {}
+        readings = self._readings
+        unusual: dict[tuple[str, str], int] = {}
         day_in_middle = (date_format or "").startswith("%Y-%d")
         for name in names:
             if self._types[f"cell_{name}"] == "DATE" and name not in self._mapping.codes:
                 readings.values[name] = f"cell_{name}"
                 continue
             text = readings.texts[name]
-            where = (
-                "true" if name in self._mapping.codes or day_in_middle else f"{text} NOT LIKE '____-__-__'"
-            )
+            where = "true" if name in self._mapping.codes or day_in_middle else f"{text} NOT LIKE '____-__-__'"
             texts = self._distinct(name, f"date_part_of({text})", where)
             unusual |= {(name, found): line for found, line in texts.items()}
             readings.values[name] = f"iso_date({text})"
@@ -182,9 +176,7 @@ class Survey:
                     dates[text] = self._mapping.meaning(name, text)
                 except KeyError:
                     dates[text] = reader.read(name, text)
-        lookup = pa.table(
-            {"text": pa.array(dates, pa.string()), "date": pa.array(dates.values(), pa.date32())}
-        )
+        lookup = pa.table({"text": pa.array(dates, pa.string()), "date": pa.array(dates.values(), pa.date32())})
         with registered(self._connection, lookup=lookup):
             run(self._connection, "staging/date_lookup", {"name": name})
         text = f"date_part_of({readings.texts[name]})"

@@ -55,7 +55,7 @@ def read_rules(name: str, given: Collection[str], lives: int = 1) -> list[Rule]:
         Rule(*found)
         for text in for_each_life(name, lives, given)
         for found in _RULE.findall(text)
-        if all(column in given for column in re.findall(r"(?<![.\w])has_(\w+)", found[0]))
+        if all(column in given for column in re.findall(r"\bhas_(\w+)", found[0]))
     ]
 
 

@@ -59,9 +59,7 @@ def open_sheet(path: Path, label: str, settings: PortfolioSettings, wanted: Coll
     found = {name: find_header(rows[:HEADER_SEARCH_ROWS], wanted) for name, rows in sheets.items()}
     found = {name: header for name, header in found.items() if header.words}
     if not found:
-        raise InputError(
-            f"{label}: the {'workbook' if chosen == names else 'sheet'} is empty, or has no header."
-        )
+        raise InputError(f"{label}: the {'workbook' if chosen == names else 'sheet'} is empty, or has no header.")
     enough = min(0.6 * max(header.known for header in found.values()), _COLUMNS_OF_A_PORTFOLIO)
     sheet, *rivals = (name for name, header in found.items() if header.known >= enough)
     if rivals:

@@ -59,7 +59,7 @@ def stage(connection: Connection, setup: Setup, source: Any, label: str, *, keep
         run(connection, "staging/cells", {"where": "true"})
         readings = Survey(connection, opened, mapping).readings(settings, setup.valuation_date)
         derivation = Derivation(connection, setup, mapping, readings, mapping.defaults)
-        file_totals = _set_totals_row_aside(connection, derivation, opened)
+        file_totals = _set_totals_row_aside(connection, derivation, mapping, opened)
         totals = derivation.totals()
         if readings.ids_may_repeat:
             derivation.find_repeated_ids()
@@ -75,9 +75,7 @@ def stage(connection: Connection, setup: Setup, source: Any, label: str, *, keep
 
     given = {*positions, *mapping.defaults}
     unused = [name for at, name in enumerate(opened.headers) if name and at not in positions.values()]
-    decisions = (
-        opened.decisions + readings.decisions + [f"Columns not read: {listed(unused)}."] * bool(unused)
-    )
+    decisions = opened.decisions + readings.decisions + [f"Columns not read: {listed(unused)}."] * bool(unused)
     warnings = opened.warnings + readings.warnings + mapping.lookalikes(unused, given)
     warnings += [f"{label}: the totals row gives {found}." for found in differences(file_totals, totals)]
     for note, rows, line in notes:
@@ -115,9 +113,7 @@ def restage(connection: Connection, setup: Setup, previous: str, previous_date: 
         values |= {name: name for name in names if name in stored}
         if f"stated_age{suffix}" in stored:
             values[f"entry_age{suffix}"] = f"not_negative(stated_age{suffix})"
-    readings = Readings(
-        {name: f"cell_{name}" for name in values}, {n: f"cell_{n} IS NOT NULL" for n in values}
-    )
+    readings = Readings({name: f"cell_{name}" for name in values}, {n: f"cell_{n} IS NOT NULL" for n in values})
     cells = ", ".join(f"{value} AS cell_{name}" for name, value in values.items())
     dates = {"then": previous_date.isoformat(), "now": setup.valuation_date.isoformat()}
     with _scratch_space(connection):
@@ -127,9 +123,11 @@ def restage(connection: Connection, setup: Setup, previous: str, previous_date: 
         Derivation(connection, setup, mapping, readings, defaults).create_policies(into)
 
 
-def _set_totals_row_aside(connection: Connection, derivation: Derivation, source: Source) -> dict[str, float]:
+def _set_totals_row_aside(
+    connection: Connection, derivation: Derivation, mapping: ColumnMapping, source: Source
+) -> dict[str, float]:
     """The amounts of the totals row. A row without a label is one only if its amounts are the sums."""
-    found = find_totals_row(connection)
+    found = find_totals_row(connection, mapping)
     if found is None:
         return {}
     line, labelled = found
@@ -156,8 +154,6 @@ def _scratch_space(connection: Connection) -> Iterator[None]:
     finally:
         # After an error that ended the connection, that error is the one to report.
         with suppress(duckdb.Error):
-            lookups = "".join(
-                f"DROP TABLE IF EXISTS temp.dates_{name};" for name in COLUMNS if "_date" in name
-            )
+            lookups = "".join(f"DROP TABLE IF EXISTS temp.dates_{name};" for name in COLUMNS if "_date" in name)
             run(connection, "staging/drop_scratch", {"lookups": lookups})
             connection.unregister("frame")

@@ -1,9 +1,10 @@
 """A text file of any size: its encoding, its lines, and a form of it that DuckDB reads."""
 
 import codecs
+import re
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,31 +18,26 @@ from lifeclose.limits import MAX_CELL_CHARACTERS, MAX_COLUMNS
 
 _BLOCK = 2**20
 _LONGEST_LINE = MAX_COLUMNS * (MAX_CELL_CHARACTERS + 3)
+# What other scripts, and letters in UTF-8, look like when they are read as cp1252.
+_GARBLED = re.compile(r"[^\x00-\x7f\xa0]{4,20}|[ÂÃ][^\x00-\x7f]")
 _NAMES = {"utf-8": "UTF-8", "utf-8-sig": "UTF-8 with a byte-order mark"}
 
 
 class TextFile:
-    """`last_line` is the number of the last line that is not empty."""
+    """`last_line` is the number of the last line that is not empty, and `longest_line` a length in bytes."""
 
     def __init__(self, path: Path, label: str, encoding: str | None) -> None:
         self.path, self.label = path, label
-        self.warnings: list[str] = []
         with path.open("rb") as file:
             head = file.read(4096)
         known = _codec(encoding, marked_encoding(head))
         if not known and sum(byte < 9 for byte in head) > max(len(head) / 10, 4):
             raise InputError(f"{label}: this is neither text, nor a workbook, nor Parquet.")
-        for self.encoding in [known] if known else ["utf-8", "cp1252"]:
-            try:
-                self.last_line, self._has_bare_returns = self._count_lines()
-            except UnicodeError:
-                continue
-            if not known and self.encoding != "utf-8":
-                self.warnings.append(
-                    f"{label} is not UTF-8, and was read as cp1252. If its letters look wrong, set encoding "
-                    "under [portfolio]."
-                )
-            return
+        for candidate in [known] if known else ["utf-8", "cp1252"]:
+            self.encoding = candidate
+            with suppress(UnicodeError):
+                self._measure(is_guess=not known and candidate != "utf-8")
+                return
         raise InputError(
             f"{label}: the file is not text in {known or 'UTF-8, UTF-16 or cp1252'}. "
             'Set encoding under [portfolio], for example "cp1250", or save the file as UTF-8.'
@@ -89,15 +85,26 @@ class TextFile:
     def _open(self) -> TextIO:
         return self.path.open(encoding=self.encoding)
 
-    def _count_lines(self) -> tuple[int, bool]:
+    def _measure(self, *, is_guess: bool) -> None:
         """Decodes the whole file, so that a wrong encoding shows before any row is read."""
-        ends, last_line = 0, 0
+        self.last_line, self.longest_line = 0, 0
+        self.warnings: list[str] = []
+        lines, running = 0, 0
         with self._open() as file:
             while block := file.read(_BLOCK):
-                ends += int(np.count_nonzero(np.frombuffer(block.encode(), np.uint8) == ord("\n")))
+                content = np.frombuffer(block.encode(), np.uint8)
+                ends = np.flatnonzero(content == ord("\n"))
+                lengths = np.diff(ends, prepend=-running - 1, append=len(content)) - 1
+                lines, running = lines + len(ends), int(lengths[-1])
+                self.longest_line = max(self.longest_line, int(lengths.max()))
                 if filled := len(block.rstrip("\n")):
-                    last_line = ends - (len(block) - filled) + 1
-            return last_line, file.newlines not in (None, "\n", "\r\n")
+                    self.last_line = lines - (len(block) - filled) + 1
+                if is_guess and not self.warnings and (garbled := _GARBLED.search(block)):
+                    self.warnings.append(
+                        f'{self.label} is not UTF-8, and read as cp1252 it holds "{garbled[0]}". If that is '
+                        "wrong, set encoding under [portfolio], or save the file as UTF-8."
+                    )
+            self._has_bare_returns = file.newlines not in (None, "\n", "\r\n")
 
 
 def _codec(setting: str | None, marked: str | None) -> str | None:

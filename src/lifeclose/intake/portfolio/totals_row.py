@@ -3,31 +3,35 @@
 import math
 import re
 from collections.abc import Mapping
-from typing import Any
 
 from lifeclose.database import Connection, records, run
-from lifeclose.intake.portfolio.columns import COLUMNS
+from lifeclose.intake.portfolio.columns import AMOUNTS, COLUMNS
+from lifeclose.intake.portfolio.mapping import ColumnMapping
 from lifeclose.intake.portfolio.words import is_empty, tidy
 
 _LABEL = re.compile(
-    r"\W*(grand |overall )?(totals?|totale|totaux|sum|summen?|gesamt(summe|ergebnis|bestand)?|insgesamt|somme)"
-    r"( général| general)?(\W*|[ :(]+[^\W\d].*|[ :(]+\d[\d.,' ]* [^\W\d].*)"
+    r"\W*(?:grand |overall )?(?:totals?|totale|totaux|sum|summen?|gesamt(?:summe|ergebnis|bestand)?|insgesamt|somme)"
+    r"(?: général| general)?(?:\W*|[ :(]+(?P<remark>.+))"
 )
 _LAST_ROWS = 5
 
 
-def find_totals_row(connection: Connection) -> tuple[int, bool] | None:
-    """The line of a last row with nothing but numbers and perhaps a label, and whether it has the label."""
+def find_totals_row(connection: Connection, mapping: ColumnMapping) -> tuple[int, bool] | None:
+    """The line of a row at the foot that cannot be a policy, and whether a label says that it holds totals."""
     rows = records(run(connection, "staging/last_rows", rows=_LAST_ROWS))
     for place, row in enumerate(rows[:-1]):
-        cells = {key[5:]: cell for key, cell in row.items() if key.startswith("cell_")}
-        filled = {name for name, cell in cells.items() if cell is not None and not is_empty(str(cell))}
-        labels = {name for name in filled if _is_label(cells[name])}
-        descriptive = {name for name in cells if not COLUMNS[name].is_numeric}
-        # Some exports count the policies in the column of their ids.
-        if labels and not (filled & descriptive) - labels - {"policy_id"}:
+        cells = {key.removeprefix("cell_"): cell for key, cell in row.items() if key.startswith("cell_")}
+        filled = {name: str(cell) for name, cell in cells.items() if cell is not None and not is_empty(str(cell))}
+        labels = {name: label for name, text in filled.items() if (label := _label(name, text, mapping))}
+        # Some exports add up every column of numbers, even the ages and the ids.
+        numbers = {name for name, text in filled.items() if COLUMNS[name].is_numeric or _is_count(name, text)}
+        only_amounts = filled.keys() - labels <= set(AMOUNTS)
+        only_numbers = filled.keys() - labels <= numbers
+        if (labels and only_amounts) or (only_numbers and any(not label["remark"] for label in labels.values())):
             return row["line"], True
-        if place == 0 and descriptive and not filled & descriptive and not row["fault"]:
+        lacks_id = "policy_id" in cells and "policy_id" not in filled
+        lacks_data = only_amounts and not cells.keys() <= set(AMOUNTS)
+        if place == 0 and (lacks_data or (only_numbers and lacks_id)):
             return row["line"], False
     return None
 
@@ -41,5 +45,14 @@ def differences(stated: Mapping[str, float], totals: Mapping[str, float]) -> lis
     ]
 
 
-def _is_label(cell: Any) -> bool:
-    return isinstance(cell, str) and bool(_LABEL.fullmatch(tidy(cell)))
+def _label(name: str, text: str, mapping: ColumnMapping) -> re.Match[str] | None:
+    """A word for totals, unless it is a product's name or another code."""
+    try:
+        mapping.meaning(name, text)
+    except KeyError:
+        return _LABEL.fullmatch(tidy(text))
+    return None
+
+
+def _is_count(name: str, text: str) -> bool:
+    return name == "policy_id" and text.strip().isdecimal()
