@@ -1,5 +1,7 @@
 """The Society of Actuaries' tables, as XTbML and as its CSV export."""
 
+import re
+
 import numpy as np
 import pytest
 from table_files import SOA_EXPORT, path_of, published, rates, read, read_scale, refusal, text_file, xtbml
@@ -8,22 +10,25 @@ from lifeclose.actuarial.decrements import Decrement
 from lifeclose.errors import InputError
 from lifeclose.intake.files import published_tables_folder
 
+MORTALITY_CODES = {b"1", b"2", b"3", b"4", b"57", b"78", b"83", b"84", b"85"}
+
 
 def test_every_published_table_loads_or_is_refused_with_a_reason():
     paths = list(published_tables_folder().glob("t*.xml"))
-    loaded = set()
+    loaded = 0
     for path in paths:
         try:
             table = read(path).table
         except InputError as error:
             assert str(error).startswith(path.name) and ": " in str(error)
             continue
-        loaded.add(int(path.stem[1:]))
+        loaded += 1
+        assert re.search(rb'ContentType tc="(\d+)"', path.read_bytes())[1] in MORTALITY_CODES, path.name
         every = table.ultimate if table.select is None else np.append(table.ultimate, table.select)
         assert not np.isnan(table.ultimate).any(), path.name
         assert np.nanmin(every) >= 0 and np.nanmax(every) <= 1, path.name
     assert len(paths) == 3012
-    assert len(loaded) > 1700
+    assert loaded > 1700
 
 
 @pytest.mark.parametrize(
