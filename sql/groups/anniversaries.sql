@@ -9,7 +9,7 @@ SELECT
     group_no, lidstone_no, curve, line_year, line, entry_age, t, frequency, annuity_frequency, deferment,
     coalesce(term, 999) AS term, coalesce(premium_term, 999) AS premium_term,
     sum_insured * on_death AS death_sum, sum_insured * at_maturity AS maturity_sum, premium, annuity
-FROM both_anniversaries JOIN entry_lines USING (curve, line_year, entry_age)
+FROM both_anniversaries JOIN entry_lines USING (curve, line_year, entry_step)
 WHERE sum_insured <> 0 OR premium <> 0 OR annuity <> 0;
 
 -- One row: a Jecklin subgroup's sums at one entry age. A subgroup shares the columns, the anniversary,

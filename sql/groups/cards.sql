@@ -11,10 +11,10 @@ CREATE OR REPLACE TEMP MACRO unearned(elapsed, frequency) AS
 -- One row: a valued policy with its group, or the reason why it has none.
 CREATE OR REPLACE TEMP VIEW placed_policies AS
 SELECT
-    p.*, k.curve, k.on_death, k.at_maturity, k.annuity_ratio, k.retirement_age, s.line_year,
+    p.*, k.curve, k.on_death, k.at_maturity, k.annuity_ratio, k.retirement_age, s.line_year, s.entry_step,
     s.own, s.own_next, s.above, s.above_next,
     p.duration - p.year AS elapsed,
-    p.entry_age - p.whole_age AS age_fraction,
+    p.entry_age * k.steps - s.entry_step AS age_fraction,
     CASE WHEN elapsed > 0 THEN s.own_next ELSE s.own END AS survived,
     CASE WHEN k.curve IS NULL THEN k.reason WHEN survived = 0 THEN 'life beyond its table' END AS ungrouped,
     CASE
@@ -32,13 +32,13 @@ FROM keyed_policies AS p
 JOIN kinds AS k USING (product_no, basis_no, female, group_state)
 LEFT JOIN survival AS s
     ON s.curve = k.curve AND s.line_year = p.issue_year * k.generational
-        AND s.entry_age = p.whole_age AND s.year = p.year;
+        AND s.entry_step = floor(p.entry_age * k.steps)::SMALLINT AND s.year = p.year;
 
 -- One row: a valued policy. `lidstone_no` is its group in the second opinion, if it has one.
 CREATE OR REPLACE TABLE group_members AS
 SELECT line, group_no, lidstone_no, ungrouped AS reason FROM placed_policies;
 
--- One row: like policies of one whole entry age, with their sums weighted for the last anniversary and
+-- One row: like policies of one entry age, with their sums weighted for the last anniversary and
 -- for the next. A policy with an exact age is shared between two cards in proportion to their survivors.
 CREATE OR REPLACE TEMP TABLE card_sums AS
 WITH shares AS (
@@ -64,7 +64,7 @@ sides AS (
     FROM (SELECT *, @sides AS side FROM shares)
 )
 SELECT
-    group_no, lidstone_no, curve, line_year, whole_age + side AS entry_age, year, term, premium_term,
+    group_no, lidstone_no, curve, line_year, entry_step + side AS entry_step, year, term, premium_term,
     first_payment AS deferment, frequency, annuity_frequency, on_death, at_maturity,
     exact_sum(now * count * sum_insured) AS sum_now, exact_sum(next * count * sum_insured) AS sum_next,
     exact_sum(now * premium) AS premium_now, exact_sum(next * premium) AS premium_next,

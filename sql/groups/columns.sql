@@ -18,15 +18,14 @@ CREATE OR REPLACE TEMP TABLE instalment_columns AS
 SELECT line, frequency, age, d, m, a * n - b * m / discount AS n
 FROM commutation JOIN line_instalments USING (line);
 
--- One row: a policy year of a whole entry age. `own` is the chance to survive to that year's start.
--- `above` is that of the next entry age, counted from this one, with which an exact age is shared.
+-- One row: a policy year of an entry age that has a line. `own` is the chance to survive to that year's start.
+-- `above` is that of the next such age, counted from this one, with which an exact age is shared.
 CREATE OR REPLACE TEMP TABLE survival AS
 WITH from_entry AS (
     SELECT
-        curve, line_year, entry_age, (later.age - entry_age)::SMALLINT AS year,
+        curve, line_year, entry_step, ageing, (later.age - entry_age)::SMALLINT AS year,
         coalesce(later.l / nullif(entry.l, 0), 0) AS own,
-        coalesce(later.l * (1 - later.exit_rate) / nullif(entry.l, 0), 0) AS own_next,
-        (1 - entry.exit_rate) / (1 - draw) AS ageing
+        coalesce(later.l * (1 - later.exit_rate) / nullif(entry.l, 0), 0) AS own_next
     FROM entry_lines
     JOIN curves USING (curve)
     JOIN commutation AS entry ON entry.line = entry_lines.line AND entry.age = entry_age
@@ -38,5 +37,5 @@ SELECT
     here.ageing * coalesce(above.own_next, 0) AS above_next
 FROM from_entry AS here
 LEFT JOIN from_entry AS above
-    ON (above.curve, above.line_year, above.entry_age, above.year)
-        = (here.curve, here.line_year, here.entry_age + 1, here.year);
+    ON (above.curve, above.line_year, above.entry_step, above.year)
+        = (here.curve, here.line_year, here.entry_step + 1, here.year);

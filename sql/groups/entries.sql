@@ -16,7 +16,8 @@ FROM policies;
 -- One row: the entry ages of one product, basis, sex, state and issue year.
 SELECT
     product_no, basis_no, female, group_state, issue_year,
-    min(whole_age) AS youngest, max(whole_age) AS oldest, max(year) AS longest
+    min(whole_age) AS youngest, max(whole_age) AS oldest, max(year) AS longest,
+    bool_or(entry_age > whole_age) AS exact_ages
 FROM keyed_policies
 GROUP BY ALL
 ORDER BY ALL;

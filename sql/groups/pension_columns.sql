@@ -13,6 +13,7 @@ WITH discounted AS (
         coalesce(product(discount * (1 - disabled_death)) OVER younger, 1) AS d_disabled,
         coalesce(product(discount * (1 - retired_death)) OVER younger, 1) AS d_retired
     FROM pension_rates JOIN commutation USING (line, age) JOIN line_instalments USING (line)
+    WHERE frequency IN (SELECT annuity_frequency FROM policies WHERE state IS NOT NULL)
     WINDOW younger AS (PARTITION BY line, frequency ORDER BY age ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
 ),
 spouses AS (

@@ -40,9 +40,7 @@ def sql_text(name: str) -> str:
     return files("lifeclose.sql").joinpath(f"{name}.sql").read_text(encoding="utf-8")
 
 
-def run(
-    connection: Connection, name: str, fragments: dict[str, str] | None = None, /, **parameters: Any
-) -> Connection:
+def run(connection: Connection, name: str, fragments: dict[str, str] | None = None, /, **parameters: Any) -> Connection:
     """Run each statement of `sql/<name>.sql`; the last one's result can be fetched.
 
     `$name` in the file is a bound parameter. `@name` is replaced from `fragments`, which is for
@@ -65,6 +63,12 @@ def records(result: Connection) -> list[dict[str, Any]]:
     """The pending result, as one dict a row."""
     names = [column[0] for column in result.description]
     return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+def table_names(connection: Connection) -> set[str]:
+    """The tables of the connection's own database."""
+    tables = connection.execute("SELECT table_name FROM duckdb_tables() WHERE database_name = current_database()")
+    return {name for (name,) in tables.fetchall()}
 
 
 def quote_name(name: str) -> str:

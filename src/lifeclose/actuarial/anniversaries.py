@@ -13,8 +13,7 @@ from lifeclose.actuarial.recursion import total
 # A share of the year times the frequency that is this close to a whole number is that number.
 WHOLE_WITHIN = 1e-5
 ANNIVERSARY_ROWS = 7
-PREMIUM_DUE_ROW = 4
-RISK_YEAR_RESERVE_ROW = 1
+RESERVES, PREMIUMS, BENEFITS = slice(0, 3), slice(3, 5), slice(5, 7)
 
 
 def anniversary_table(priced: Priced, holdings: Sequence[Holding], premium: Array) -> Array:
@@ -48,18 +47,18 @@ class Interpolation:
 
     def reserve(self, table: Array) -> Array:
         """V = (1 − s)·V_t + s·V_{t+1}, plus the unearned premium, less the benefit paid ahead."""
-        reserve = np.diff(table[:3], axis=0).take(self.index)
+        reserve = np.diff(table[RESERVES], axis=0).take(self.index)
         reserve *= self.elapsed
-        reserve += table[:2].take(self.index)
-        reserve += self.premium_share * table[3:5].take(self.index)
-        reserve -= self.benefit_share * table[5:].take(self.index)
+        reserve += table[RESERVES].take(self.index)
+        reserve += self.premium_share * table[PREMIUMS].take(self.index)
+        reserve -= self.benefit_share * table[BENEFITS].take(self.index)
         return reserve
 
     def due_this_year(self, table: Array) -> tuple[Array, Array]:
         """The premiums and the benefits that have fallen due since the last anniversary."""
         return (
-            (self.elapsed + self.premium_share) * table[3:5].take(self.index),
-            (self.elapsed + self.benefit_share) * table[5:].take(self.index),
+            (self.elapsed + self.premium_share) * table[PREMIUMS].take(self.index),
+            (self.elapsed + self.benefit_share) * table[BENEFITS].take(self.index),
         )
 
     def paid_ahead(self, yearly: Array) -> Array:

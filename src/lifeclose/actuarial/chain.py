@@ -75,9 +75,14 @@ class Leg:
 
 @dataclass(frozen=True)
 class Contract:
-    """`benefits` is by the column that gives the amount; `survivors` has each state's set of lives."""
+    """`benefits` is by the column that gives the amount; `survivors` has each state's set of lives.
+
+    `rates` are the table rates behind the chain, by name, for an explanation.
+    """
 
     chain: Chain
+    state_names: list[str]
+    rates: dict[str, Array]
     benefits: dict[str, Leg]
     premium: Leg
     survivors: list[int] | None = None

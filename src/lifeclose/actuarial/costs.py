@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lifeclose.actuarial.anniversaries import ANNIVERSARY_ROWS, Interpolation, anniversary_table
+from lifeclose.actuarial.anniversaries import ANNIVERSARY_ROWS, BENEFITS, Interpolation, anniversary_table
 from lifeclose.actuarial.arrays import Array, Integers
 from lifeclose.actuarial.chain import Leg
 from lifeclose.actuarial.policies import policy_years
@@ -34,8 +34,8 @@ def cost_table(priced: Priced) -> Array:
     table[_ZILLMER] = anniversary_table(priced, priced.benefits, zillmer)
     table[_GROSS] = anniversary_table(priced, [*priced.benefits, cost], after_beta)
     # Costs fall due once a year, whatever the annuity's frequency, so they are interpolated apart.
-    table[_GROSS][5:] -= costs_alone[5:]
-    table[_COSTS_DUE] = costs_alone[5:]
+    table[_GROSS][BENEFITS] -= costs_alone[BENEFITS]
+    table[_COSTS_DUE] = costs_alone[BENEFITS]
     return table
 
 

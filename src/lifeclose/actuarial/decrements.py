@@ -83,7 +83,10 @@ class Decrement:
 
     def shocked(self, factor: float) -> "Decrement":
         """The same with every final rate multiplied, for sensitivities and uncertain rates."""
-        return self if factor == 1 else replace(self, shock=self.shock * factor)
+        shocked = replace(self, shock=self.shock * factor)
+        # What is cached comes before the shock, and is costly to work out again for every chunk.
+        vars(shocked)["_whole_age_rates"] = self._whole_age_rates
+        return shocked
 
     def _scaled(self, rates: Array, factor: float | Array) -> Array:
         scaled = np.minimum(rates * factor, 1.0)

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifeclose.actuarial import anniversaries
-from lifeclose.actuarial.anniversaries import Interpolation, anniversary_table
+from lifeclose.actuarial.anniversaries import PREMIUMS, RESERVES, Interpolation, anniversary_table
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.cells import Layout
@@ -113,8 +112,8 @@ def _policy_columns(
         units.pop("paid_before", None),
     )
     if request.splits:
-        units["premium_due"] = table[anniversaries.PREMIUM_DUE_ROW]
-        units["risk_year_reserve"] = table[anniversaries.RISK_YEAR_RESERVE_ROW]
+        units["premium_due"] = table[PREMIUMS][1]
+        units["risk_year_reserve"] = table[RESERVES][1]
     columns = {name: unit.take(layout.position) for name, unit in units.items()}
     columns["reserve"] = between.reserve(table)
     if costs is not None:

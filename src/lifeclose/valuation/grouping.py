@@ -11,7 +11,8 @@ from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.mean_ages import GAUSS_AGES, age_of_mean_rate, gauss_rule, makeham_age
 from lifeclose.database import Connection, records, registered, run, single_threaded
 from lifeclose.intake.setup import Setup
-from lifeclose.valuation.lines import Curve, Lines
+from lifeclose.valuation.curves import Curve
+from lifeclose.valuation.lines import Lines
 
 Sums = Mapping[str, Any]
 
@@ -21,11 +22,10 @@ def group_reserves(connection: Connection, setup: Setup) -> None:
     grouping = setup.config.grouping
     retirement = {"retirement_ages": str([product.retirement_age for product in setup.products.values()])}
     lines = Lines(setup, records(run(connection, "groups/entries", retirement)))
-    exact_ages = connection.execute("SELECT bool_or(entry_age % 1 > 0) FROM policies").fetchall()[0][0]
     numbers = {
         "min_survival": f"{grouping.min_survival!r}::DOUBLE",
         "whole_within": f"{WHOLE_WITHIN!r}::DOUBLE",
-        "sides": "unnest([0, 1])" if exact_ages else "0",
+        "sides": "unnest([0, 1])" if lines.exact_ages else "0",
     }
     with registered(connection, **lines.tables):
         with single_threaded(connection):
@@ -98,7 +98,7 @@ def _cohort_ages(cohort: Sums, curve: Curve, rule: str) -> tuple[float, float]:
     youngest = cohort["entry_age"].min()
     premium, death_sum = (np.bincount(cohort["entry_age"] - youngest, cohort[n]) for n in ("premium", "death_sum"))
     ages = youngest + np.arange(len(premium), dtype=np.float64)
-    rates = curve.entry_rates(ages, int(cohort["line_year"].max()))
+    rates = curve.entry_rates(ages, np.full(len(ages), cohort["line_year"].max()))
     solve: Callable[[Array], float] = (
         (lambda weights: makeham_age(ages, curve.makeham_c, weights))
         if rule == "makeham"

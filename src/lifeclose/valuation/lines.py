@@ -1,169 +1,99 @@
-"""The rates from which the group side builds its commutation columns.
+"""The small tables from which `sql/groups` builds its commutation columns.
 
-A *curve* is the policies that share a basis and a table. A *line* is one of its sequences of rates by age.
+A *line* is one of a curve's sequences of rates by age.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from lifeclose.actuarial.arrays import Array
-from lifeclose.actuarial.basis import Basis, BySex
-from lifeclose.actuarial.contracts.lottery import valuation_rate
-from lifeclose.actuarial.contracts.pension import active_exits, spouse_rates
-from lifeclose.actuarial.mean_ages import makeham_constant
-from lifeclose.actuarial.product import Kind, MemberState, Product
+from lifeclose.actuarial.arrays import Integers
 from lifeclose.actuarial.recursion import instalment_moment
 from lifeclose.intake.setup import Setup
 from lifeclose.limits import MAX_AGE
+from lifeclose.valuation.curves import Curve, why_not_grouped
 
+Entry = Mapping[str, Any]
+
+# Sharing an exact age between the two whole ones beside it is exact on one table. On a pension's several
+# tables it is not, so there it is shared between quarters of a year.
+_PENSION_STEPS = 4
 _FREQUENCIES = np.array([1, 2, 4, 12])
-_PENSION_RATES = (
-    *("active_death", "disability", "retired_death", "disabled_death", "spouse_death", "married"),
-    *("disability_ratio", "spouse_ratio"),
-)
-_SMALL, _REAL, _TEXT, _FLAG = pa.int16(), pa.float64(), pa.string(), pa.bool_()
-_SCHEMAS: dict[str, dict[str, Any]] = {
-    "kinds": {
-        **dict.fromkeys(("product_no", "basis_no", "generational", "retirement_age"), _SMALL),
-        **dict.fromkeys(("on_death", "at_maturity"), pa.int8()),
-        **dict.fromkeys(("female", "retrospective", "lidstone"), _FLAG),
-        "group_state": _TEXT,
-        "reason": _TEXT,
-        "curve": pa.int32(),
-        "annuity_ratio": _REAL,
-    },
-    "curves": {
-        **dict.fromkeys(("basis", "sex", "product", "state"), _TEXT),
-        "curve": pa.int32(),
-        "longest": _SMALL,
-        "draw": _REAL,
-        "makeham_c": _REAL,
-    },
-    "entry_lines": {"curve": pa.int32(), "line_year": _SMALL, "entry_age": _SMALL, "line": pa.int32()},
-    "line_rates": {"line": pa.int32(), "age": pa.int32(), "exit_rate": _REAL, "discount": _REAL},
-    "line_instalments": {"line": pa.int32(), "frequency": pa.int8(), "a": _REAL, "b": _REAL},
-    "pension_rates": {
-        "line": pa.int32(),
-        "age": pa.int32(),
-        "state": _TEXT,
-        **dict.fromkeys(_PENSION_RATES, _REAL),
-    },
+
+
+def _schema(**names_by_type: str) -> pa.Schema:
+    return pa.schema({name: pa.type_for_alias(kind) for kind, names in names_by_type.items() for name in names.split()})
+
+
+_SCHEMAS = {
+    "kinds": _schema(
+        int16="product_no basis_no generational steps retirement_age on_death at_maturity",
+        int32="curve",
+        bool="female retrospective lidstone",
+        string="group_state reason",
+        double="annuity_ratio",
+    ),
+    "curves": _schema(int16="longest", int32="curve", string="basis sex product state", double="makeham_c"),
+    "entry_lines": _schema(int16="line_year entry_step entry_age", int32="curve line", double="ageing"),
+    "line_rates": _schema(int32="line age", double="exit_rate discount"),
+    "line_instalments": _schema(int8="frequency", int32="line", double="a b"),
+    "pension_rates": _schema(
+        int32="line age",
+        string="state",
+        double="active_death disability retired_death disabled_death spouse_death married disability_ratio spouse_ratio",
+    ),
 }
 
 
-@dataclass(frozen=True)
-class Curve:
-    """`product` is set where it has rates of its own, and `female` where the rates differ by sex."""
-
-    basis: Basis
-    product: Product | None
-    state: str
-    female: bool | None
-
-    @property
-    def tables(self) -> list[BySex]:
-        basis = self.basis
-        if not self.state:
-            return [basis.mortality]
-        return [basis.spouse_mortality] if self.state == MemberState.SPOUSE else list(basis.tables.values())
-
-    @property
-    def is_select(self) -> bool:
-        return any(one.is_select for table in self.tables for one in table)
-
-    @property
-    def is_generational(self) -> bool:
-        return any(one.is_generational for table in self.tables for one in table)
-
-    @property
-    def draw(self) -> float:
-        return self.product.lottery.probability if self.product and self.product.lottery else 0.0
-
-    @property
-    def interest(self) -> float:
-        lottery = self.product.lottery if self.product else None
-        return valuation_rate(self.basis.interest, lottery) if lottery else self.basis.interest
-
-    @property
-    def makeham_c(self) -> float:
-        return makeham_constant(self.basis.mortality[bool(self.female)].table)
-
-    def entry_rates(self, ages: Array, issue_year: int) -> Array:
-        """q in the first policy year, by entry age."""
-        return self.basis.mortality[bool(self.female)].rates(ages, np.full(len(ages), issue_year), 1)[0]
-
-    def rates(self, entry_age: int, issue_year: int, last_age: int) -> dict[str, Any]:
-        """`exit_rate` by age from entry, and for a pension the rates of every state that can follow."""
-        basis, years = self.basis, last_age + 1 - entry_age
-        life = (np.array([bool(self.female)]), np.array([float(entry_age)]), np.array([issue_year]), years)
-        death = basis.mortality.rates(*life)[:, 0]
-        if not self.state or self.product is None:
-            return {"exit_rate": death + self.draw * (1 - death)}
-        own = {name: table.rates(*life)[:, 0] for name, table in basis.tables.items()}
-        exits = active_exits(basis, death, own["disability"], own["withdrawal"])
-        exit_rates = {
-            MemberState.ACTIVE: np.minimum(sum(exits), 1),
-            MemberState.DISABLED: own["disabled_mortality"],
-            MemberState.RETIRED: death,
-            MemberState.SPOUSE: own["spouse_mortality"],
-        }
-        following = (
-            *exits[:2],
-            death,
-            own["disabled_mortality"],
-            spouse_rates(basis, *life)[:, 0],
-            own["married"],
-        )
-        ratios = (self.product.disability_ratio, self.product.spouse_ratio)
-        by_name = dict(zip(_PENSION_RATES, (*following, *ratios), strict=True))
-        return {"exit_rate": exit_rates[MemberState(self.state)], "state": self.state, **by_name}
-
-
 class Lines:
-    """`tables` are the Arrow tables that `sql/groups` reads; `entries` come from its `entries.sql`."""
+    """`entries` are the rows of `sql/groups/entries.sql`."""
 
-    def __init__(self, setup: Setup, entries: Iterable[Mapping[str, Any]]) -> None:
-        self._columns: dict[str, dict[str, list[Any]]] = {name: defaultdict(list) for name in _SCHEMAS}
+    def __init__(self, setup: Setup, entries: Sequence[Entry]) -> None:
+        self.exact_ages = any(entry["exact_ages"] for entry in entries)
+        self._parts = {name: [schema.empty_table()] for name, schema in _SCHEMAS.items()}
         self._lines = 0
         products, bases = list(setup.products.values()), list(setup.bases.values())
         kinds = defaultdict(list)
         for entry in entries:
             kinds[entry["basis_no"], entry["group_state"], entry["female"], entry["product_no"]].append(entry)
-        by_curve: dict[Curve, list[Mapping[str, Any]]] = {}
+        by_curve: dict[Curve, list[Entry]] = {}
         for (basis_no, state, female, product_no), members in sorted(kinds.items()):
             product = products[product_no]
-            keys = {"product_no": product_no, "basis_no": basis_no, "female": female, "group_state": state}
-            if reason := _why_not_grouped(product):
-                self._add("kinds", **keys, reason=reason)
+            kind = {"product_no": product_no, "basis_no": basis_no, "female": female, "group_state": state}
+            if reason := why_not_grouped(product):
+                self._add("kinds", **kind, reason=reason)
                 continue
-            curve = _curve(product, bases[basis_no], state, female)
+            curve = Curve.of(product, bases[basis_no], state, female)
             by_curve.setdefault(curve, []).extend(members)
-            quadrature = setup.config.grouping.mean_age == "quadrature"
-            self._add("kinds", **keys, curve=list(by_curve).index(curve), **_payments(product, curve, quadrature))
+            kind |= curve.payments(product, setup.config.grouping.mean_age == "quadrature")
+            number = list(by_curve).index(curve)
+            self._add("kinds", **kind, curve=number, steps=self._steps(curve), generational=int(curve.is_generational))
         self.curves = list(by_curve)
         for number, (curve, members) in enumerate(by_curve.items()):
             self._add_curve(number, curve, members)
 
     @property
     def tables(self) -> dict[str, pa.Table]:
-        return {
-            name: pa.table({c: pa.array(self._columns[name][c], kind) for c, kind in schema.items()})
-            for name, schema in _SCHEMAS.items()
-        }
+        return {name: pa.concat_tables(parts).combine_chunks() for name, parts in self._parts.items()}
 
-    def _add(self, table: str, rows: int = 1, **values: Any) -> None:
-        for column in _SCHEMAS[table]:
-            value = values.get(column)
-            self._columns[table][column] += value.tolist() if isinstance(value, np.ndarray) else [value] * rows
+    def _steps(self, curve: Curve) -> int:
+        return _PENSION_STEPS if curve.state and self.exact_ages else 1
 
-    def _add_curve(self, number: int, curve: Curve, entries: list[Mapping[str, Any]]) -> None:
-        youngest, oldest = min(e["youngest"] for e in entries), max(e["oldest"] for e in entries) + 1
-        longest = max(entry["longest"] for entry in entries)
+    def _add(self, table: str, **values: Any) -> None:
+        """Rows from arrays of one length, and from single values that all rows share."""
+        rows = max((len(value) for value in values.values() if isinstance(value, np.ndarray)), default=1)
+        columns = [
+            pa.array(value, field.type)
+            if isinstance(value, np.ndarray)
+            else pa.repeat(pa.scalar(value, field.type), rows)
+            for field, value in ((field, values.get(field.name)) for field in _SCHEMAS[table])
+        ]
+        self._parts[table].append(pa.table(columns, schema=_SCHEMAS[table]))
+
+    def _add_curve(self, number: int, curve: Curve, entries: list[Entry]) -> None:
         self._add(
             "curves",
             curve=number,
@@ -171,56 +101,47 @@ class Lines:
             sex=None if curve.female is None else "MF"[curve.female],
             product=curve.product.name if curve.product else None,
             state=curve.state or None,
-            longest=longest,
-            draw=curve.draw,
+            longest=max(entry["longest"] for entry in entries),
             makeham_c=curve.makeham_c,
         )
+        steps = self._steps(curve)
+        step, year = _entry_grid(entries, steps, curve.is_generational)
+        age, phase = np.divmod(step, steps)
+        key = np.stack([age * curve.is_select, (year - age) * curve.is_generational, phase], axis=1)
+        # The grid is in the order of age, so a line starts at the youngest entry that uses it.
+        _, first, line = np.unique(key, axis=0, return_index=True, return_inverse=True)
+        ageing = (1 - curve.entry_rates(step / steps, year)) ** (1 / steps)
+        entry_lines = {"line_year": year, "entry_step": step, "entry_age": age, "ageing": ageing}
+        self._add("entry_lines", curve=number, line=self._lines + line.ravel(), **entry_lines)
+
         # The member's age stands for a younger spouse's too, so a pension's lines run on beyond it.
-        last_age = max(MAX_AGE + 2 - int(min(0, *curve.basis.spouse_age_gap)) * bool(curve.state), oldest)
-        select, generational = curve.is_select, curve.is_generational
-        issue_years = sorted({entry["issue_year"] for entry in entries}) if generational else [0]
-        lines: dict[tuple[int, int], int] = {}
-        for entry_age in range(youngest, oldest + 1):
-            for issue_year in issue_years:
-                key = (entry_age * select, (issue_year - entry_age) * generational)
-                if key not in lines:
-                    lines[key] = self._add_line(curve, entry_age, issue_year, last_age)
-                self._add("entry_lines", curve=number, line_year=issue_year, entry_age=entry_age, line=lines[key])
-
-    def _add_line(self, curve: Curve, entry_age: int, issue_year: int, last_age: int) -> int:
-        self._lines += 1
-        discount, ages = 1 / (1 + curve.interest), np.arange(entry_age, last_age + 1)
-        rates = curve.rates(entry_age, issue_year, last_age)
-        for table in ("line_rates", "pension_rates") if curve.state else ("line_rates",):
-            self._add(table, len(ages), line=self._lines, age=ages, discount=discount, **rates)
-        a, b = (instalment_moment(_FREQUENCIES, discount, power) for power in (0, 1))
-        self._add("line_instalments", len(_FREQUENCIES), line=self._lines, frequency=_FREQUENCIES, a=a, b=b)
-        return self._lines
+        last_age = MAX_AGE + 2 - int(min(0, *curve.basis.spouse_age_gap)) * bool(curve.state)
+        years, discount = last_age + 1 - int(age.min()), 1 / (1 + curve.interest)
+        t, own = np.nonzero(np.arange(years)[:, None] + age[first] <= last_age)
+        rates = {name: rate[t, own] for name, rate in curve.rates(step[first] / steps, year[first], years).items()}
+        by_age = {"line": self._lines + own, "age": age[first][own] + t, **rates}
+        self._add("line_rates", discount=discount, **by_age)
+        if curve.state and (product := curve.product):
+            ratios = {"disability_ratio": product.disability_ratio, "spouse_ratio": product.spouse_ratio}
+            self._add("pension_rates", state=curve.state, **ratios, **by_age)
+        frequency = np.tile(_FREQUENCIES, len(first))
+        a, b = (instalment_moment(frequency, discount, power) for power in (0, 1))
+        lines = np.repeat(self._lines + np.arange(len(first)), len(_FREQUENCIES))
+        self._add("line_instalments", line=lines, frequency=frequency, a=a, b=b)
+        self._lines += len(first)
 
 
-def _why_not_grouped(product: Product) -> str | None:
-    if product.lives > 1:
-        return "several lives"
-    return "general contract" if product.kind is Kind.GENERAL else None
+def _entry_grid(entries: list[Entry], steps: int, generational: bool) -> tuple[Integers, Integers]:
+    """Each entry age, in steps, and issue year (0 where it does not matter) that may be looked up.
 
-
-def _curve(product: Product, basis: Basis, state: str, female: bool) -> Curve:
-    curve = Curve(basis, product if state or product.lottery else None, state, female)
-    by_sex = any(table.differs for table in curve.tables) or (state and len(set(basis.spouse_age_gap)) > 1)
-    return curve if by_sex else Curve(basis, curve.product, state, None)
-
-
-def _payments(product: Product, curve: Curve, quadrature: bool) -> dict[str, Any]:
-    """What a kind pays, said again apart from the engine, since the two sides check each other."""
-    kind = product.kind
-    insures_a_sum = kind not in (Kind.ANNUITY, Kind.PENSION)
-    return {
-        "on_death": int(kind in (Kind.ENDOWMENT, Kind.TERM, Kind.WHOLE_LIFE) or product.death_benefit),
-        "at_maturity": int(kind in (Kind.ENDOWMENT, Kind.PURE_ENDOWMENT)),
-        "annuity_ratio": product.disability_ratio if curve.state == MemberState.DISABLED else 1.0,
-        "retirement_age": product.retirement_age,
-        "generational": int(curve.is_generational),
-        # A select table's rates are too uneven for mean ages.
-        "retrospective": insures_a_sum and not (quadrature and curve.is_select),
-        "lidstone": kind is Kind.ENDOWMENT and not product.lottery,
-    }
+    A mean age can be any between a cohort's youngest and oldest, and a cohort spans two issue years.
+    """
+    year, youngest, oldest = np.array([(e["issue_year"] * generational, e["youngest"], e["oldest"]) for e in entries]).T
+    grid = []
+    for issue_year in np.unique(year):
+        near = np.abs(year - issue_year) <= 1
+        grid += [
+            (step, issue_year) for step in range(youngest[near].min() * steps, (oldest[near].max() + 1) * steps + 1)
+        ]
+    step, issue_years = np.array(sorted(grid)).T
+    return step, issue_years

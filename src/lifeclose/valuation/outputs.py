@@ -1,5 +1,6 @@
 """The output files: tables as CSV or Parquet, and the summary as JSON."""
 
+import datetime as dt
 import json
 import math
 from collections.abc import Collection, Mapping
@@ -108,7 +109,7 @@ def without_nan(value: Any) -> Any:
         return [without_nan(part) for part in value]
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
-    return value
+    return value.isoformat() if isinstance(value, dt.date) else value
 
 
 def write_summary(folder: Path, summary: Mapping[str, Any]) -> None:

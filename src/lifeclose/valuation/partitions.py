@@ -42,9 +42,12 @@ def value_partitions(
     waiting: deque[pa.Table] = deque()
 
     def partitions() -> Iterator[Policies]:
-        for rows in _read(connection, table, lives):
-            waiting.append(rows.select(_REPEATED))
-            yield _policies(rows, lives)
+        first, last = connection.execute(f"SELECT min(line), max(line) FROM {table}").fetchall()[0]
+        for start in range(first, last + 1, PARTITION_ROWS) if first is not None else ():
+            rows, policies = read_lines(connection, table, lives, range(start, start + PARTITION_ROWS))
+            if len(rows):
+                waiting.append(rows)
+                yield policies
 
     for values in mapper(partial(value_policies, request=request), partitions()):
         rows = waiting.popleft()
@@ -61,15 +64,18 @@ def append_rows(connection: Connection, table: str, rows: pa.Table, *, first: bo
         )
 
 
-def _read(connection: Connection, table: str, lives: int) -> Iterator[pa.Table]:
-    first, last = connection.execute(f"SELECT min(line), max(line) FROM {table}").fetchall()[0]
-    fragments = {"policies": table, "lives": _life_columns(lives)}
-    for start in range(first, last + 1, PARTITION_ROWS) if first is not None else ():
-        bounds = {"first": start, "beyond": start + PARTITION_ROWS}
-        states = [state.value for state in MemberState]
-        rows = query(connection, "valuation/partition", fragments, states=states, for_life=FOR_LIFE, **bounds)
-        if len(partition := rows.to_arrow_table()):
-            yield partition
+def read_lines(connection: Connection, table: str, lives: int, lines: range) -> tuple[pa.Table, Policies]:
+    """The rows on some lines of the file: the columns that results repeat, and the engine's arrays."""
+    rows = query(
+        connection,
+        "valuation/partition",
+        {"policies": table, "lives": _life_columns(lives)},
+        states=[state.value for state in MemberState],
+        for_life=FOR_LIFE,
+        first=lines.start,
+        beyond=lines.stop,
+    ).to_arrow_table()
+    return rows.select(_REPEATED), _policies(rows, lives)
 
 
 def _life_columns(lives: int) -> str:

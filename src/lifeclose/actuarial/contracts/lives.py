@@ -10,7 +10,7 @@ from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.chain import Amounts, Cause, Chain, Contract, Leg, Move
 from lifeclose.actuarial.policies import FOR_LIFE, Policies, policy_years
-from lifeclose.actuarial.product import Product
+from lifeclose.actuarial.product import Product, survivor_label
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Lives:
     product: Product
     cells: Policies
     chain: Chain
+    death: list[Array]
     stops: dict[int, int]
 
     def while_running(self, amounts: Amounts) -> dict[int, Amounts]:
@@ -37,7 +38,10 @@ class Lives:
         return Leg(due, frequency=self.cells.frequency)
 
     def contract(self, benefits: dict[str, Leg], premium: Leg | None = None) -> Contract:
-        return Contract(self.chain, benefits, premium or self.level_premium(), self.product.running_sets)
+        sets, single = self.product.running_sets, self.product.lives == 1
+        names = ["alive" if single else f"alive: {survivor_label(alive)}" for alive in sets]
+        rates = {"q" if single else f"q_{life}": death for life, death in enumerate(self.death, start=1)}
+        return Contract(self.chain, names, rates, benefits, premium or self.level_premium(), sets)
 
 
 def survivor_chain(product: Product, basis: Basis, cells: Policies, years: int) -> Lives:
@@ -68,7 +72,7 @@ def survivor_chain(product: Product, basis: Basis, cells: Policies, years: int) 
     def stopping(state: int) -> list[Array]:
         return _stopping(product, product.running_sets[state], death)
 
-    return Lives(product, cells, Chain(basis.interest, stay, moves, stopping), stops)
+    return Lives(product, cells, Chain(basis.interest, stay, moves, stopping), death, stops)
 
 
 def _stopping(product: Product, alive: int, death: list[Array]) -> list[Array]:

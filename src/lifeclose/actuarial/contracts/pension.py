@@ -3,7 +3,7 @@
 import numpy as np
 
 from lifeclose.actuarial.arrays import Array, Flags, Integers
-from lifeclose.actuarial.basis import Basis, BySex
+from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.chain import Amounts, Cause, Chain, Contract, Leg, Move
 from lifeclose.actuarial.policies import Policies, policy_years
 from lifeclose.actuarial.product import MemberState, Product
@@ -31,53 +31,55 @@ def spouse_rates(basis: Basis, female: Flags, entry_age: Array, issue_year: Inte
 def pension(product: Product, basis: Basis, cells: Policies, years: int) -> Contract:
     """The row's own state is state 0; an active member stays in it after retirement."""
     life = (cells.female[0], cells.entry_age[0], cells.issue_year, years)
-    fund = _Fund(np.ones((years, len(cells))))
-    member_state = list(MemberState)[cells.state[0]]
+    state, fund, premium = list(MemberState)[cells.state[0]], _Fund(), Leg()
+    used: dict[str, Array] = {}
 
-    def rates(table: BySex) -> Array:
-        return table.rates(*life)
+    def rates(table: str) -> Array:
+        used[table] = basis.tables[table].rates(*life)
+        return used[table]
 
-    if member_state is MemberState.SPOUSE:
-        fund.add_pensioner(rates(basis.spouse_mortality), 1.0)
-        return fund.contract(basis, cells, Leg())
-    premium = Leg()
-    if member_state is MemberState.RETIRED:
-        fund.add_pensioner(rates(basis.mortality), 1.0)
-    if member_state is MemberState.ACTIVE:
+    if state is MemberState.ACTIVE:
         t = policy_years(years)
         working = t < product.retirement_age - cells.entry_age[0]
-        exits = rates(basis.mortality), rates(basis.disability) * working, rates(basis.withdrawal) * working
+        exits = rates("mortality"), rates("disability") * working, rates("withdrawal") * working
         fund.add_active(*active_exits(basis, *exits), working)
         premium = Leg({0: working & (t < cells.premium_term)}, frequency=cells.frequency)
-    if member_state is not MemberState.RETIRED:
-        fund.add_pensioner(rates(basis.disabled_mortality), product.disability_ratio)
-    if product.spouse_ratio:
-        fund.add_spouse(rates(basis.married), spouse_rates(basis, *life), product.spouse_ratio)
-    return fund.contract(basis, cells, premium)
+    if state in (MemberState.ACTIVE, MemberState.DISABLED):
+        fund.add_pensioner(MemberState.DISABLED, rates("disabled_mortality"), product.disability_ratio)
+    else:
+        fund.add_pensioner(state, rates("mortality" if state is MemberState.RETIRED else "spouse_mortality"), 1.0)
+    if product.spouse_ratio and state is not MemberState.SPOUSE:
+        used["spouse_mortality"] = spouse_rates(basis, *life)
+        fund.add_spouse(rates("married"), used["spouse_mortality"], product.spouse_ratio)
+    benefits = {"annuity": Leg(fund.pensions, frequency=cells.annuity_frequency)}
+    return Contract(Chain(basis.interest, fund.stay, fund.moves), fund.names, used, benefits, premium)
 
 
 class _Fund:
     """Collects the states that lie ahead of a member, in their order."""
 
-    def __init__(self, always: Array) -> None:
-        self.always = always
+    def __init__(self) -> None:
+        self.names: list[str] = []
         self.stay: list[Array] = []
         self.moves: list[Move] = []
         self.pensions: dict[int, Amounts] = {}
 
+    def _add_state(self, name: str, stay: Array, pension: Amounts) -> int:
+        self.pensions[len(self.stay)] = pension
+        self.names.append(name)
+        self.stay.append(stay)
+        return len(self.stay) - 1
+
     def add_active(self, death: Array, disability: Array, withdrawal: Array, working: Flags) -> None:
-        self.pensions[0] = ~working
-        self.stay.append(np.maximum(1 - death - disability - withdrawal, 0))
+        state = self._add_state("active, then retired", np.maximum(1 - death - disability - withdrawal, 0), ~working)
         self.moves += [
-            Move(0, None, Cause.DEATH, death),
-            Move(0, 1, Cause.DISABILITY, disability),
-            Move(0, None, Cause.WITHDRAWAL, withdrawal),
+            Move(state, None, Cause.DEATH, death),
+            Move(state, state + 1, Cause.DISABILITY, disability),
+            Move(state, None, Cause.WITHDRAWAL, withdrawal),
         ]
 
-    def add_pensioner(self, death: Array, ratio: float) -> None:
-        state = len(self.stay)
-        self.pensions[state] = self.always * ratio
-        self.stay.append(1 - death)
+    def add_pensioner(self, name: MemberState, death: Array, ratio: float) -> None:
+        state = self._add_state(name.value, 1 - death, np.full(death.shape, float(ratio)))
         self.moves.append(Move(state, None, Cause.DEATH, death))
 
     def add_spouse(self, married: Array, death: Array, ratio: float) -> None:
@@ -87,8 +89,4 @@ class _Fund:
             if move.cause is Cause.DEATH:
                 self.moves[number] = move._replace(probability=move.probability * (1 - married))
                 self.moves.append(move._replace(target=spouse, probability=move.probability * married))
-        self.add_pensioner(death, ratio)
-
-    def contract(self, basis: Basis, cells: Policies, premium: Leg) -> Contract:
-        benefit = Leg(self.pensions, frequency=cells.annuity_frequency)
-        return Contract(Chain(basis.interest, self.stay, self.moves), {"annuity": benefit}, premium)
+        self.add_pensioner(MemberState.SPOUSE, death, ratio)

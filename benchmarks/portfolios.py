@@ -1,0 +1,96 @@
+"""Seeded synthetic portfolios, for the benchmarks and the property tests."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+SINGLE_LIFE_KINDS = ("endowment", "term", "pure_endowment", "whole_life", "annuity")
+SWISS_TABLES = {"M": "soa:34068", "F": "soa:34067"}
+PENSION_BASIS = {"disability": 0.004, "withdrawal": 0.03, "married": 0.8, "spouse_age_gap": {"M": -3, "F": 2}}
+PRODUCTS = {
+    "joint": {"kind": "endowment", "lives": 2, "stop": "first_death"},
+    "survivor": {"kind": "whole_life", "lives": 2, "stop": "last_death"},
+    "plan": {"kind": "pension", "retirement_age": 65, "disability_ratio": 0.9, "spouse_ratio": 0.6},
+}
+
+
+def config(mortality: Any = SWISS_TABLES, interest: float = 0.025, **basis: Any) -> dict[str, Any]:
+    return {
+        "valuation_date": "2025-12-31",
+        "bases": {"standard": {"interest": interest, "mortality": mortality, **basis}},
+    }
+
+
+def endowments(size: int, seed: int = 0) -> pd.DataFrame:
+    """Entry ages 18 to 60, terms 10 to 35, valued at an anniversary: what every peer can value too."""
+    random = np.random.default_rng(seed)
+    term = random.integers(10, 36, size)
+    return pd.DataFrame(
+        {
+            "policy_id": "P" + pd.Series(np.arange(1, size + 1)).astype(str),
+            "product": "endowment",
+            "sex": pd.Series(["M", "F"]).take(random.integers(0, 2, size)).reset_index(drop=True),
+            "entry_age": random.integers(18, 61, size),
+            "term": term,
+            "duration": random.integers(0, term),
+            "sum_insured": np.round(random.lognormal(11.3, 0.7, size), -2) + 1000,
+        }
+    )
+
+
+def single_lives(
+    size: int,
+    seed: int = 0,
+    kinds: Sequence[str] = SINGLE_LIFE_KINDS,
+    *,
+    exact_ages: bool = False,
+    shortest_term: int = 10,
+) -> pd.DataFrame:
+    """A mix of kinds between anniversaries. A fifth pay for a limited term, and a few are paid up."""
+    random = np.random.default_rng([seed, 1])
+    frame = endowments(size, seed)
+    kind = np.array(kinds)[random.integers(0, len(kinds), size)]
+    term = random.integers(shortest_term, 36, size)
+    annuity = kind == "annuity"
+    deferment = np.where(annuity, np.maximum(65 - frame.entry_age, 0) * (random.random(size) < 0.7), np.nan)
+    limited = (random.random(size) < 0.2) & ~annuity
+    return frame.assign(
+        product=kind,
+        entry_age=frame.entry_age + (np.round(random.random(size), 6) if exact_ages else 0),
+        term=pd.Series(term, dtype="Int64").mask(annuity | (kind == "whole_life")),
+        duration=np.round(random.integers(0, 12 * term + 1) / 12, 7),
+        sum_insured=frame.sum_insured.mask(annuity),
+        premium_term=pd.Series(np.minimum(5 * random.integers(0, 5, size), term), dtype="Int64").where(limited),
+        deferment=pd.Series(deferment).astype("Int64"),
+        annuity=(frame.sum_insured / 10).where(annuity),
+    )
+
+
+def two_lives(size: int, seed: int = 0) -> pd.DataFrame:
+    """Joint endowments and last-survivor whole lives, with exact ages; `PRODUCTS` has their entries."""
+    random = np.random.default_rng([seed, 2])
+    frame = single_lives(size, seed, ("endowment", "whole_life"), exact_ages=True)
+    return frame.drop(columns=["deferment", "annuity"]).assign(
+        product=frame["product"].map({"endowment": "joint", "whole_life": "survivor"}),
+        sex_2=frame.sex.map({"M": "F", "F": "M"}),
+        entry_age_2=np.round(np.maximum(frame.entry_age + random.normal(0, 4, size), 18), 6),
+    )
+
+
+def members(size: int, seed: int = 0, *, exact_ages: bool = False) -> pd.DataFrame:
+    """A pension fund in all four states, for `PRODUCTS` and `PENSION_BASIS`."""
+    random = np.random.default_rng([seed, 3])
+    frame = endowments(size, seed)
+    entry_age = random.integers(20, 51, size) + (np.round(random.random(size), 6) if exact_ages else 0)
+    duration = np.round(random.integers(0, 12 * (90 - entry_age)) / 12, 7)
+    usual = np.where(entry_age + duration < 66, "active", "retired")
+    chance = random.random(size)
+    return frame[["policy_id", "sex"]].assign(
+        product="plan",
+        state=np.select([chance < 0.06, chance < 0.14], ["disabled", "spouse"], usual),
+        entry_age=entry_age,
+        duration=duration,
+        annuity=np.round(frame.sum_insured / 4),
+    )

@@ -1,0 +1,131 @@
+"""One policy, from its row in the file to its reserve. The figures come from the code that values it."""
+
+from typing import Any
+
+import numpy as np
+
+from lifeclose.actuarial.anniversaries import BENEFITS, PREMIUMS, RESERVES, Interpolation, anniversary_table
+from lifeclose.actuarial.cells import Layout
+from lifeclose.actuarial.engine import Request, value_policies
+from lifeclose.actuarial.policies import Policies
+from lifeclose.actuarial.pricing import Holding, Priced
+from lifeclose.actuarial.product import Kind
+from lifeclose.actuarial.recursion import roll_forward
+from lifeclose.database import Connection, records, table_names
+from lifeclose.errors import InputError
+from lifeclose.intake.setup import Setup
+from lifeclose.valuation.conventions import CONVENTIONS, describe_basis, describe_product
+from lifeclose.valuation.outputs import POLICY_COLUMNS, without_nan
+from lifeclose.valuation.partitions import read_lines
+
+
+def explain(setup: Setup, connection: Connection, policy_id: str) -> dict[str, Any]:
+    """`status` is valued, left_out or rejected. Amounts by year are for one policy, `figures` for the row."""
+
+    def rows_of(table: str) -> list[dict[str, Any]]:
+        return records(connection.execute(f"SELECT * FROM {table} WHERE policy_id = ? ORDER BY line", [policy_id]))
+
+    found = {"valued": rows_of("policies"), "left_out": rows_of("left_out"), "rejected": rows_of("rejected")}
+    status = next((status for status, rows in found.items() if rows), None)
+    if status is None:
+        raise InputError(f'There is no policy "{policy_id}" in the portfolio. Ids match as typed, leading zeros too.')
+    row, tables = found[status][0], table_names(connection)
+    written = records(connection.execute("SELECT * FROM raw WHERE line = ?", [row["line"]])) if "raw" in tables else []
+    explanation = {
+        "policy_id": policy_id,
+        "valuation_date": setup.valuation_date.isoformat(),
+        "status": status,
+        "line": row["line"],
+        "as_written": {name: cell for name, cell in (written or [{}])[0].items() if name != "line"},
+    }
+    if status != "valued":
+        return without_nan({**explanation, "reasons": found[status]})
+    if {"groups", "group_members"} <= tables:
+        groups = "SELECT coalesce(label, 'none: ' || reason) FROM group_members LEFT JOIN groups USING (group_no)"
+        explanation["group"] = connection.execute(f"{groups} WHERE line = ?", [row["line"]]).fetchall()[0][0]
+    _, policy = read_lines(connection, "policies", setup.most_lives, range(row["line"], row["line"] + 1))
+    understood = {k: v for k, v in row.items() if v is not None and not k.endswith(("_no", "line", "policy_id"))}
+    return without_nan({**explanation, "understood": understood, **_valued(setup, policy)})
+
+
+def _valued(setup: Setup, policy: Policies) -> dict[str, Any]:
+    request = Request(list(setup.products.values()), list(setup.bases.values()))
+    layout = Layout(policy, request.products, request.bases)
+    priced, scale = Priced(next(layout.chunks())), float(layout.scale[0])
+    product, basis = priced.chunk.product, priced.chunk.basis
+    figures = value_policies(policy, request).columns
+    annuity = float(priced.premium_leg.values[0][0, 0])
+    return {
+        "product": {"name": product.name, **describe_product(product, [basis])},
+        "basis": describe_basis(basis, pensions=product.kind is Kind.PENSION),
+        "conventions": CONVENTIONS,
+        "discount": priced.chain.discount,
+        "premium": {
+            "benefits_at_issue": scale * sum(float(leg.values[0][0, 0] * amount[0]) for leg, amount in priced.benefits),
+            "premium_annuity": annuity,
+            "net_premium": scale * float(priced.premium[0]),
+            "given": bool(annuity > 0 and not np.isnan(policy.net_premium[0])),
+        },
+        "states": [_state(priced, state, scale, policy) for state in priced.chain.states],
+        "interpolation": _interpolation(priced, layout, policy),
+        "risk_year": int(layout.risk_year[0]),
+        "figures": {name: float(figures[name][0]) for name in POLICY_COLUMNS if name in figures},
+    }
+
+
+def _state(priced: Priced, state: int, scale: float, policy: Policies) -> dict[str, Any]:
+    """Year by year, for as long as the contract can run, every term of V = a − P·h + v·Σ w·(b + V')."""
+    chain, contract, years = priced.chain, priced.contract, priced.chunk.years
+    premiums = [Holding(priced.premium_leg, priced.premium)]
+
+    def amounts(holdings: list[Holding], part: str, key: int) -> Any:
+        units = ((valued.in_advance if part == "due" else valued.leg.on_move, amount) for valued, amount in holdings)
+        return scale * sum((unit.get(key, 0.0) * amount for unit, amount in units), np.zeros((years, 1)))[:, 0]
+
+    def reserve(of: int) -> Any:
+        return scale * sum(valued.values[of][:, 0] * amount for valued, amount in priced.net_holdings)
+
+    columns = {"t": np.arange(years), "age": policy.entry_age[0, 0] + np.arange(years)}
+    columns |= {name: rates[:, 0] for name, rates in contract.rates.items()} if state == 0 else {}
+    columns |= {"premium": amounts(premiums, "due", state), "benefit": amounts(priced.benefits, "due", state)}
+    columns["stay"] = chain.stay[state][:, 0]
+    moves = []
+    for place, (number, move) in enumerate(chain.moves_from(state), start=1):
+        moves.append(f"{move.cause}, {'ends' if move.target is None else 'to ' + contract.state_names[move.target]}")
+        later = 0 if move.target is None else reserve(move.target)[1:]
+        columns |= {
+            f"w_{place}": move.probability[:, 0],
+            f"L_{place}": amounts(priced.benefits, "move", number) + later,
+        }
+    columns["reserve"] = reserve(state)[:-1]
+    reachable = int(np.flatnonzero(sum(roll_forward(chain, {0: 1.0}))).max())
+    last = min(max(reachable, int(np.ceil(policy.duration[0]))), int(policy.term[0]))
+    return {
+        "name": contract.state_names[state],
+        "moves": moves,
+        "years": [{name: column[t].item() for name, column in columns.items()} for t in range(last + 1)],
+    }
+
+
+def _interpolation(priced: Priced, layout: Layout, policy: Policies) -> dict[str, Any]:
+    table = anniversary_table(priced, priced.benefits, priced.premium) * layout.scale[0]
+    between, t = Interpolation(policy, layout), int(policy.duration[0])
+    at = int(between.index[0])
+
+    def weights(year: int) -> dict[str, float]:
+        by_state = priced.state_weights(priced.index(np.array([year])))
+        return {priced.contract.state_names[s]: float(np.ravel(w)[0]) for s, w in by_state.items()}
+
+    return {
+        "t": t,
+        "s": float(between.elapsed[0]),
+        "reserve_at_t": float(table[RESERVES][at, 0]),
+        "reserve_at_next": float(table[RESERVES][at + 1, 0]),
+        "states_at_t": weights(t),
+        "states_at_next": weights(t + 1),
+        "premium": float(table[PREMIUMS][at, 0]),
+        "premium_share": float(between.premium_share[0]),
+        "benefit": float(table[BENEFITS][at, 0]),
+        "benefit_share": float(between.benefit_share[0]),
+        "reserve": float(between.reserve(table)[0]),
+    }
