@@ -89,6 +89,14 @@ def test_a_reserve_that_rounding_decides_is_warned_of():
     assert any("could be resolved only" in warning for warning in warnings)
 
 
+@pytest.mark.parametrize("q", [1e-15, 1e-40, 1e-200])
+@pytest.mark.parametrize("count", [1e-6, 1, 1000])
+def test_extreme_moments_still_give_finite_figures(q, count):
+    summary = assessed(deaths(q, 1e12, count), assets=1e300, mortality_uncertainty=0).summary
+    assert summary["reserve"] <= summary["bounds"]["chebyshev_pearson_2"]
+    assert summary["level_reached"] == pytest.approx(1)
+
+
 def test_a_fund_without_risk_needs_no_reserve():
     assessment = assessed(deaths(1.0, 100, count=7), assets=0, mortality_uncertainty=0.1)
     summary = assessment.summary

@@ -119,6 +119,14 @@ def test_one_dominant_risk_among_many_small_ones(q, amount):
     assert result.cdf(between) == pytest.approx([chance[loss <= x].sum() for x in between], abs=1e-8)
 
 
+@pytest.mark.parametrize("q", [1e-20, 1e-60, 1e-200])
+@pytest.mark.parametrize("amount", [1e15, -1e15])
+def test_an_all_but_impossible_outcome_changes_nothing(q, amount):
+    fund = [deaths(0.99, 100, 1000), deaths(q, amount)]
+    expected = 100 * (stats.binom.ppf(0.999, 1000, 0.99) - 990) - q * amount
+    assert exact_distribution(fund, 1, 0.999).reserve == pytest.approx(expected, rel=1e-6)
+
+
 def test_many_outcomes_a_policy_agree_with_direct_convolution():
     random = np.random.default_rng(1)
     probability = random.dirichlet(np.full(300, 0.2), size=12)

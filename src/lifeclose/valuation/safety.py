@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -47,7 +47,7 @@ class Exposure:
     @property
     def is_certain(self) -> bool:
         """Whether the loss has no variance beyond what rounding leaves where the outcomes are equal."""
-        return bool(self.cumulants[1] <= (1e-14 * self.sum_insured) ** 2)
+        return bool(self.cumulants[1] <= (1e-14 * max(self.sum_insured, 1)) ** 2)
 
 
 @dataclass(frozen=True)
@@ -197,7 +197,8 @@ def _with_uncertainty(
         _, weights = gamma_nodes(settings.mortality_uncertainty)
         mixture = mixture_cumulants(exposure.uncertain_cumulants, weights)
     try:
-        reserve = Pearson(mixture).quantile(settings.level) if mixture[1] > 0 else 0.0
+        is_certain = replace(exposure, cumulants=mixture).is_certain
+        reserve = 0.0 if is_certain else Pearson(mixture).quantile(settings.level)
     except NotComputable as obstacle:
         reserve = None
         warnings.append(f"The safety reserve under uncertain rates cannot be computed, because {obstacle}.")

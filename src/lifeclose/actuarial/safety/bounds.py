@@ -8,6 +8,8 @@ BOUND_ORDERS = (2, 4)
 def chebyshev_pearson(cumulants: Array, level: float, order: int) -> float:
     """A reserve that reaches `level` whatever the distribution: W(x) ≥ 1 − m_k / x^k."""
     moment = {2: cumulants[1], 4: cumulants[3] + 3 * cumulants[1] ** 2}[order]
+    # Counts below one life can make the fourth moment smaller than any distribution's.
+    moment = max(moment, cumulants[1] ** (order // 2))
     return float((moment / (1 - level)) ** (1 / order))
 
 

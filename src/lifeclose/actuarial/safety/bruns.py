@@ -12,9 +12,9 @@ from lifeclose.actuarial.safety.normal import standard_normal_cdf
 
 # Ammeter accepts his own example, in which the series falls to −0.0009.
 MATERIAL = 0.005
-# Beyond ξ = ±12 the factor exp(−ξ²) leaves nothing of any coefficient.
-_FARTHEST = 12.0
-_BISECTIONS = 50
+# From here on the factor exp(−ξ²) leaves nothing of any coefficient.
+_FARTHEST = 26.0
+_BISECTIONS = 55
 
 
 class Bruns:
@@ -28,7 +28,7 @@ class Bruns:
         )
 
     def cdf(self, loss: Array) -> Array:
-        return self._series((loss - self.mean) / self.unit)
+        return self._series(np.clip((loss - self.mean) / self.unit, -_FARTHEST, _FARTHEST))
 
     def quantile(self, level: float) -> float:
         """The first loss from which the series stays at or above the level.

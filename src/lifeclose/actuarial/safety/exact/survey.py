@@ -14,6 +14,7 @@ from lifeclose.actuarial.safety.risks import Risks
 
 # Rows are pooled in classes of size, four to each doubling.
 _CLASS_TOPS = 2.0 ** (np.arange(-400, 600) / 4)
+_LARGEST_EXPONENT = 300
 
 
 @dataclass(frozen=True)
@@ -26,10 +27,11 @@ class Side:
 
     def bound(self, probability: float) -> float:
         """An amount that the total exceeds with at most this probability (Chernoff and Bennett)."""
-        slope = np.geomspace(0.01 / self.worst.sum(), 1e4 / np.sqrt(self.variance).min(), 400)[:, None]
-        exponent = np.minimum(slope * self.size, 200)
+        slope = np.geomspace(1e-2, 1e28, 500)[:, None] / self.worst.sum()
+        exponent = np.minimum(slope * self.size, _LARGEST_EXPONENT)
         growth = np.where(exponent < 1e-4, exponent**2 / 2 * (1 + exponent), np.expm1(exponent) - exponent)
-        log_moment = np.minimum(self.variance / self.size**2 * growth, slope * self.worst).sum(axis=1)
+        bennett = np.where(exponent < _LARGEST_EXPONENT, self.variance / self.size**2 * growth, np.inf)
+        log_moment = np.minimum(bennett, slope * self.worst).sum(axis=1)
         return float(min(((log_moment - np.log(probability)) / slope[:, 0]).min(), self.worst.sum()))
 
 
