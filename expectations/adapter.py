@@ -2,12 +2,13 @@
 
 import io
 import logging
+import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import pyarrow as pa
 import sqlalchemy as sa
@@ -137,7 +138,7 @@ class Judge:
         try:
             with quiet():
                 data, _ = engine.get_batch_data_and_markers(SqlAlchemyDatasourceBatchSpec(table_name=table))
-                validator = Validator(engine, data_context=_context(), batches=[Batch(data=data)])
+                validator = Validator(engine, data_context=_context(), batches=[Batch(data=cast(Any, data))])
                 configuration = expectation.configuration
                 configuration.process_suite_parameters(dict(parameters or {}))
                 yield validator.graph_validate([configuration], {"result_format": result_format})[0]
@@ -167,12 +168,12 @@ class Judge:
         """
         capped = [q for q in self._engine.queries if isinstance(q, sa.Select) and "LIMIT" in str(q)]
         query = max(capped, key=lambda one: len(one.selected_columns))
-        absent = [sa.column(name) for name in columns if name not in query.selected_columns]
+        absent: list[Any] = [sa.column(name) for name in columns if name not in query.selected_columns]
         return query.add_columns(*absent).limit(None)
 
     def _fetch(self, query: Any) -> pa.Table:
         self._engine.execute_query(query)
-        rows = self.cursor.to_arrow_table()
+        rows: pa.Table = self.cursor.to_arrow_table()
         return rows.select([rows.column_names.index(name) for name in dict.fromkeys(rows.column_names)])
 
 
@@ -210,4 +211,5 @@ def _error(info: Mapping[str, Any]) -> str | None:
 
 
 def _first_line(message: str) -> str:
-    return message.strip().split("\n")[0]
+    """Without the name of the exception's class, which SQLAlchemy puts in front."""
+    return re.sub(r"^\([\w.]+\) ", "", message.strip().split("\n")[0])

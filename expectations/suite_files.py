@@ -76,7 +76,7 @@ def read_suites(setup: Setup) -> list[Rule]:
 
 def _document(text: str, label: str) -> dict[str, Any]:
     try:
-        document = json.loads(text)
+        document = json.loads(text, parse_constant=_refuse_constant)
         json.dumps(document, ensure_ascii=False).encode()  # JSON can spell half a character, which is no text.
     except (ValueError, RecursionError) as error:
         raise InputError(f"{label}: this is not valid JSON: {error}.") from None
@@ -85,6 +85,11 @@ def _document(text: str, label: str) -> dict[str, Any]:
     if not document["expectations"]:
         raise InputError(f"{label}: the suite has no expectation. Add one, or take it off [checks] suites.")
     return document
+
+
+def _refuse_constant(name: str) -> None:
+    """Python reads NaN and Infinity, and a limit of either would let every value pass."""
+    raise ValueError(f"{name} is no number")
 
 
 def _rules(document: dict[str, Any], suite: str, label: str) -> list[Rule]:
@@ -121,7 +126,7 @@ def _rule(entry: Any, document: dict[str, Any], suite: str, titles: Collection[s
     return Rule(
         suite,
         _unused(str(description or ": ".join(filter(None, [words, ", ".join(columns)]))), titles),
-        _SEVERITIES[_one_of(str(severity).lower(), _SEVERITIES, "severity")],
+        _SEVERITIES[_one_of(str(severity).strip().lower(), _SEVERITIES, "severity")],
         _one_of(table, PORTFOLIO_TABLES + RESULT_TABLES, "table"),
         expectation,
         ", ".join(terms) or words.lower(),

@@ -5,6 +5,7 @@ from contextlib import closing
 from typing import Any
 
 from duckdb import DuckDBPyConnection as Connection
+from great_expectations.expectations import ExpectColumnDistinctValuesToBeInSet, ExpectColumnValuesToBeNull
 
 from lifeclose.expectations.adapter import Judge, Verdict
 from lifeclose.expectations.check import first_rows, follow_up
@@ -34,7 +35,7 @@ def _apply(rule: Rule, judge: Judge) -> CheckResult:
             f"It is on the table {rule.table}, whose columns are {', '.join(columns)}."
         )
         return record(cursor, not_run(*heading, rule.expected, advice))
-    if verdict.compared == 0:
+    if verdict.compared == 0 or (verdict.success and _has_no_distinct_values(rule, judge)):
         advice = f"This close has no value in the table {rule.table} that the expectation applies to."
         return record(cursor, CheckResult(*heading, "warned", "nothing to compare", rule.expected, advice=advice))
     observed, examples, policies = _observed(verdict), "", None
@@ -45,6 +46,14 @@ def _apply(rule: Rule, judge: Judge) -> CheckResult:
     status = status_of(verdict.success, rule.severity)
     findings = (verdict.unexpected or 0, examples, "" if verdict.success else advice)
     return record(cursor, CheckResult(*heading, status, observed, rule.expected, *findings), policies)
+
+
+def _has_no_distinct_values(rule: Rule, judge: Judge) -> bool:
+    """An empty column's values are in any set, and that verdict comes without a count of rows."""
+    if not isinstance(asked := rule.expectation, ExpectColumnDistinctValuesToBeInSet):
+        return False
+    empty = ExpectColumnValuesToBeNull(column=asked.column, row_condition=asked.row_condition)
+    return judge.judge(rule.table, empty, []).success
 
 
 def _observed(verdict: Verdict) -> str:

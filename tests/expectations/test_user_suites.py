@@ -29,6 +29,8 @@ def checked(tmp_path_factory):
         rule("parameter", column="sum_insured", max_value={"$PARAMETER": "retention"}),
         rule("no such column", severity="info", column="colour", max_value=1),
         rule("no such values", column="booked_reserve", max_value=1),
+        rule("no states", "expect_column_distinct_values_to_be_in_set", column="state", value_set=["active"]),
+        rule("sexes", "expect_column_distinct_values_to_be_in_set", column="sex", value_set=["M", "F"]),
         rule("no such table", table="movement", column="amount", max_value=1),
         rule("mean", "expect_column_mean_to_be_between", column="term", max_value=1),
         rule(
@@ -73,8 +75,8 @@ def test_an_exported_suite_fails_the_close_and_names_every_policy(checked):
 
 
 def test_severity_mostly_and_parameters_are_respected(checked):
-    statuses = [checked[1][title].status for title in ("warning", "mostly", "parameter", "mean")]
-    assert statuses == ["warned", "passed", "passed", "failed"]
+    statuses = [checked[1][title].status for title in ("warning", "mostly", "parameter", "mean", "sexes")]
+    assert statuses == ["warned", "passed", "passed", "failed", "passed"]
 
 
 def test_what_could_not_run_stops_the_close_whatever_its_severity(checked):
@@ -86,7 +88,7 @@ def test_what_could_not_run_stops_the_close_whatever_its_severity(checked):
 
 
 def test_nothing_to_compare_is_no_pass(checked):
-    for result in (checked[1]["no such values"], checked[2]["no such table"]):
+    for result in (checked[1]["no such values"], checked[1]["no states"], checked[2]["no such table"]):
         assert (result.status, result.observed) == ("warned", "nothing to compare")
 
 
@@ -107,6 +109,7 @@ def test_rules_on_results_wait_for_them(checked):
     [
         (None, "does not exist"),
         ("{", "ours.json: this is not valid JSON"),
+        ([rule("a", column="term", max_value=float("nan"))], "NaN is no number"),
         ("[]", "not a Great Expectations suite"),
         ([], "has no expectation"),
         ([3], "expectation 1: this is not an object"),
