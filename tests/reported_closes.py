@@ -1,5 +1,7 @@
 """Closes taken to their report without Prefect, for the tests of the report."""
 
+from report_files import Report
+
 from lifeclose.errors import InputError
 from lifeclose.expectations import check_portfolio, check_results
 from lifeclose.report import write_report
@@ -23,7 +25,7 @@ AUDIT = {
 
 
 def report(valuation, folder, *, checked=True, **audit):
-    """Close as the flow does, write the tables and the report to `folder`, and return the summary."""
+    """Close as the flow does, write the tables and the report to `folder`, and read the report."""
     folder.mkdir(parents=True, exist_ok=True)
     results, problems = [], []
     try:
@@ -39,4 +41,4 @@ def report(valuation, folder, *, checked=True, **audit):
     store_summary(valuation.connection, summary)
     valuation.write_tables(folder)
     write_report(folder, valuation.connection, summary, AUDIT | {"problems": problems} | audit)
-    return summary
+    return Report(folder, summary)

@@ -10,6 +10,8 @@ from lifeclose.report.formats import Number
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+PAGE_ROWS = 40
+
 Row = Mapping[str, Any]
 # A name is a user's, and short as a rule. A status is "passed", "warned" or "failed". Code is set in a fixed width.
 Text = Literal["name", "prose", "status", "code"]
@@ -32,13 +34,14 @@ class Column:
     format: Number | Text = "name"
     on_page: bool = True
 
-    def cell(self, row: Row) -> Figure | Any:
+    def cell(self, row: Row) -> Any:
         """A figure, or else text, a date or None."""
         value = row.get(self.key)
         if isinstance(value, Figure):
             return None if value.value is None else Figure(value.value, value.format.fitted([value.value]))
-        is_number = isinstance(self.format, Number) and isinstance(value, int | float)
-        return Figure(value, self.format) if is_number else value  # type: ignore[arg-type]
+        if isinstance(self.format, Number) and isinstance(value, int | float):
+            return Figure(value, self.format)
+        return value
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ class Table:
     total: Row | None = None
     length: int = 0
     source: str = "summary.json"
-    page_rows: int = 40
+    page_rows: int = PAGE_ROWS
     layout: Literal["grid", "facts", "list"] = "grid"
     half: bool = False
 
@@ -74,6 +77,11 @@ class Table:
             elif values:
                 columns.append(column)
         return columns
+
+    @property
+    def last_line(self) -> Row | None:
+        """The total, unless it would only repeat a single row."""
+        return {**self.total, "emphasis": "sum"} if self.total and self.rows_in_all > 1 else None
 
     @property
     def rows_in_all(self) -> int:

@@ -25,6 +25,14 @@ class Close:
     def published(self) -> bool:
         return self.summary["status"] == "published"
 
+    @property
+    def has_figures(self) -> bool:
+        """False before the valuation, and where it gave figures that are not finite, which a check then reports."""
+        totals = [self.summary, *(self.summary.get("products") or ())]
+        return all(
+            part.get(key) is not None for part in totals for key in ("reserve", "variance_year", "variance_runoff")
+        )
+
     @cached_property
     def amount(self) -> Number:
         """One rounding for every amount, so that figures can be compared from table to table."""

@@ -5,7 +5,7 @@ import re
 import threading
 import warnings
 from collections.abc import Sequence
-from typing import Literal
+from unicodedata import east_asian_width
 
 from markupsafe import escape
 from matplotlib import style
@@ -13,7 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.transforms import blended_transform_factory
 
 from lifeclose.report.blocks import Chart
 from lifeclose.report.formats import Number, printable
@@ -24,6 +25,7 @@ MOST_BARS = 10
 
 # Inches: half the page's width, which is also a telephone's whole.
 _SIZE = (4.7, 2.75)
+_AXIS_HEIGHT, _BAR_HEIGHT = 0.44, 0.33
 _STYLE = {
     "svg.fonttype": "none",
     "text.parse_math": False,
@@ -73,14 +75,15 @@ def svg(chart: Chart) -> str:
     # Every chart gives its groups the same ids. Text cannot match, since its "<" is escaped.
     drawing = re.sub(r'<g id="[^"]*"', "<g", re.sub(r"\n *", " ", drawing))
     label = escape(printable(f"{chart.title}. {chart.description}", 1_000))
-    return f'<svg role="img" aria-label="{label}" viewBox="0 0 {72 * _SIZE[0]:g} {72 * _SIZE[1]:g}">{drawing}'
+    width, height = 72 * figure.get_size_inches()
+    return f'<svg role="img" aria-label="{label}" viewBox="0 0 {width:g} {height:g}">{drawing}'
 
 
-def amount_axis(axis: Axis, label: str, ticks: int = 5) -> None:
+def amount_axis(axis: Axis, label: str) -> None:
     """Gridlines and short ticks, with their unit in the label. For an axis whose data are drawn."""
     largest = max(abs(limit) for limit in _limits(axis))
-    unit, name = next(((unit, f", {name}") for unit, name in _UNITS if largest >= 3 * unit), (1.0, ""))
-    axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+    unit, name = next(((unit, f", {name}") for unit, name in _UNITS if largest >= max(unit, 1e4)), (1.0, ""))
+    axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: _TICK(value / unit)))
     axis.set_label_text(label + name)
     axis.grid(True)
@@ -103,29 +106,52 @@ def labelled_bars(
 ) -> None:
     """Horizontal bars from the top down, with their names on the left and their figures on the right."""
     places = range(len(names))
-    names = [printable(" ".join(name.split()), 20) for name in names]
+    names = [_shortened(name) for name in names]
     axes.barh(places, amounts, 0.62, starts, color=colours)
-    axes.set_yticks([])
-    spare = max(5 - len(names), 0) / 2
-    axes.set_ylim(len(names) - 0.4 + spare, -0.6 - spare)
+    axes.set(yticks=[], ylim=(len(names) - 0.4, -0.6))
     # Widths are reckoned from the number of characters, since the browser chooses the font.
-    left, right = (0.03 + 0.0145 * max(map(len, column)) for column in (names, texts))
-    axes.figure.subplots_adjust(left=left, right=1 - right, top=0.99)
-    sides: list[tuple[Sequence[str], float, Literal["left", "right"]]] = [
-        (names, -left, "left"),
-        (texts, 1 - left - 0.003, "right"),
-    ]
-    for column, edge, align in sides:
-        for place, text in zip(places, column, strict=True):
-            axes.text(
-                edge / (1 - left - right), place, text, ha=align, va="center", transform=axes.get_yaxis_transform()
-            )
+    left, right = (min(0.03 + 0.0145 * max(map(_width, column)), 0.38) for column in (names, texts))
+    height = min(_AXIS_HEIGHT + _BAR_HEIGHT * len(names), _SIZE[1])
+    figure = axes.figure
+    assert isinstance(figure, Figure)
+    figure.set_figheight(height)
+    figure.subplots_adjust(left=left, right=1 - right, bottom=_AXIS_HEIGHT / height, top=1)
+    across = blended_transform_factory(figure.transFigure, axes.transData)
+    for place, name, text in zip(places, names, texts, strict=True):
+        axes.text(0, place, name, ha="left", va="center", transform=across)
+        axes.text(0.997, place, text, ha="right", va="center", transform=across)
+
+
+def logarithmic_ticks(axis: Axis, number: Number) -> None:
+    axis.set_major_locator(LogLocator(numticks=7))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+    axis.grid(True)
 
 
 def legend(axes: Axes) -> None:
     """In one line above the plot, where it hides nothing."""
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0.2, borderpad=0, columnspacing=1.2)
+    axes.legend(
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=4,
+        borderaxespad=0.4,
+        borderpad=0,
+        columnspacing=1,
+        handletextpad=0.4,
+    )
 
 
 def _limits(axis: Axis) -> tuple[float, float]:
     return axis.axes.get_xlim() if axis is axis.axes.xaxis else axis.axes.get_ylim()
+
+
+def _shortened(name: str) -> str:
+    """On one line. A long name keeps its end, which is often what tells it from its like."""
+    text = printable(" ".join(name.split()), len(name))
+    half = 11 if _width(text) == len(text) else 5
+    return text if len(text) <= 2 * half + 1 else f"{text[:half]}…{text[-half:]}"
+
+
+def _width(text: str) -> int:
+    return sum(2 if east_asian_width(character) in "WF" else 1 for character in text)

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 MISSING = "–"
 # Control characters, halves of surrogate pairs, and the marks that reverse the direction of what follows.
@@ -36,7 +37,7 @@ class Number:
     def change(self) -> "Number":
         return replace(self, signed=True)
 
-    @property
+    @cached_property
     def cell_format(self) -> str:
         """The same, in a spreadsheet's notation."""
         digits = ("#,##0" if self.grouped else "0") + ("." + "0" * self.decimals).rstrip(".") + "%" * self.percent

@@ -9,7 +9,7 @@ from lifeclose.report.close import Close
 from lifeclose.report.formats import COUNT, RATE, SHARE, counted, long_date, printable
 from lifeclose.report.sections.checks import check_table
 from lifeclose.report.sections.movement import why_no_movement
-from lifeclose.report.sections.safety import horizon_in_words
+from lifeclose.report.sections.safety_charts import horizon_in_words
 
 _NOTHING_PUBLISHED = "Nothing of this run is published, and earlier closes stand as they are."
 # By status: the verdict, its tone, and what follows from it.
@@ -56,7 +56,7 @@ def overview(close: Close) -> Overview:
         subject += f" at {long_date(summary['valuation_date'])}"
     if tone == "failed":
         answers = []
-    elif summary.get("reserve") is None:
+    elif not close.has_figures:
         answers = [_rows(close), _checks(close)]
     else:
         answers = [_reserve(close), _movement(close), _checks(close), _safety(close)]
@@ -95,7 +95,7 @@ def _movement(close: Close) -> Answer:
 
 def _checks(close: Close) -> Answer | None:
     counts = close.summary.get("checks")
-    if not counts:
+    if not counts or not any(counts.values()):
         return None
     detail = f"{COUNT(counts['warned'])} warned, {COUNT(counts['failed'])} failed."
     if grouped := close.summary.get("grouped"):
@@ -127,7 +127,7 @@ def _failure(close: Close) -> Section:
     return Section(
         "failure",
         "What failed, and what to do",
-        f"Put right what is listed here, then start lifeclose {close.audit['command']} again. "
+        f'Put right what is listed here, then start "lifeclose {close.audit["command"]}" again. '
         "There is nothing to clean up first.",
         check_table(close, "Failed checks", failed),
         messages("Problems", problems),

@@ -1,8 +1,9 @@
 """`report.html`: one file with no script and nothing to fetch, whose size does not grow with the portfolio."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
@@ -16,11 +17,28 @@ from lifeclose.report.overview import Overview
 _MOST_CHARACTERS = {"name": 120, "code": 120, "status": 10, "prose": 2_000}
 # Of text in one table. With a fixed number of tables and charts, this keeps the page under 2 MB.
 _MOST_BYTES = 30_000
+_LONGEST_WORD, _NARROWEST_TEXT = 24, 12
 
 
 class _Cell(NamedTuple):
     text: str
     kind: str
+
+    @property
+    def is_long(self) -> bool:
+        """Whether it holds a word that has to be broken, as ordinary words must not be."""
+        return self.kind != "number" and self._longest_word > _LONGEST_WORD
+
+    @property
+    def least_width(self) -> int:
+        """In characters, with the space to the next cell."""
+        return 2 + (
+            _NARROWEST_TEXT if self.is_long else max(self._longest_word, _NARROWEST_TEXT * (self.kind == "prose"))
+        )
+
+    @property
+    def _longest_word(self) -> int:
+        return max(map(len, self.text.split()), default=0)
 
 
 class _Line(NamedTuple):
@@ -30,11 +48,15 @@ class _Line(NamedTuple):
 
 
 class _Shown(NamedTuple):
-    """The part of a table that is on the page. `rest` says where the other rows are."""
+    """The part of a table that is on the page. `rest` says where the other rows are.
+
+    `characters` is its least width, from which the type is made small enough for paper.
+    """
 
     headings: list[_Cell]
     lines: list[_Line]
     rest: str
+    characters: int
 
 
 def render_page(overview: Overview, sections: Sequence[Section]) -> str:
@@ -52,9 +74,19 @@ def _template() -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"shown": _shown, "svg": lambda chart: Markup(svg(chart)), "text": _text, "counted": counted}
+    environment.filters |= {"in_pairs": _in_pairs, "shown": _shown, "text": _text, "counted": counted}
+    environment.filters["svg"] = lambda chart: Markup(svg(chart))
     environment.tests["chart"] = lambda block: isinstance(block, Chart)
     return environment.get_template("page.html.jinja")
+
+
+def _in_pairs(section: Section) -> Iterator[tuple[bool, list[Table | Chart]]]:
+    """The blocks on the page, line by line: two halves side by side, or a table across the whole width."""
+    on_page = [block for block in section.blocks if isinstance(block, Chart) or block.page_rows]
+    for are_halves, neighbours in groupby(on_page, lambda block: isinstance(block, Chart) or block.half):
+        blocks, abreast = list(neighbours), 2 if are_halves else 1
+        for first in range(0, len(blocks), abreast):
+            yield are_halves, blocks[first : first + abreast]
 
 
 def _shown(table: Table) -> _Shown:
@@ -71,9 +103,11 @@ def _shown(table: Table) -> _Shown:
     if len(lines) < table.rows_in_all:
         place = "report.xlsx" if len(table.rows) == table.rows_in_all else table.source
         rest = f"The first {len(lines):,} of {table.rows_in_all:,} are shown. All are in {place}."
-    if table.total:
-        lines.append(_line({**table.total, "emphasis": "sum"}, columns))
-    return _Shown([_Cell(column.title, _kind(column)) for column in columns], lines, rest)
+    if table.last_line:
+        lines.append(_line(table.last_line, columns))
+    headings = [_Cell(column.title, _kind(column)) for column in columns]
+    by_column = zip(headings, *(line.cells for line in lines), strict=True)
+    return _Shown(headings, lines, rest, sum(max(cell.least_width for cell in cells) for cells in by_column))
 
 
 def _line(row: Row, columns: Sequence[Column]) -> _Line:

@@ -23,6 +23,8 @@ _STYLES: dict[str, dict[str, Any]] = {
     "left": {"align": "left"},
     "prose": {"text_wrap": True},
     "link": {"font_color": "#1F4E79", "underline": 1},
+    # Keeps a text from turning into a formula when its cell is edited.
+    "quoted": {"quote_prefix": True},
     "sum": {"bold": True},
     "part": {"italic": True},
     "warned": {"bold": True, "font_color": "#8A5A00"},
@@ -72,6 +74,8 @@ class _Book:
             if text.startswith("<r>") and text.endswith("</r>"):
                 # XlsxWriter takes such a string for its own markup, unless it comes in pieces.
                 sheet.write_rich_string(row, column, text[0], text[1], text[2:], self.format(*styles))
+            elif text.lstrip().startswith(("=", "+", "-", "@")):
+                sheet.write_string(row, column, text, self.format(*styles, "quoted"))
             else:
                 sheet.write_string(row, column, text, self.format(*styles))
 
@@ -124,8 +128,8 @@ def _write_table(book: _Book, table: Table) -> None:
     sheet.autofilter(0, 0, len(table.rows), len(columns) - 1)
     # An empty line keeps what follows out of a filter or a sort.
     line = len(table.rows) + 2
-    if table.total:
-        _write_row(book, sheet, line, {**table.total, "emphasis": "sum"}, columns)
+    if table.last_line:
+        _write_row(book, sheet, line, table.last_line, columns)
         line += 1
     book.write(sheet, line, 0, _rest(table) or None, "part")
 

@@ -20,4 +20,5 @@ _EVIDENCE = (checks, rows, bases, warnings, audit)
 
 
 def sections(close: Close) -> list[Section]:
-    return [section for build in (*_FIGURES, *_EVIDENCE) if (section := build(close))]
+    builders = (*_FIGURES, *_EVIDENCE) if close.has_figures else _EVIDENCE
+    return [section for build in builders if (section := build(close))]

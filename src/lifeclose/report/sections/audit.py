@@ -27,7 +27,7 @@ def audit(close: Close) -> Section:
         "audit",
         "Audit record",
         "Each input is archived under its hash, and each entry of the ledger holds the hash of the one before. "
-        "With these, lifeclose verify shows whether anything was changed since, and lifeclose replay computes a "
+        'With these, "lifeclose verify" shows whether anything was changed since, and "lifeclose replay" computes a '
         "close again from the archive.",
         facts("Run", run, note=signing),
         Table(

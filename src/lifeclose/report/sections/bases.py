@@ -1,6 +1,7 @@
 """What the figures rest on: bases, products and conventions, and the run's warnings."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from math import comb
 from typing import Any
 
 from lifeclose.report.blocks import Column, Row, Section, Table, facts, messages
@@ -14,8 +15,8 @@ _AGE_RULES = {
     "calendar": "issue year less birth year",
     "exact": "exact",
 }
+_ORDINALS = ("first", "second", "third", "fourth", "fifth")
 _TERMS: dict[str, Callable[[Any], str]] = {
-    "ends_with_survivors": lambda sets: f"ends when the survivors are {' or '.join(sets)}",
     "premium_per_survivor": lambda _: "a premium for each survivor",
     "death_benefit": lambda _: "pays the sum on death",
     "loading": lambda loading: f"gross premium {RATE(loading)} above net",
@@ -56,7 +57,7 @@ def bases(close: Close) -> Section | None:
                 Column("basis", "Basis"),
                 Column("terms", "Terms", "prose"),
             ],
-            [_product(product) for product in close.products],
+            [_product(product) for product in close.summary["products"]],
         ),
         facts("Conventions", in_force),
     )
@@ -88,7 +89,11 @@ def _assumptions(basis: Row) -> Iterator[Row]:
 
 
 def _product(product: Row) -> Row:
-    terms = [f"{product['lives']} lives"] if product["lives"] > 1 else []
+    terms = (
+        [f"{product['lives']} lives", _stop_in_words(product["lives"], product["ends_with_survivors"])]
+        if product["lives"] > 1
+        else []
+    )
     terms += [describe(product[key]) for key, describe in _TERMS.items() if key in product]
     return {
         "product": product["product"],
@@ -96,3 +101,10 @@ def _product(product: Row) -> Row:
         "basis": ", ".join(product["bases"]),
         "terms": "; ".join(terms),
     }
+
+
+def _stop_in_words(lives: int, survivor_sets: Sequence[str]) -> str:
+    most = max(len(alive.split("+")) if alive != "none" else 0 for alive in survivor_sets)
+    if len(survivor_sets) < sum(comb(lives, size) for size in range(most + 1)):
+        return f"ends when those alive are one of: {', '.join(survivor_sets)}"
+    return f"ends at the {_ORDINALS[lives - most - 1] if most else 'last'} death"

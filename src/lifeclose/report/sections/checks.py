@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from lifeclose.report.blocks import Chart, Column, Row, Section, Table
+from lifeclose.report.blocks import PAGE_ROWS, Chart, Column, Row, Section, Table
 from lifeclose.report.close import Close
 from lifeclose.report.drawing import AMBER, LIGHT_BLUE, RED, amount_axis, legend
 from lifeclose.report.formats import COUNT, INDEX, counted
@@ -26,8 +26,16 @@ def check_table(close: Close, title: str, checks: Sequence[Row]) -> Table:
         Column("examples", "Examples", "prose", on_page=False),
         Column("advice", "What to look at", "prose", on_page=False),
     ]
-    rows = [{**check, "remark": check["advice"]} for check in checks]
+    rows = [{**check, "remark": _in_paragraphs(close, check)} for check in checks]
     return Table(title, columns, rows, source=close.file("checks"), page_rows=80)
+
+
+def _in_paragraphs(close: Close, check: Row) -> str:
+    """A check's advice, with each failing group and the policies to start with on lines of their own."""
+    advice = check["advice"]
+    for failure in (close.summary.get("grouped") or {}).get("failures", [])[:PAGE_ROWS]:
+        advice = advice.replace(f"{failure} ", f"{failure}\n")
+    return advice.replace(" Start with these policies:", "\nStart with these policies:")
 
 
 def checks(close: Close) -> Section | None:
@@ -56,9 +64,9 @@ def checks(close: Close) -> Section | None:
 
 def _trend(runs: Sequence[Row]) -> Table:
     columns = [
-        Column("run_id", "Run", "prose"),
+        Column("run_id", "Run"),
         Column("valuation_date", "Valuation date", on_page=False),
-        Column("command", "Command", "prose"),
+        Column("command", "Command"),
         *(Column(status, status.title(), COUNT) for status in reversed(_STATUSES)),
     ]
     return Table("Checks by run", columns, runs[::-1], "The latest run comes first.", page_rows=8, half=True)
@@ -70,8 +78,8 @@ def _trend_chart(runs: Sequence[Row]) -> Chart:
         for status, (colour, hatch) in _STATUSES.items():
             counts = np.array([run[status] for run in runs])
             if (some := counts > 0).any():
-                look = {"color": colour, "hatch": hatch, "edgecolor": "white", "linewidth": 0, "label": status.title()}
-                axes.bar(places[some], counts[some], 0.6, below[some], **look)  # type: ignore[arg-type]
+                bars = (places[some], counts[some], 0.6, below[some])
+                axes.bar(*bars, color=colour, hatch=hatch, edgecolor="white", linewidth=0, label=status.title())
             below += counts
         labelled = places[:: -((len(runs) + 3) // 4)]
         axes.set_xticks(labelled, [runs[place]["valuation_date"] for place in labelled])

@@ -22,7 +22,7 @@ class _Method(NamedTuple):
 METHODS = {
     "jecklin": _Method("Jecklin", "Policy year"),
     "attained_age": _Method("Attained age", "Attained age"),
-    "lidstone": _Method("Lidstone's Z", "Remaining term"),
+    "lidstone": _Method("Lidstone's Z (second opinion)", "Remaining term"),
 }
 _MARKERS = {
     "Jecklin": ("o", BLUE),
@@ -79,13 +79,20 @@ def tolerance_chart(close: Close, groups: Sequence[Row], number: int) -> Chart |
     cohort = " or ".join(sorted({METHODS[group["method"]].cohort for group in drawn}, reverse=True)).capitalize()
 
     def draw(axes: Axes) -> None:
-        axes.axhspan(-1, 1, facecolor=WASH, edgecolor=BLUE, linestyle="--", linewidth=0.7)
+        axes.axhspan(-1, 1, color=WASH, linewidth=0)
+        for edge in (-1, 1):
+            axes.axhline(edge, color=BLUE, linestyle="--", linewidth=0.7)
         for name, (marker, colour) in _MARKERS.items():
             if name in points:
                 cohorts, used = zip(*points[name], strict=True)
-                look = {"markersize": 7, "mew": 0} if name == "Outside" else {"fillstyle": "none", "mew": 0.8}
-                axes.plot(cohorts, np.clip(used, -_EDGE, _EDGE), marker, color=colour, label=name, **look)  # type: ignore[arg-type]
-        axes.set(ylim=(-reach, reach), ylabel="Difference, of that allowed")
+                look = (
+                    {"markersize": 7, "markeredgewidth": 0}
+                    if name == "Outside"
+                    else {"fillstyle": "none", "markeredgewidth": 0.8}
+                )
+                (marks,) = axes.plot(cohorts, np.clip(used, -_EDGE, _EDGE), marker, color=colour, label=name)
+                marks.update(look)
+        axes.set(ylim=(-reach, reach), ylabel="Share of the tolerance")
         axes.yaxis.set_major_locator(MultipleLocator(1 if reach > 2 else 0.5))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _PERCENT(value)))
         axes.figure.subplots_adjust(left=0.16)

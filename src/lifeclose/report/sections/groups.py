@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 from lifeclose.report.blocks import Column, Figure, Row, Section, Table, facts
 from lifeclose.report.close import Close
-from lifeclose.report.formats import COUNT, DECIMAL, DEVIATION, INDEX, RATE, SHARE, Number
+from lifeclose.report.formats import COUNT, DECIMAL, DEVIATION, INDEX, RATE, SHARE, counted
 from lifeclose.report.sections.group_charts import METHODS, cohort_chart, tolerance_chart
 
-_USED = Number(0, percent=True)
 _FEW_GROUPS = 5
 
 
@@ -46,8 +45,11 @@ def _verdict(grouped: Row, total: Row, by_method: Sequence[Row]) -> str:
     if grouped["within_tolerance"]:
         against = "the individual and the booked" if total["booked"] is not None else "the individual"
         return f"Every group, and the total, agrees with {against} reserves within its tolerance."
-    sentences = [f"Groups outside their tolerance: {_outside(by_method):,}."] if _outside(by_method) else []
-    return " ".join([*sentences, f"In total: {total['diagnosis']}"] if total["diagnosis"] else sentences)
+    outside = _outside(by_method)
+    sentences = [f"The tolerance is exceeded in {counted(outside, 'group')}."] if outside else []
+    if total["diagnosis"]:
+        sentences += ["The total is outside its tolerance.", total["diagnosis"]]
+    return " ".join(sentences)
 
 
 def _total(close: Close, grouped: Row, total: Row) -> Table:
@@ -96,16 +98,16 @@ def _by_method(close: Close, grouped: Row, by_method: Sequence[Row]) -> Table:
     columns = [
         Column("method", "Method", "prose"),
         Column("groups", "Groups", COUNT),
-        Column("outside", "Outside tolerance", COUNT),
         Column("policies", "Policies", COUNT),
         *close.amounts("group_reserve", "individual_reserve"),
         Column("difference", "Difference", close.amount.change),
         Column("deviation", "Deviation", DEVIATION),
+        Column("outside", "Groups outside", COUNT),
     ]
     notes = {
         "jecklin": f'Jecklin\'s cohorts use mean_age = "{grouped["mean_age"]}"; his own one-age figure is for '
         "comparison.",
-        "lidstone": "Lidstone's Z values premium-paying endowments once more, and stops no close.",
+        "lidstone": "Lidstone's Z is a rougher, second opinion on premium-paying endowments, and stops no close.",
     }
     return Table("Reconciliation by method", columns, rows, " ".join(notes.get(r["method"], "") for r in by_method))
 
@@ -120,7 +122,7 @@ def _furthest_off(close: Close, compared: Sequence[Row], by_method: Sequence[Row
         Column("status", "Status", "status"),
         Column("label", "Group", "prose"),
         *close.amounts("group_reserve", "individual_reserve", "booked_reserve"),
-        Column("used", "Tolerance used", _USED),
+        Column("used", "Tolerance used", SHARE),
         Column("remark", "Diagnosis", "prose", on_page=False),
     ]
     rows = [

@@ -32,8 +32,7 @@ def why_no_movement(close: Close) -> str:
 def movement(close: Close) -> Section | None:
     steps = close.summary.get("movement")
     if not steps:
-        explained = close.summary.get("reserve") is not None and close.summary["status"] != "failed"
-        return Section("movement", "Movement", why_no_movement(close)) if explained else None
+        return None if close.summary["status"] == "failed" else Section("movement", "Movement", why_no_movement(close))
     return Section(
         "movement",
         "Movement",
@@ -42,7 +41,12 @@ def movement(close: Close) -> Section | None:
         _waterfall(close, steps),
         Table(
             "Movement",
-            [Column("step", "Step", "prose"), Column("policies", "Policies", COUNT), *close.amounts("amount")],
+            [
+                Column("step", "Step", "prose"),
+                Column("whole", "Part of", on_page=False),
+                Column("policies", "Policies", COUNT),
+                *close.amounts("amount"),
+            ],
             [row for step in _STEPS for row in _rows(close, step)],
             half=True,
         ),
@@ -69,6 +73,7 @@ def _rows(close: Close, step: str) -> list[Row]:
             "step": _DETAILS.get(part["detail"], in_words(part["detail"])),
             "policies": "" if step == "ageing" else part["policies"],
             "amount": _figure(close, step, part["amount"]),
+            "whole": _STEPS[step],
             "emphasis": "part",
         }
         for part in parts
@@ -92,7 +97,7 @@ def _waterfall(close: Close, steps: Mapping[str, float]) -> Chart:
         axes.vlines(levels, [p - 0.31 for p in places], [p + 1.31 for p in places], color=MUTED, linewidth=0.6)
         if is_cut:
             axes.set_xlim(start, high + 0.05 * (high - low))
-        amount_axis(axes.xaxis, "Reserve", ticks=4)
+        amount_axis(axes.xaxis, "Reserve")
 
     note = (
         "The change of basis revalues the previous portfolio on today's bases. Ageing is what time did to the "

@@ -56,7 +56,7 @@ def _with_net_flow(splits: Row) -> Row:
 
 
 def _causes(splits: Row) -> list[Row]:
-    return [{"cause": in_words(cause), **parts} for cause, parts in splits["by_cause"].items()]
+    return [{"cause": in_words(cause), **parts} for cause, parts in splits["by_cause"].items() if any(parts.values())]
 
 
 def _lotteries(close: Close) -> Table:
@@ -83,7 +83,7 @@ def _lotteries(close: Close) -> Table:
         *close.amounts("extra_premium"),
     ]
     note = (
-        "The auxiliary rate is (i + α) / (1 − α), for interest i and a draw α. The extra premium is what the "
+        "The auxiliary rate is (i + α) / (1 − α), for interest i and a yearly draw α. The extra premium is what the "
         "product's policies cost a year beyond plain endowments, over all its bases."
     )
     return Table("Lottery endowments", columns, rows, note)

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 
-from lifeclose.report.blocks import Chart, Column, Figure, Row, Section, Table, facts, messages
+from lifeclose.report.blocks import PAGE_ROWS, Chart, Column, Figure, Row, Section, Table, facts, messages
 from lifeclose.report.close import MOST_ROWS, Close
 from lifeclose.report.drawing import BLUE, MOST_BARS, amount_axis, labelled_bars, whole_axis
 from lifeclose.report.formats import COUNT, DECIMAL, INDEX, SHARE, counted, in_words
 
-# The sheet of policies takes about a second to write at this size.
+# The sheet of policies takes about two seconds to write at this size.
 MOST_POLICIES = 10_000
 _BANDS = {"Up to 5": 5, "6 to 10": 10, "11 to 15": 15, "16 to 20": 20, "21 to 30": 30, "Over 30": float("inf")}
 _COSTS = ("gross_premium", "zillmer_reserve", "gross_reserve")
@@ -20,21 +20,20 @@ _POLICY_AMOUNTS = (
 )
 
 
-def reserves(close: Close) -> Section | None:
-    if close.summary.get("reserve") is None:
-        return None
+def reserves(close: Close) -> Section:
     products = close.products
     cohorts = close.rows("cohorts", of="results")
     return Section(
         "reserves",
         "Reserves",
         "The reserve is the present value of future benefits less future net premiums, policy by policy, on the "
-        "bases stated below. A cohort is the policies that are in the same policy year.",
-        _product_chart(close, products),
+        "bases stated below. A cohort is the policies in the same policy year. Amounts are in the currency of the "
+        "portfolio's file, and each is rounded on its own, so a sum can be off in its last digit.",
+        _product_chart(close, products) if len(products) > 1 else _totals(close),
         _cohort_chart(close, cohorts),
         _by_product(close, products),
         _by_band(close, products, cohorts),
-        _totals(close),
+        _totals(close) if len(products) > 1 else None,
         _with_costs(close, products),
         Table(
             "Reserves by cohort",
@@ -86,6 +85,7 @@ def _by_band(close: Close, products: Sequence[Row], cohorts: Sequence[Row]) -> T
         [{"product": product, **bands} for product, bands in by_product.items()],
         "The workbook has each year on its own.",
         total={"product": "Total", **total},
+        page_rows=PAGE_ROWS if len(total) > 1 else 0,
     )
 
 
@@ -109,7 +109,7 @@ def _with_costs(close: Close, products: Sequence[Row]) -> Table:
         "With costs",
         [Column("product", "Product"), *close.amounts(*_COSTS)],
         rows,
-        "Only products that have costs or a loading.",
+        "Only products with costs or a loading. The yearly gross premium includes policies that no longer pay.",
         total={"product": "Total"} | {key: close.summary[key] for key in _COSTS},
         half=True,
     )
@@ -139,7 +139,8 @@ def _policies(close: Close) -> Table:
 
 def _product_chart(close: Close, products: Sequence[Row]) -> Chart:
     bars = [(row["product"], row["reserve"]) for row in products]
-    if others := bars[MOST_BARS - 1 :] if len(bars) > MOST_BARS else []:
+    if len(bars) > MOST_BARS:
+        others = bars[MOST_BARS - 1 :]
         bars[MOST_BARS - 1 :] = [(counted(len(others), "other"), sum(reserve for _, reserve in others))]
     names, amounts = zip(*bars, strict=True)
 

@@ -65,6 +65,7 @@ def _counts(close: Close) -> Table:
         "policies": summary["policies"],
         "sum_insured": summary["sum_insured"],
     }
+    read = {"reason": "Read", "rows": summary["rows"]["read"], "policies": "", "sum_insured": "", "emphasis": "sum"}
     return Table(
         "Rows",
         [
@@ -73,7 +74,6 @@ def _counts(close: Close) -> Table:
             Column("policies", "Policies", COUNT),
             *close.amounts("sum_insured"),
         ],
-        [valued, *({**row, "reason": _REASONS[row["reason"]]} for row in summary["not_valued"])],
+        [valued, *({**row, "reason": _REASONS[row["reason"]]} for row in summary["not_valued"]), read],
         "The sum insured of rejected rows counts those in which it can be read." if summary["rows"]["rejected"] else "",
-        total={"reason": "Read", "rows": summary["rows"]["read"], "policies": "", "sum_insured": ""},
     )

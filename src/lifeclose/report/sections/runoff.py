@@ -23,10 +23,10 @@ def runoff(close: Close) -> Section | None:
     exits = [
         column
         for cause in causes
-        for column in (Column(cause, in_words(cause), number), Column(f"{cause}_sd", "± s.d.", number))
+        for column in (Column(cause, in_words(cause), number), Column(f"{cause}_sd", f"{in_words(cause)} s.d.", number))
     ]
     year, in_force = Column("year", "Year", INDEX), Column("in_force", "In force", number)
-    total = {"year": "All years"} | {key: sum(year[key] for year in years) for key in (*causes, *_CASH)}
+    total = {"year": "All"} | {key: sum(year[key] for year in years) for key in (*causes, *_CASH)}
     # The last years hold next to nothing, and would take up most of a chart.
     drawn = [year for year in years if year["in_force"] >= 1e-4 * policies]
     return Section(
@@ -36,34 +36,24 @@ def runoff(close: Close) -> Section | None:
         f"benefits less premiums sum to {close.amount(total['present_value'])}. That is the reserve at the start of "
         "each policy's risk year, its nearest anniversary, and so it can differ from the reserve at the valuation "
         "date.",
-        _in_force_chart(drawn, number),
         _cash_chart(close, drawn, total),
+        Table(
+            "Run-off of payments", [year, *close.amounts(*_CASH)], years, total=total, page_rows=_PAGE_YEARS, half=True
+        ),
         Table(
             "Run-off of policies",
             [year, in_force, *exits],
             years,
-            "Expected numbers, each with its standard deviation.",
+            "Expected numbers, each with its standard deviation (s.d.).",
             total,
             page_rows=_PAGE_YEARS,
         ),
-        Table("Run-off of payments", [year, *close.amounts(*_CASH)], years, total=total, page_rows=_PAGE_YEARS),
     )
 
 
 def _steps(years: Sequence[Row], key: str) -> tuple[list[float], list[float]]:
     """Each year's figure, from half a year before its number to half a year after."""
     return [year[key] for year in years], [number - 0.5 for number in range(len(years) + 1)]
-
-
-def _in_force_chart(years: Sequence[Row], number: Number) -> Chart:
-    def draw(axes: Axes) -> None:
-        axes.stairs(*_steps(years, "in_force"), fill=True, facecolor=WASH, edgecolor=BLUE, linewidth=1.2)
-        whole_axis(axes.xaxis, "Year")
-        amount_axis(axes.yaxis, "Policies")
-
-    first, last = years[0], years[-1]
-    description = f"From {number(first['in_force'])} in year 0 to {number(last['in_force'])} in year {last['year']}."
-    return Chart("Policies in force", description, draw)
 
 
 def _cash_chart(close: Close, years: Sequence[Row], total: Row) -> Chart:

@@ -11,8 +11,8 @@ _POINTS, _FACTOR = Number(4, signed=True, trim=True), Number(6, trim=True)
 
 
 def sensitivities(close: Close) -> Section | None:
-    changes, reserve = close.summary.get("sensitivities"), close.summary.get("reserve")
-    if not changes or reserve is None:
+    changes, reserve = close.summary["sensitivities"], close.summary["reserve"]
+    if not changes:
         return None
     rows = [
         {
@@ -25,8 +25,8 @@ def sensitivities(close: Close) -> Section | None:
         for name, change in changes.items()
     ]
     columns = [
-        Column("name", "Sensitivity", on_page=False),
-        Column("shock", "Shock", "prose"),
+        Column("name", "Name"),
+        Column("shock", "Shock"),
         Column("change", "Change", close.amount.change),
         Column("share", "Of reserve", SHARE.change),
         Column("reserve", "Shocked reserve", close.amount, on_page=False),
@@ -39,7 +39,9 @@ def sensitivities(close: Close) -> Section | None:
     def draw(axes: Axes) -> None:
         labelled_bars(axes, names, amounts, texts, colours=[LIGHT_BLUE if a > 0 else AMBER for a in amounts])
         axes.axvline(0, color=MUTED, linewidth=0.6)
-        amount_axis(axes.xaxis, "Change", ticks=4)
+        reach = 1.05 * max(map(abs, amounts)) or 1
+        axes.set_xlim(-reach, reach)
+        amount_axis(axes.xaxis, "Change")
 
     return Section(
         "sensitivities",
