@@ -40,6 +40,11 @@ def endowments(size: int, seed: int = 0) -> pd.DataFrame:
     )
 
 
+def with_exact_ages(frame: pd.DataFrame, seed: int = 0) -> pd.DataFrame:
+    """Each policy then has a cell of its own."""
+    return frame.assign(entry_age=frame.entry_age + np.round(np.random.default_rng([seed, 4]).random(len(frame)), 6))
+
+
 def single_lives(
     size: int,
     seed: int = 0,

@@ -121,6 +121,6 @@ ORDER BY reason;
 CREATE OR REPLACE TABLE booked_differences AS
 SELECT line, p.policy_id, booked_reserve, reserve, booked_reserve - reserve AS difference
 FROM policies AS p JOIN results USING (line)
-WHERE abs(booked_reserve - reserve) >= 0.005
+WHERE booked_reserve IS NOT NULL AND abs(booked_reserve - reserve) >= 0.005
 ORDER BY abs(difference) DESC, line
 LIMIT 20;

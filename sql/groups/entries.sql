@@ -13,9 +13,10 @@ SELECT
     END AS group_state
 FROM policies;
 
--- One row: the entry ages of one product, basis, sex, state and issue year.
+-- One row: the entry ages of one product, basis, sex, state and issue year; for a pension, of one step too.
 SELECT
-    product_no, basis_no, female, group_state, issue_year,
+    product_no, basis_no, female, group_state, issue_year * $generational AS issue_year,
+    CASE WHEN state IS NOT NULL THEN floor(entry_age * $pension_steps)::INTEGER END AS entry_step,
     min(whole_age) AS youngest, max(whole_age) AS oldest, max(year) AS longest,
     bool_or(entry_age > whole_age) AS exact_ages
 FROM keyed_policies

@@ -5,10 +5,10 @@ CREATE OR REPLACE TEMP TABLE followed AS
 SELECT
     was.policy_id, was.count, was.line, was.state AS was_state, today.state,
     least($elapsed, coalesce(was.term - was.duration, $elapsed)) AS exposure,
-    opening.reserve AS opening,
+    was_valued.reserve AS opening,
     coalesce(before.reserve, opening) AS revalued,
     coalesce(after.reserve, revalued) AS aged,
-    closing.reserve AS closing,
+    today_valued.reserve AS closing,
     before.line IS NULL AS not_revalued,
     coalesce(after.premiums_paid - before.premiums_paid, 0) AS premiums,
     coalesce(after.benefits_paid - before.benefits_paid, 0) AS benefits,
@@ -22,11 +22,11 @@ SELECT
         ELSE 'unexplained'
     END AS cause
 FROM previous.policies AS was
-JOIN previous.results AS opening USING (line)
+JOIN previous.results AS was_valued USING (line)
 LEFT JOIN revalued_results AS before USING (line)
 LEFT JOIN aged_results AS after USING (line)
 LEFT JOIN policies AS today ON today.policy_id = was.policy_id
-LEFT JOIN results AS closing ON closing.line = today.line
+LEFT JOIN results AS today_valued ON today_valued.line = today.line
 LEFT JOIN (SELECT policy_id, min(exit_cause) AS exit_cause FROM left_out GROUP BY ALL) AS ended
     ON ended.policy_id = was.policy_id;
 

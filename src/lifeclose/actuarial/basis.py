@@ -69,6 +69,10 @@ class Basis:
         """Every table by the name of its setting."""
         return {name: value for name, value in vars(self).items() if isinstance(value, BySex)}
 
+    @property
+    def is_generational(self) -> bool:
+        return any(one.is_generational for table in self.tables.values() for one in table)
+
     def shocked(self, *, interest: float = 0.0, mortality: float = 1.0) -> "Basis":
         """This basis with `interest` added and every death rate multiplied by `mortality`."""
         return replace(

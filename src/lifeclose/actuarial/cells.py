@@ -46,8 +46,7 @@ class Layout:
         self.products, self.bases = products, bases
         self.scale, units = _per_unit(policies)
         self.risk_year = policies.risk_year()
-        generational = any(one.is_generational for b in bases for pair in b.tables.values() for one in pair)
-        cell_key = _combined(_cell_columns(policies, generational))
+        cell_key = _combined(_cell_columns(policies, any(basis.is_generational for basis in bases)))
         amounts = (units.sum_insured, units.annuity, units.net_premium)
         position, example = _numbered(_combined((cell_key, self.risk_year, *amounts)))
 
@@ -154,10 +153,15 @@ def _dense(column: NDArray[Any]) -> tuple[Integers, int]:
 
 def _numbered(key: Integers) -> tuple[Integers, Integers]:
     """Each row's number among the distinct keys, and one row for each of them."""
-    number, count = _dense(key)
-    example = np.empty(count, np.int64)
-    example[number] = np.arange(len(key))
-    return number, example
+    low, span = int(key.min()), int(key.max()) - int(key.min()) + 1
+    # Marking the keys in a table is several times faster than hashing them, where they lie close together.
+    slot, span = (key - low, span) if span <= 8 * len(key) else _dense(key)
+    row = np.full(span, -1, np.int32)
+    row[slot] = np.arange(len(key), dtype=np.int32)
+    used = np.flatnonzero(row >= 0)
+    example = row[used]
+    row[used] = np.arange(len(used))
+    return row.take(slot), example
 
 
 def _run_starts(values: Integers) -> Integers:

@@ -26,7 +26,6 @@ _ROLES = {
     "married": Outside.NEAREST,
 }
 _WIDEST_AGE_GAP = 30
-_HIGHEST_SCALE = 20
 _FILE_KEYS = ("part", "sheet", "column", "where", "holds", "select_by", "encoding", "decimal")
 
 
@@ -91,12 +90,7 @@ def _per_sex(value: Any) -> tuple[Any, Any]:
 
 
 def _checked(name: str, settings: TableSettings) -> TableSettings:
-    """A setting that would do nothing, or would make every rate 1, is a mistake."""
-    if settings.scale > _HIGHEST_SCALE:
-        raise InputError(
-            f"[tables.{name}] scale = {settings.scale:g} looks like a percentage. Write it as a factor: "
-            f"{settings.scale:g}% is {settings.scale / 100:g}."
-        )
+    """A setting that would do nothing is a mistake."""
     idle = [key for key in _FILE_KEYS if getattr(settings, key) not in (None, {})]
     if idle and not isinstance(settings.source, str):
         raise InputError(f"[tables.{name}] {idle[0]} is only for a table that is read from a file. Remove it.")

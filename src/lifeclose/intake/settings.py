@@ -11,6 +11,7 @@ from lifeclose.actuarial.product import Kind, LotteryMethod
 from lifeclose.limits import MAX_AGE, MAX_LIVES, MAX_YEARS
 
 _HIGHEST_INTEREST = 0.25
+_HIGHEST_FACTOR = 20
 
 
 def _no_truth_value(value: Any) -> Any:
@@ -23,6 +24,12 @@ def _fraction_not_percentage(rate: float) -> float:
     if abs(rate) > _HIGHEST_INTEREST:
         raise ValueError(f"looks like a percentage. Write it as a fraction: {rate:g}% is {rate / 100:g}")
     return rate
+
+
+def _factor_not_percentage(factor: float) -> float:
+    if factor > _HIGHEST_FACTOR:
+        raise ValueError(f"looks like a percentage. Write it as a factor: {factor:g}% is {factor / 100:g}")
+    return factor
 
 
 def _lives_within_limit(lives: int) -> int:
@@ -70,6 +77,7 @@ Whole = Annotated[int, BeforeValidator(_no_truth_value)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 Interest = Annotated[Number, AfterValidator(_fraction_not_percentage)]
+Factor = Annotated[NonNegative, AfterValidator(_factor_not_percentage)]
 FileName = Annotated[str, BeforeValidator(_path_as_text), Field(min_length=1)]
 Cron = Annotated[str, AfterValidator(_cron)]
 # Tables, stop systems and age gaps take several shapes, so `intake.bases` and `intake.products` check them.
@@ -109,7 +117,7 @@ class TableSettings(Section):
     select_by: Literal["entry_age", "attained_age"] | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
-    scale: NonNegative = 1
+    scale: Factor = 1
     improvement: Shaped = None
     base_year: Annotated[Whole, Field(ge=1800, le=2200)] | None = None
 
@@ -201,7 +209,7 @@ class SafetySettings(Section):
 
 class ShockSettings(Section):
     interest: Interest = 0
-    mortality: NonNegative = 1
+    mortality: Factor = 1
 
 
 class ScheduleSettings(Section):

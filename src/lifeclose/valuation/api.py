@@ -10,7 +10,7 @@ import pandas as pd
 
 from lifeclose.errors import InputError
 from lifeclose.intake.config import read_config
-from lifeclose.intake.files import InputFiles
+from lifeclose.intake.files import InputFiles, home_expanded
 from lifeclose.intake.setup import build_setup
 from lifeclose.valuation.steps import Valuation
 
@@ -24,7 +24,7 @@ def prepare(
     source = config if isinstance(config, Mapping) else Path(config)
     folder = source.parent if isinstance(source, Path) else Path()
     if isinstance(portfolio, str | os.PathLike):
-        portfolio = str(Path(portfolio).expanduser().absolute())
+        portfolio = str(home_expanded(portfolio).absolute())
     elif portfolio is not None and not isinstance(portfolio, pd.DataFrame):
         raise InputError(f"The portfolio must be a pandas DataFrame or a path, not {type(portfolio).__name__}.")
     try:

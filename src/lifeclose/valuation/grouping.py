@@ -12,7 +12,7 @@ from lifeclose.actuarial.mean_ages import GAUSS_AGES, age_of_mean_rate, gauss_ru
 from lifeclose.database import Connection, records, registered, run, single_threaded
 from lifeclose.intake.setup import Setup
 from lifeclose.valuation.curves import Curve
-from lifeclose.valuation.lines import Lines
+from lifeclose.valuation.lines import PENSION_STEPS, Lines
 
 Sums = Mapping[str, Any]
 
@@ -21,7 +21,9 @@ def group_reserves(connection: Connection, setup: Setup) -> None:
     """Create `group_members` and `group_reserves`, from `policies` and the net premiums alone."""
     grouping = setup.config.grouping
     retirement = {"retirement_ages": str([product.retirement_age for product in setup.products.values()])}
-    lines = Lines(setup, records(run(connection, "groups/entries", retirement)))
+    generational = int(any(basis.is_generational for basis in setup.bases.values()))
+    entries = run(connection, "groups/entries", retirement, generational=generational, pension_steps=PENSION_STEPS)
+    lines = Lines(setup, records(entries))
     numbers = {
         "min_survival": f"{grouping.min_survival!r}::DOUBLE",
         "whole_within": f"{WHOLE_WITHIN!r}::DOUBLE",

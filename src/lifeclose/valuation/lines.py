@@ -19,8 +19,8 @@ from lifeclose.valuation.curves import Curve, why_not_grouped
 Entry = Mapping[str, Any]
 
 # Sharing an exact age between the two whole ones beside it is exact on one table. On a pension's several
-# tables it is not, so there it is shared between quarters of a year.
-_PENSION_STEPS = 4
+# tables it is not, so there it is shared between months.
+PENSION_STEPS = 12
 _FREQUENCIES = np.array([1, 2, 4, 12])
 
 
@@ -43,7 +43,8 @@ _SCHEMAS = {
     "pension_rates": _schema(
         int32="line age",
         string="state",
-        double="active_death disability retired_death disabled_death spouse_death married disability_ratio spouse_ratio",
+        double="active_death disability retired_death disabled_death spouse_death married"
+        " disability_ratio spouse_ratio",
     ),
 }
 
@@ -70,7 +71,7 @@ class Lines:
             by_curve.setdefault(curve, []).extend(members)
             kind |= curve.payments(product, setup.config.grouping.mean_age == "quadrature")
             number = list(by_curve).index(curve)
-            self._add("kinds", **kind, curve=number, steps=self._steps(curve), generational=int(curve.is_generational))
+            self._add("kinds", **kind, curve=number, steps=_steps(curve), generational=int(curve.is_generational))
         self.curves = list(by_curve)
         for number, (curve, members) in enumerate(by_curve.items()):
             self._add_curve(number, curve, members)
@@ -78,9 +79,6 @@ class Lines:
     @property
     def tables(self) -> dict[str, pa.Table]:
         return {name: pa.concat_tables(parts).combine_chunks() for name, parts in self._parts.items()}
-
-    def _steps(self, curve: Curve) -> int:
-        return _PENSION_STEPS if curve.state and self.exact_ages else 1
 
     def _add(self, table: str, **values: Any) -> None:
         """Rows from arrays of one length, and from single values that all rows share."""
@@ -104,8 +102,8 @@ class Lines:
             longest=max(entry["longest"] for entry in entries),
             makeham_c=curve.makeham_c,
         )
-        steps = self._steps(curve)
-        step, year = _entry_grid(entries, steps, curve.is_generational)
+        steps = _steps(curve)
+        step, year = _entry_grid(curve, entries)
         age, phase = np.divmod(step, steps)
         key = np.stack([age * curve.is_select, (year - age) * curve.is_generational, phase], axis=1)
         # The grid is in the order of age, so a line starts at the youngest entry that uses it.
@@ -131,17 +129,22 @@ class Lines:
         self._lines += len(first)
 
 
-def _entry_grid(entries: list[Entry], steps: int, generational: bool) -> tuple[Integers, Integers]:
-    """Each entry age, in steps, and issue year (0 where it does not matter) that may be looked up.
+def _steps(curve: Curve) -> int:
+    return PENSION_STEPS if curve.state else 1
 
-    A mean age can be any between a cohort's youngest and oldest, and a cohort spans two issue years.
-    """
-    year, youngest, oldest = np.array([(e["issue_year"] * generational, e["youngest"], e["oldest"]) for e in entries]).T
-    grid = []
-    for issue_year in np.unique(year):
-        near = np.abs(year - issue_year) <= 1
-        grid += [
-            (step, issue_year) for step in range(youngest[near].min() * steps, (oldest[near].max() + 1) * steps + 1)
-        ]
+
+def _entry_grid(curve: Curve, entries: list[Entry]) -> tuple[Integers, Integers]:
+    """Each entry age, in steps, and issue year (0 where it does not matter) that may be looked up."""
+    year = np.array([entry["issue_year"] * curve.is_generational for entry in entries])
+    grid = set()
+    if curve.state:
+        for entry, issue_year in zip(entries, year, strict=True):
+            grid |= {(entry["entry_step"] + above, issue_year) for above in {0, int(entry["exact_ages"])}}
+    else:
+        # A mean age can be any between a cohort's youngest and oldest, and a cohort spans two issue years.
+        youngest, oldest = np.array([(entry["youngest"], entry["oldest"]) for entry in entries]).T
+        for issue_year in np.unique(year):
+            near = np.abs(year - issue_year) <= 1
+            grid |= {(age, issue_year) for age in range(youngest[near].min(), oldest[near].max() + 2)}
     step, issue_years = np.array(sorted(grid)).T
     return step, issue_years
