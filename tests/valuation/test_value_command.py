@@ -86,3 +86,9 @@ def test_a_missing_file_is_named(case):
     done = value(case, "--portfolio", "absent.csv", "--json")
     assert done.returncode == 2
     assert "absent.csv: the file does not exist" in json.loads(done.stdout)["problems"][0]
+
+
+def test_a_control_total_that_does_not_match_is_warned_of(case):
+    with (case / "close.toml").open("a") as config:
+        config.write("\n[checks]\ncontrol_totals = { rows = 66 }\n")
+    assert "66.00 is stated for rows, but 65.00 was read" in value(case).stderr

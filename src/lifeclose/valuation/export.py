@@ -15,6 +15,7 @@ def export(valuation: Valuation, folder: Path, format: str) -> dict[str, Any]:
     """Write the tables and then the summary, which is returned. Refused input leaves only its rejected rows."""
     try:
         summary, only = valuation.summary, None
+        summary["warnings"] += _unmatched_totals(valuation)
     except InputError as error:
         summary, only = (
             {**valuation.partial_summary(), "status": "rejected", "problems": error.problems},
@@ -36,3 +37,13 @@ def export(valuation: Valuation, folder: Path, format: str) -> dict[str, Any]:
         for file in written:
             file.replace(folder / file.name)
     return summary
+
+
+def _unmatched_totals(valuation: Valuation) -> list[str]:
+    """Only a close checks stated totals, but a file that is plainly cut short must not pass in silence here."""
+    staged = valuation.stage()
+    return [
+        f"A total of {stated:,.2f} is stated for {name}, but {staged.totals[name]:,.2f} was read. A close would fail."
+        for name, stated in (*valuation.setup.config.checks.control_totals.items(), *staged.file_totals.items())
+        if abs(staged.totals.get(name, stated) - stated) >= 1
+    ]
