@@ -203,6 +203,28 @@ def test_survivors_may_be_partly_known(tmp_path):
     assert result.problems == [(3, "alive_1"), (3, "alive_2")]
 
 
+def test_six_lives(tmp_path):
+    six = {"product": "six"} | {f"age_{life}": 50 for life in range(2, 7)}
+    products = {"six": {"kind": "term", "lives": 6, "stop": {"death": 2}}, "first": PRODUCTS["joint"] | {"lives": 6}}
+    rows = [six | {"alive_6": 0}, six | {"product": "first"}, {}, six | {"alive_6": 0, "product": "first"}]
+
+    result = stage_rows(tmp_path, *rows, products=products)
+
+    assert result.column("entry_age_6") == [45, 45, None]
+    assert result.problems == [(5, "alive_6")]
+
+
+def test_a_users_header_or_code_is_never_sql(tmp_path):
+    header = 'x"; DROP TABLE policies; -- $a @b'
+    text = 'line,age,duration,"x""; DROP TABLE policies; -- $a @b"\nit\'s,70,5,100\n'
+    portfolio = {"columns": {"product": "line", "annuity": header}}
+
+    result = stage_file(tmp_path, text, portfolio=portfolio, products={"it's": {"kind": "annuity"}}, keep_raw=True)
+
+    assert result.column("product") == ["it's"]
+    assert (result.column("line", "raw"), result.column(header, "raw")) == ([2], ["100"])
+
+
 def test_sex_is_needed_only_where_a_table_or_the_age_gap_differs(tmp_path):
     bases = {
         "unisex": {"interest": 0, "mortality": 0.01, "disabled_mortality": {"M": 0.1, "F": 0.2}},

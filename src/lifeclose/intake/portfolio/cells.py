@@ -6,6 +6,7 @@ numbers and text stand in one column, `native_<name>` holds the numbers, which n
 """
 
 import datetime as dt
+from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -22,10 +23,12 @@ from lifeclose.limits import MAX_CELL_CHARACTERS, MAX_COLUMNS
 
 HEADER_SEARCH_ROWS = 200
 BATCH_ROWS = 100_000
+# A row with this many of our columns heads policies, even where another row or sheet has more.
+COLUMNS_OF_A_PORTFOLIO = 4
 
 
 @dataclass
-class Source:
+class Source(ABC):
     """An opened portfolio. `date_format` is the one that the file itself declares."""
 
     label: str
@@ -38,9 +41,9 @@ class Source:
     def __post_init__(self) -> None:
         check_row_limits(self.headers, f"{self.label}, header")
 
+    @abstractmethod
     def load(self, connection: Connection, positions: Mapping[str, int]) -> None:
         """Create the view `cells` from the columns at these positions."""
-        raise NotImplementedError
 
 
 class Header(NamedTuple):
@@ -59,6 +62,8 @@ def find_header(rows: Iterable[Sequence[Any]], wanted: Collection[str]) -> Heade
     """The first row with the most of the wanted headers (given folded), or else with the most words."""
     best = Header(0, 0, 0)
     for position, row in enumerate(rows):
+        if best.known >= COLUMNS_OF_A_PORTFOLIO and position > best.position + 1:
+            break
         words = {cell for cell in row[: MAX_COLUMNS + 1] if isinstance(cell, str) and cell.strip()}
         if len(words) > best.known:
             folded = {fold(word[:200]) for word in words}

@@ -94,7 +94,10 @@ class DelimitedSource(Source):
         width, usual = len(self.headers), self._usual_width()
         for line, fields, fault in self._records():
             if len(fields) not in (width, usual) or "".join(fields[min(width, usual) :]).strip():
-                fault = fault or f"has {len(fields)} fields where the header has {min(width, usual)}"
+                fault = (
+                    fault
+                    or f"has {len(fields)} field{'s' * (len(fields) > 1)} where the header has {min(width, usual)}"
+                )
             kept = [field if at == id_position else "" for at, field in enumerate(fields)] if fault else fields
             yield Record(line, kept + [""] * (width - len(kept)), fault)
 

@@ -64,6 +64,8 @@ class ParquetSource(Source):
                 cells = {f"cell_{name}": _scannable(batch[field]) for name, field in fields.items()}
                 yield pa.table({"line": lines, "fault": pa.nulls(len(batch), pa.string()), **cells})
                 start += len(batch)
+            if start - 1 != self.file.metadata.num_rows:
+                raise ValueError(f"{start - 1:,} of its {self.file.metadata.num_rows:,} rows can be read")
 
 
 def open_frame(frame: Any, label: str) -> Source:

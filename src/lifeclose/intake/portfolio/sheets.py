@@ -11,6 +11,7 @@ from lifeclose.database import Connection
 from lifeclose.errors import InputError
 from lifeclose.intake.portfolio.cells import (
     BATCH_ROWS,
+    COLUMNS_OF_A_PORTFOLIO,
     HEADER_SEARCH_ROWS,
     Source,
     cell_text,
@@ -23,9 +24,6 @@ from lifeclose.intake.portfolio.mapping import listed
 from lifeclose.intake.portfolio.words import Vocabulary
 from lifeclose.intake.settings import PortfolioSettings
 from lifeclose.intake.workbook import open_workbook, sheet_rows, unreadable_cells
-
-# A sheet with this many of our columns holds policies, even where another sheet has many more.
-_COLUMNS_OF_A_PORTFOLIO = 4
 
 
 @dataclass(kw_only=True)
@@ -60,7 +58,7 @@ def open_sheet(path: Path, label: str, settings: PortfolioSettings, wanted: Coll
     found = {name: header for name, header in found.items() if header.words}
     if not found:
         raise InputError(f"{label}: the {'workbook' if chosen == names else 'sheet'} is empty, or has no header.")
-    enough = min(0.6 * max(header.known for header in found.values()), _COLUMNS_OF_A_PORTFOLIO)
+    enough = min(0.6 * max(header.known for header in found.values()), COLUMNS_OF_A_PORTFOLIO)
     sheet, *rivals = (name for name, header in found.items() if header.known >= enough)
     if rivals:
         raise InputError(
