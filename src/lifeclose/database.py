@@ -9,7 +9,9 @@ from string import Template
 from typing import Any
 
 import duckdb
-from duckdb import DuckDBPyConnection as Connection
+
+
+Connection = duckdb.DuckDBPyConnection
 
 _SETTINGS: dict[str, Any] = {
     "autoinstall_known_extensions": False,

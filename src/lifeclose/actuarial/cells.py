@@ -99,7 +99,7 @@ def _per_unit(policies: Policies) -> tuple[Array, Policies]:
     scale = policies.sum_insured + policies.annuity
     mixed = (has_sum & has_annuity) | ~np.isnan(policies.net_premium)
     if not mixed.any():
-        return scale, replace(policies, sum_insured=has_sum, annuity=has_annuity)  # type: ignore[arg-type]
+        return scale, replace(policies, sum_insured=has_sum, annuity=has_annuity)
     return np.where(mixed, 1.0, scale), replace(
         policies,
         sum_insured=np.where(mixed, policies.sum_insured, has_sum),

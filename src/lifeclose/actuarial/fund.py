@@ -87,7 +87,7 @@ class Tally:
             extra = priced.equivalence_premium - plain.equivalence_premium
             part.extra_premiums[chunk.product.name] = float((extra * size).sum())
 
-        factors = gamma_nodes(horizon.mortality_uncertainty)[0] if horizon.mortality_uncertainty else []
+        factors = gamma_nodes(horizon.mortality_uncertainty)[0] if horizon.mortality_uncertainty else np.empty(0)
         bases = [chunk.basis.shocked(mortality=factor) for factor in factors]
         chains = [describe(chunk.product, basis, chunk.cells, chunk.years).chain for basis in bases]
         uncertain = np.zeros((len(chains), 5))

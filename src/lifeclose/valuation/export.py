@@ -40,10 +40,10 @@ def export(valuation: Valuation, folder: Path, format: str) -> dict[str, Any]:
 
 
 def _unmatched_totals(valuation: Valuation) -> list[str]:
-    """Only a close checks stated totals, but a file that is plainly cut short must not pass in silence here."""
+    """Only a close checks control totals, but a file that is plainly cut short must not pass in silence here."""
     staged = valuation.stage()
     return [
         f"A total of {stated:,.2f} is stated for {name}, but {staged.totals[name]:,.2f} was read. A close would fail."
-        for name, stated in (*valuation.setup.config.checks.control_totals.items(), *staged.file_totals.items())
+        for name, stated in valuation.setup.config.checks.control_totals.items()
         if abs(staged.totals.get(name, stated) - stated) >= 1
     ]

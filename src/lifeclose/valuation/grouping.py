@@ -107,7 +107,7 @@ def _cohort_ages(cohort: Sums, curve: Curve, rule: str) -> tuple[float, float]:
         else (lambda weights: age_of_mean_rate(ages, rates, weights))
     )
 
-    def age(*weights: Array) -> float:
+    def age(*weights: Any) -> float:
         """By the first weights that weigh anything: pure endowments have no sum on death."""
         return solve(next((w for w in weights if w.sum() != 0), np.ones_like(ages)))
 

@@ -56,7 +56,8 @@ def survivor_chain(product: Product, basis: Basis, cells: Policies, years: int) 
             rates *= covered
     survival = [1 - rates for rates in death]
     states = {alive: state for state, alive in enumerate(product.running_sets)}
-    stay, moves, stops = [], [], {}
+    stay, stops = [], {}
+    moves: list[Move] = []
     for alive, state in states.items():
         for survivors in _subsets(alive):
             factors = [(survival if survivors >> life & 1 else death)[life] for life in _members(alive)]
