@@ -96,13 +96,17 @@ def diff(
     if as_json:
         show_json(comparison)
         return
+    figures = comparison["figures"]
+    headlines = {name: pair for name, pair in figures.items() if name.count(".") < 2 and list not in map(type, pair)}
     for part in ("settings", "inputs", "versions", "checks", "figures"):
-        if values := comparison[part]:
+        if values := (headlines or figures) if part == "figures" else comparison[part]:
             header = (part.capitalize(), comparison["first"], comparison["second"], "")
             show_table(header, (_difference_row(name, *pair) for name, pair in values.items()))
             show()
         else:
             show(f"{part.capitalize()}: the same\n")
+    if headlines and len(figures) > len(headlines):
+        show(f"Finer details that differ: {len(figures) - len(headlines):,}. --json lists them.\n")
     if comparison["rows"]:
         _show_rows(comparison["rows"])
 
@@ -114,7 +118,7 @@ def _difference_row(name: str, first: Any, second: Any) -> tuple[str, ...]:
 
 def _cell(value: Any, sign: str = "") -> str:
     if type(value) in (int, float):
-        return format(value, sign + (",.2f" if type(value) is float and abs(value) >= 100 else ",.10g"))
+        return format(value, sign + ("," if type(value) is int else ",.2f" if abs(value) >= 100 else ".6g"))
     text = "none" if value is None else str(value)
     return text if len(text) <= _LONGEST_VALUE else f"{text[: _LONGEST_VALUE - 3]}..."
 

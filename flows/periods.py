@@ -25,7 +25,8 @@ def missed_periods(schedule: ScheduleSettings, published: Collection[dt.date], n
         return []
     zone = ZoneInfo(schedule.timezone)
     missed: list[dt.date] = []
-    while slot := next(CronSim(schedule.cron, now.astimezone(zone), reverse=True), None):
+    now = dt.datetime.fromtimestamp(now.timestamp(), zone)  # Prefect's times are of a class with its own arithmetic.
+    while slot := next(CronSim(schedule.cron, now, reverse=True), None):
         date = period_end_before(slot, schedule)
         if date <= max(published):
             break

@@ -4,8 +4,9 @@ import os
 import shutil
 import socket
 import sqlite3
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from small_office import DECEMBER, JANUARY, lifeclose, write_office
@@ -23,29 +24,35 @@ def prefect_home(tmp_path_factory):
         yield home
 
 
-@pytest.fixture(scope="session")
-def server_url(prefect_home):
+@contextmanager
+def prefect_settings(**environment):
+    """Prefect reads its environment once. This makes it read it again, for this process and those it starts."""
     from prefect.context import SettingsContext
     from prefect.settings import Profile, Settings
 
-    from lifeclose.flows.server import OwnServer
+    with (
+        mock.patch.dict(os.environ, environment),
+        SettingsContext(profile=Profile(name="tests"), settings=Settings()),
+    ):
+        yield
 
-    with SettingsContext(profile=Profile(name="tests"), settings=Settings()):
+
+@pytest.fixture(scope="session")
+def server_url(prefect_home):
+    from lifeclose.flows.server import OwnServer
+    from lifeclose.flows.standalone import import_slow_libraries
+
+    with prefect_settings():
         server = OwnServer(temporary=True)
+    import_slow_libraries()
     yield server.url
     server.stop()
 
 
 @pytest.fixture(scope="module")
 def server(server_url):
-    """Directs this process, and those that it starts, to the shared server."""
-    from prefect.context import SettingsContext
-    from prefect.settings import Profile, Settings
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PREFECT_API_URL", server_url)
-        with SettingsContext(profile=Profile(name="tests"), settings=Settings()):
-            yield server_url
+    with prefect_settings(PREFECT_API_URL=server_url):
+        yield server_url
 
 
 @pytest.fixture
@@ -73,17 +80,18 @@ def serverless_again(serverless, server_url, prefect_home):
     return serverless
 
 
-@pytest.fixture(scope="module")
-def _closed_office(server, tmp_path_factory):
+@pytest.fixture(scope="session")
+def _closed_office(server_url, tmp_path_factory):
     config = write_office(tmp_path_factory.mktemp("office"))
     for date in (DECEMBER, JANUARY):
-        outcome = lifeclose("run", config, "--date", date)
+        with prefect_settings(PREFECT_API_URL=server_url):
+            outcome = lifeclose("run", config, "--date", date)
         assert outcome.status == 0, outcome.err
     return config
 
 
 @pytest.fixture
-def closed(_closed_office, tmp_path):
+def closed(_closed_office, server, tmp_path):
     """The config of an office that has closed December and January, and has since been moved."""
     return shutil.copytree(_closed_office.parent, tmp_path / "office") / "close.toml"
 

@@ -153,7 +153,7 @@ def test_explain_takes_a_policy_from_the_run_or_values_it_now(closed):
     delete_originals(closed)
     assert explained()["run_id"] == SECOND
     assert explained("--date", DECEMBER) == explained("--run", "1")
-    assert explained("--run", "1")["results"] == now["results"]
+    assert explained("--run", "1")["figures"] == now["figures"]
     assert f"{reserves['P008']:,.2f}" in lifeclose("explain", closed, "P008", "--run", "1").out
     assert lifeclose("explain", closed, "P999").status == 2
 

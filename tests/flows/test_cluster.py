@@ -1,7 +1,7 @@
 import os
-import signal
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -14,7 +14,7 @@ FIGURES = ("reserve", "variance_year", "variance_runoff", "grouped", "safety", "
 
 @pytest.fixture(autouse=True)
 def small_partitions(monkeypatch):
-    monkeypatch.setattr("lifeclose.valuation.partitions.PARTITION_ROWS", 5)
+    monkeypatch.setattr("lifeclose.valuation.partitions.PARTITION_ROWS", 8)
 
 
 @pytest.fixture(scope="module")
@@ -89,7 +89,7 @@ def test_a_plain_script_gets_a_local_cluster_that_stays_on_loopback_and_dies_wit
         "from lifeclose.flows import close\n"
         "from lifeclose.valuation import Valuation\n"
         "def pause(valuation):\n"
-        "    print(valuation.connection.sql('SELECT count(*) FROM results').fetchone()[0], flush=True)\n"
+        "    print(valuation.connection.execute('SELECT count(*) FROM results').fetchone()[0], flush=True)\n"
         "    input()\n"
         "Valuation.group_reserves = pause\n"
         "close(sys.argv[1])\n"
@@ -97,7 +97,7 @@ def test_a_plain_script_gets_a_local_cluster_that_stays_on_loopback_and_dies_wit
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
     with psutil.Popen([sys.executable, tmp_path / "script.py", config], text=True, **pipes) as script:
         try:
-            assert script.stdout.readline() == "48\n"
+            assert script.stdout.readline() == "48\n", script.stderr.read()
             children = script.children(recursive=True)
             assert len(children) >= 2
             links = [link for process in [script, *children] for link in process.net_connections()]
@@ -105,7 +105,8 @@ def test_a_plain_script_gets_a_local_cluster_that_stays_on_loopback_and_dies_wit
             files = [file.path for child in children for file in child.open_files()]
             assert not [path for path in files if path.startswith(str(tmp_path))]
         finally:
-            script.send_signal(signal.SIGKILL)
+            with suppress(psutil.NoSuchProcess):
+                script.kill()
     wait_until(lambda: have_ended(children), "the workers to end")
 
 
