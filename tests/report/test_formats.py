@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from report_files import number
 
-from lifeclose.report.formats import COUNT, INDEX, RATE, SHARE, Number, amount_format, printable
+from lifeclose.report.formats import COUNT, INDEX, RATE, SHARE, Number, amount_format, printable, significant
 
 
 @pytest.mark.parametrize(
@@ -57,3 +57,8 @@ def test_any_text_can_be_written_and_is_bounded(text):
     shown = printable(text + "\udcff\x00", 20)
     assert len(shown) <= 20
     assert b"\x00" not in shown.encode()
+
+
+@pytest.mark.parametrize(("values", "text"), [([11.594, None], "11.59"), ([0.00347, 5], "0.0035"), ([0], "0.00")])
+def test_small_loading_of_a_large_portfolio_keeps_two_digits(values, text):
+    assert significant(values)(values[0]) == text

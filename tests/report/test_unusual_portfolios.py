@@ -61,6 +61,13 @@ def test_portfolio_with_nothing_to_group_claims_no_agreement(tmp_path):
     assert "ends when those alive are one of: none, 1" in written.page.text
 
 
+def test_groups_that_are_allowed_no_difference(tmp_path):
+    checks = {"cohort_tolerance": 0, "materiality": 0}
+    written = reported(tmp_path, ordinary(), checks=checks, grouping={"mean_age": "q"})
+    assert_clean(written)
+    assert "Marks beyond 400% are drawn there." in written.page.text
+
+
 def test_same_close_gives_the_same_bytes_whatever_the_users_chart_settings(tmp_path):
     with lifeclose.value(REFERENCE / "pension" / "close.toml") as valuation:
         first = report(valuation, tmp_path / "first", checked=False)

@@ -26,6 +26,10 @@ class Close:
         return self.summary["status"] == "published"
 
     @property
+    def was_stopped(self) -> bool:
+        return self.summary["status"] in ("failed", "rejected")
+
+    @property
     def has_figures(self) -> bool:
         """False before the valuation, and where it gave figures that are not finite, which a check then reports."""
         totals = [self.summary, *(self.summary.get("products") or ())]

@@ -45,6 +45,11 @@ _STYLE = {
     "lines.markersize": 4,
     "hatch.linewidth": 0.6,
     "legend.frameon": False,
+    "legend.borderaxespad": 0.4,
+    "legend.borderpad": 0,
+    "legend.columnspacing": 0.8,
+    "legend.handlelength": 1.6,
+    "legend.handletextpad": 0.3,
     "xtick.color": MUTED,
     "xtick.major.size": 2.5,
     "ytick.color": MUTED,
@@ -122,8 +127,8 @@ def labelled_bars(
         axes.text(0.997, place, text, ha="right", va="center", transform=across)
 
 
-def logarithmic_ticks(axis: Axis, number: Number) -> None:
-    axis.set_major_locator(LogLocator(numticks=7))
+def logarithmic_ticks(axis: Axis, number: Number, most: int) -> None:
+    axis.set_major_locator(LogLocator(numticks=most))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
     axis.grid(True)
@@ -131,15 +136,7 @@ def logarithmic_ticks(axis: Axis, number: Number) -> None:
 
 def legend(axes: Axes) -> None:
     """In one line above the plot, where it hides nothing."""
-    axes.legend(
-        loc="lower left",
-        bbox_to_anchor=(0, 1),
-        ncols=4,
-        borderaxespad=0.4,
-        borderpad=0,
-        columnspacing=1,
-        handletextpad=0.4,
-    )
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4)
 
 
 def _limits(axis: Axis) -> tuple[float, float]:

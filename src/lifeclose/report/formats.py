@@ -76,6 +76,12 @@ def amount_format(size: float | None) -> Number:
     return Number(0 if size >= 1e6 else 2 if size >= 1e3 else 4)
 
 
+def significant(values: Iterable[float | None]) -> Number:
+    """Two decimals, or up to six where the smallest of these needs them to show two digits."""
+    smallest = min((abs(value) for value in values if value), default=1.0)
+    return Number(min(max(1 - math.floor(math.log10(smallest)), 2), 6))
+
+
 def printable(text: object, most: int) -> str:
     """Text that any page or sheet can hold, cut to `most` characters with a mark where it was cut."""
     whole = str(text)

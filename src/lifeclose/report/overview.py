@@ -54,7 +54,7 @@ def overview(close: Close) -> Overview:
     subject = "Data check" if audit["command"] == "check" else "Actuarial close"
     if summary.get("valuation_date"):
         subject += f" at {long_date(summary['valuation_date'])}"
-    if tone == "failed":
+    if close.was_stopped:
         answers = []
     elif not close.has_figures:
         answers = [_rows(close), _checks(close)]
@@ -71,7 +71,7 @@ def overview(close: Close) -> Overview:
         consequence=consequence,
         answers=[answer for answer in answers if answer],
         warnings=len(summary["warnings"]),
-        failure=_failure(close) if tone == "failed" else None,
+        failure=_failure(close) if close.was_stopped else None,
     )
 
 
@@ -88,8 +88,8 @@ def _movement(close: Close) -> Answer:
     if not movement:
         return Answer("Movement", "Not analysed", why_no_movement(close), "movement")
     opening, change = movement["opening"], movement["closing"] - movement["opening"]
-    share = f"{SHARE.change(change / opening)} on" if opening > 0 and not close.amount.is_zero(opening) else "From"
-    detail = f"{share} {close.amount(opening)} at {long_date(close.summary['previous_date'])}."
+    detail = f"From {close.amount(opening)} at {long_date(close.summary['previous_date'])}"
+    detail += f", or {SHARE.change(change / opening)}." if opening > 0 and not close.amount.is_zero(opening) else "."
     return Answer("Movement", Figure(change, close.amount.change), detail, "movement")
 
 

@@ -32,9 +32,9 @@ class _Cell(NamedTuple):
     @property
     def least_width(self) -> int:
         """In characters, with the space to the next cell."""
-        return 2 + (
-            _NARROWEST_TEXT if self.is_long else max(self._longest_word, _NARROWEST_TEXT * (self.kind == "prose"))
-        )
+        if self.is_long:
+            return 2 + _NARROWEST_TEXT
+        return 2 + max(self._longest_word, _NARROWEST_TEXT if self.kind == "prose" else 0)
 
     @property
     def _longest_word(self) -> int:

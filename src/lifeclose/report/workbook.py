@@ -71,13 +71,9 @@ class _Book:
             sheet.write_datetime(row, column, value, self.format(*styles, "left", number="yyyy-mm-dd"))
         elif value and not isinstance(value, Figure):
             text = printable(value, _MOST_CHARACTERS)
-            if text.startswith("<r>") and text.endswith("</r>"):
-                # XlsxWriter takes such a string for its own markup, unless it comes in pieces.
-                sheet.write_rich_string(row, column, text[0], text[1], text[2:], self.format(*styles))
-            elif text.lstrip().startswith(("=", "+", "-", "@")):
-                sheet.write_string(row, column, text, self.format(*styles, "quoted"))
-            else:
-                sheet.write_string(row, column, text, self.format(*styles))
+            if text.lstrip().startswith(("=", "+", "-", "@")):
+                styles += ("quoted",)
+            sheet.write_string(row, column, text, self.format(*styles))
 
 
 def render_workbook(overview: Overview, sections: Sequence[Section]) -> bytes:

@@ -1,5 +1,6 @@
 """How each check came out, and how the checks of earlier runs did."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,7 +12,7 @@ from lifeclose.report.drawing import AMBER, LIGHT_BLUE, RED, amount_axis, legend
 from lifeclose.report.formats import COUNT, INDEX, counted
 
 _STATUSES = {"failed": (RED, "xxxx"), "warned": (AMBER, "////"), "passed": (LIGHT_BLUE, "")}
-_RUNS_DRAWN = 24
+_RUNS_DRAWN, _RUNS_LABELLED = 24, 3
 
 
 def check_table(close: Close, title: str, checks: Sequence[Row]) -> Table:
@@ -81,10 +82,10 @@ def _trend_chart(runs: Sequence[Row]) -> Chart:
                 bars = (places[some], counts[some], 0.6, below[some])
                 axes.bar(*bars, color=colour, hatch=hatch, edgecolor="white", linewidth=0, label=status.title())
             below += counts
-        labelled = places[:: -((len(runs) + 3) // 4)]
-        axes.set_xticks(labelled, [runs[place]["valuation_date"] for place in labelled])
-        axes.set(xlabel="Valuation date of the run", xlim=(-0.7, len(runs) - 0.3))
-        axes.figure.subplots_adjust(right=0.92)
+        labelled = places[:: -math.ceil(len(runs) / _RUNS_LABELLED)]
+        axes.set_xticks(labelled, [runs[place]["run_id"] for place in labelled])
+        axes.set(xlabel="Run", xlim=(-0.7, len(runs) - 0.3))
+        axes.figure.subplots_adjust(right=0.89)
         amount_axis(axes.yaxis, "Checks")
         legend(axes)
 

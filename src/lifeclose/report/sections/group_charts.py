@@ -104,7 +104,8 @@ def tolerance_chart(close: Close, groups: Sequence[Row], number: int) -> Chart |
         notes.append(f"Marks beyond {_EDGE:.0%} are drawn there.")
     if len(drawn) < number:
         notes.append(f"Of {number:,} groups, the {len(drawn):,} furthest off are drawn.")
-    description = f"Of {counted(number, 'group')}, the furthest off uses {furthest:.0%} of its tolerance."
+    share = f"over {_EDGE:.0%}" if furthest > _EDGE else f"{furthest:.0%}"
+    description = f"Of {counted(number, 'group')}, the furthest off uses {share} of its tolerance."
     return Chart("Differences and their tolerance", description, draw, " ".join(notes))
 
 

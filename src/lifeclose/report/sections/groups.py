@@ -142,8 +142,8 @@ def _booked_differences(close: Close) -> Table:
         *close.amounts("booked_reserve", "reserve"),
         Column("difference", "Booked less ours", close.amount.change),
     ]
-    note = "The policies whose booked reserve lies furthest from ours."
-    return Table("Largest booked differences", columns, close.table("booked_differences"), note, page_rows=10)
+    note = "The policies whose booked reserve lies furthest from ours, twenty at most."
+    return Table("Largest booked differences", columns, close.table("booked_differences"), note)
 
 
 def _all_groups(close: Close, each: Sequence[Row]) -> Table:

@@ -32,7 +32,8 @@ def why_no_movement(close: Close) -> str:
 def movement(close: Close) -> Section | None:
     steps = close.summary.get("movement")
     if not steps:
-        return None if close.summary["status"] == "failed" else Section("movement", "Movement", why_no_movement(close))
+        # A run that was stopped may not have come as far as comparing.
+        return None if close.was_stopped else Section("movement", "Movement", why_no_movement(close))
     return Section(
         "movement",
         "Movement",

@@ -83,7 +83,7 @@ def _by_band(close: Close, products: Sequence[Row], cohorts: Sequence[Row]) -> T
         "Reserves by policy year",
         [Column("product", "Product"), *(Column(band, band, close.amount) for band in _BANDS)],
         [{"product": product, **bands} for product, bands in by_product.items()],
-        "The workbook has each year on its own.",
+        'The sheet "Reserves by cohort" of the workbook has each year on its own.',
         total={"product": "Total", **total},
         page_rows=PAGE_ROWS if len(total) > 1 else 0,
     )

@@ -76,4 +76,5 @@ def _counts(close: Close) -> Table:
         ],
         [valued, *({**row, "reason": _REASONS[row["reason"]]} for row in summary["not_valued"]), read],
         "The sum insured of rejected rows counts those in which it can be read." if summary["rows"]["rejected"] else "",
+        half=True,
     )

@@ -26,7 +26,7 @@ def runoff(close: Close) -> Section | None:
         for column in (Column(cause, in_words(cause), number), Column(f"{cause}_sd", f"{in_words(cause)} s.d.", number))
     ]
     year, in_force = Column("year", "Year", INDEX), Column("in_force", "In force", number)
-    total = {"year": "All"} | {key: sum(year[key] for year in years) for key in (*causes, *_CASH)}
+    total: Row = {"year": "All"} | {key: sum(year[key] for year in years) for key in (*causes, *_CASH)}
     # The last years hold next to nothing, and would take up most of a chart.
     drawn = [year for year in years if year["in_force"] >= 1e-4 * policies]
     return Section(

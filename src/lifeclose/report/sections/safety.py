@@ -2,7 +2,7 @@
 
 from lifeclose.report.blocks import Column, Figure, Row, Section, Table, facts
 from lifeclose.report.close import Close
-from lifeclose.report.formats import COEFFICIENT, COUNT, DECIMAL, INDEX, RATE, SHARE, Number
+from lifeclose.report.formats import COEFFICIENT, COUNT, INDEX, RATE, SHARE, Number, significant
 from lifeclose.report.sections.safety_charts import (
     METHODS,
     distribution_chart,
@@ -85,13 +85,14 @@ def _by_method(close: Close, figures: Row) -> Table:
 
 def _loading(close: Close, figures: Row) -> Table:
     uncertain, reached = figures["with_uncertainty"] or {}, figures["level_reached"]
+    per_mille, percent = figures["loading_per_mille"], figures["loading_percent"]
     # Rounding must not promise certainty.
     level = "over 99.9999%" if reached is not None and reached > 0.999999 else Figure(reached, _LEVEL)
     pairs = [
         ("Safety reserve", figures["reserve"]),
         ("Annual loading", figures["annual_loading"]),
-        ("Per mille of the sum insured", Figure(figures["loading_per_mille"], DECIMAL)),
-        (f"Percent of {premium_base(figures)}", Figure(figures["loading_percent"], DECIMAL)),
+        ("Per mille of the sum insured", Figure(per_mille, significant([per_mille]))),
+        (f"Percent of {premium_base(figures)}", Figure(percent, significant([percent]))),
         ("Assets given", figures["assets"]),
         ("Level that the assets reach", level),
         ("Safety reserve with uncertain rates", uncertain.get("reserve")),
@@ -119,12 +120,12 @@ def _moments(close: Close, figures: Row) -> Table:
 
 
 def _by_size(close: Close, figures: Row) -> Table:
+    ratios = {"loading_per_mille": "Per mille of sum insured", "loading_percent": f"Percent of {premium_base(figures)}"}
     columns = [
         Column("policies", "Policies", COUNT),
         Column("reserve", "Safety reserve", close.amount, on_page=False),
         Column("annual_loading", "Annual loading", close.amount),
-        Column("loading_per_mille", "Per mille of sum insured", DECIMAL),
-        Column("loading_percent", f"Percent of {premium_base(figures)}", DECIMAL),
+        *(Column(key, title, significant(row[key] for row in figures["by_size"])) for key, title in ratios.items()),
     ]
     own = own_size(close, figures["by_size"])
     rows = [row | {"emphasis": "sum" if row is own else None} for row in figures["by_size"]]

@@ -42,7 +42,7 @@ def distribution_chart(close: Close, figures: Row) -> Chart | None:
         f"A method's safety reserve is where its curve falls to {RATE(1 - figures['level'])}. The scale is logarithmic."
     )
     if "bruns" in methods and any(point["bruns"] > 1 + (1 - figures["level"]) / 10 for point in curve):
-        note += " Where the Bruns series leaves the chart, it is no probability."
+        note += " The Bruns series falls below 0 in places, so it is no true distribution for this fund."
     return Chart(
         "Loss distribution",
         f"The chance that the loss exceeds an amount. It falls to {RATE(1 - figures['level'])} at: {amounts}.",
@@ -74,7 +74,7 @@ def _draw_distribution(curve: Sequence[Row], methods: Sequence[str], figures: Ro
         va="center",
         bbox={"facecolor": "white", "linewidth": 0, "pad": 1},
     )
-    logarithmic_ticks(axes.yaxis, _CHANCE)
+    logarithmic_ticks(axes.yaxis, _CHANCE, most=7)
     axes.set_ylabel("Chance of a larger loss")
     axes.figure.subplots_adjust(left=0.1 + 0.014 * len(_CHANCE(10 ** np.ceil(np.log10(tail / 20)))))
     amount_axis(axes.xaxis, f"Loss {horizon_in_words(figures)}")
@@ -100,7 +100,8 @@ def size_chart(close: Close, figures: Row) -> Chart | None:
             axes.plot(policies[place], loadings[place], "D", color=AMBER, markersize=7, label="This portfolio")
         axes.set(xscale="log", xlabel="Number of policies")
         axes.set_ylim(bottom=min(0, *loadings))
-        logarithmic_ticks(axes.xaxis, Number(6, trim=True))
+        logarithmic_ticks(axes.xaxis, Number(6, trim=True), most=7 if policies[-1] < 1e6 else 4)
+        axes.figure.subplots_adjust(right=0.94)
         amount_axis(axes.yaxis, unit)
         legend(axes)
 
