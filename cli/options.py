@@ -23,18 +23,14 @@ def _date(text: str) -> dt.date:
 ConfigPath = Annotated[Path, typer.Argument(metavar="CONFIG", help="The close's close.toml.")]
 DateOption = Annotated[
     dt.date | None,
-    typer.Option(
-        "--date", parser=_date, metavar="YYYY-MM-DD", help="Valuation date, in place of the config's."
-    ),
+    typer.Option("--date", parser=_date, metavar="YYYY-MM-DD", help="Valuation date, in place of the config's."),
 ]
 PortfolioOption = Annotated[
     Path | None, typer.Option("--portfolio", metavar="FILE", help="Portfolio file, in place of the config's.")
 ]
 WorkspaceOption = Annotated[
     Path | None,
-    typer.Option(
-        "--workspace", metavar="DIR", help="Where runs are kept; by default closes/ beside the config."
-    ),
+    typer.Option("--workspace", metavar="DIR", help="Where runs are kept; by default closes/ beside the config."),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 FormatOption = Annotated[TableFormat, typer.Option("--format", help="File format of the output tables.")]

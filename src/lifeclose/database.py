@@ -10,7 +10,6 @@ from typing import Any
 
 import duckdb
 
-
 Connection = duckdb.DuckDBPyConnection
 
 _SETTINGS: dict[str, Any] = {

@@ -220,6 +220,16 @@ def test_a_dict_and_a_frame_are_archived_like_files(tmp_path):
     assert lifeclose("replay", "close.toml", "latest", "--workspace", tmp_path).status == 0
 
 
+def test_in_a_users_flow_it_is_a_subflow(tmp_path, client):
+    from prefect import flow
+
+    from lifeclose.flows import check
+
+    config = write_office(tmp_path)
+    summary = flow(lambda: check(config), name="month end")()
+    assert flow_run_of(client, config, summary["run_id"]).parent_task_run_id is not None
+
+
 def test_a_server_that_does_not_answer_gets_a_plain_message(tmp_path, unused_port):
     from prefect.settings import PREFECT_API_URL, temporary_settings
 

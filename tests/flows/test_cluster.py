@@ -59,8 +59,10 @@ def test_two_workers_give_the_figures_of_one_process_also_when_one_is_killed(clo
     assert have_ended(killed)
 
 
-def test_partitions_come_back_in_order_and_few_are_in_flight(cluster):
+def test_partitions_come_back_in_order_and_few_are_in_flight(cluster, unused_port):
+    """The workers are given a Prefect server that they cannot reach, as ours is from another machine."""
     from prefect import flow
+    from prefect.settings import PREFECT_API_URL, temporary_settings
 
     from lifeclose.intake.settings import ComputeSettings
     from lifeclose.tasks.cluster import partition_mapper
@@ -74,7 +76,8 @@ def test_partitions_come_back_in_order_and_few_are_in_flight(cluster):
 
     @flow
     def mapping():
-        with partition_mapper(compute) as mapper:
+        unreachable = temporary_settings({PREFECT_API_URL: f"http://127.0.0.1:{unused_port}/api"})
+        with unreachable, partition_mapper(compute) as mapper:
             return [(result, len(taken) - result) for result in mapper(abs, partitions())]
 
     results, ahead = zip(*mapping(), strict=True)

@@ -11,6 +11,7 @@ from lifeclose.errors import InputError
 from lifeclose.store import ledger
 from lifeclose.store.differences import differing_values
 from lifeclose.store.history import History
+from lifeclose.store.sign_off import require_open
 from lifeclose.store.verification import verify
 from lifeclose.store.workspace import Workspace
 
@@ -133,6 +134,15 @@ def test_only_a_head_kept_elsewhere_shows_that_the_last_run_was_removed_whole(wo
         connection.execute("DELETE FROM entries WHERE run_id = '0005-2025-12-31'")
     assert verify(workspace).problems == []
     assert "cut short" in verify(workspace, head).problems[0]
+
+
+@pytest.mark.parametrize(
+    ("date", "reason", "message"),
+    [("2025-12-31", " ", "needs the reason"), ("2026-01-31", "late data", "no published close of 2026-01-31")],
+)
+def test_a_restatement_needs_a_reason_and_a_published_close(workspace, date, reason, message):
+    with pytest.raises(InputError, match=message):
+        require_open(History.read(workspace), dt.date.fromisoformat(date), reason)
 
 
 def test_documents_differ_by_place():
