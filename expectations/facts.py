@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 _TOTALS = pa.schema({"stated_by": pa.string(), "name": pa.string(), "stated": pa.float64(), "found": pa.float64()})
 _ONE_LIFE = """
-    SELECT line, policy_id, product_no, basis_no, state, issue_date, duration, term, {life} AS life,
+    SELECT line, policy_id, product_no, basis_no, state, issue_date, duration, cover_term, {life} AS life,
         sex{suffix} AS sex, birth_date{suffix} AS birth_date, entry_age{suffix} AS entry_age,
         {alive} AS alive, if(state IN ('disabled', 'spouse'), state || '_mortality', 'mortality') AS own_table
     FROM {table} WHERE entry_age{suffix} IS NOT NULL"""

@@ -19,3 +19,11 @@ CREATE OR REPLACE MACRO inert_text(text) AS
 CREATE OR REPLACE MACRO large_sum(x) AS
     sum(try_cast(trunc(x / 1099511627776) AS HUGEINT))::DOUBLE * 1099511627776
     + exact_sum(x - trunc(x / 1099511627776) * 1099511627776);
+
+-- Whether a policy that was valued on the day `valued` has reached the end of its cover by the end of `day`.
+-- Without an issue date there are a few days' leeway, since months differ in length.
+CREATE OR REPLACE MACRO has_matured(issue_date, duration, cover_term, valued, day) AS coalesce(
+    issue_date + to_years(cover_term) <= day + 1,
+    duration + (day - valued) / 365.25 >= cover_term - 0.01,
+    false
+);

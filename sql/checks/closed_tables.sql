@@ -3,7 +3,7 @@
 CREATE OR REPLACE TEMP VIEW exposed AS
 SELECT
     line, policy_id, basis_no, own_table AS role, coalesce(sex, 'M') AS sex,
-    or_infinite(entry_age + term) AS highest_age
+    or_infinite(entry_age + cover_term) AS highest_age
 FROM lives
 WHERE alive IS NOT FALSE
 UNION ALL

@@ -9,12 +9,9 @@ WITH accounted_for AS (
 SELECT
     NULL::BIGINT AS line,
     before.policy_id,
-    (today.policy_id IS NULL AND (term IS NULL OR NOT has_matured))::INTEGER AS vanished,
+    (today.policy_id IS NULL AND NOT has_matured(issue_date, duration, cover_term, previous_date, valuation_date))::INTEGER
+        AS vanished,
     format('{}, line {} of the previous file', product, before.line) AS note
-FROM (
-    SELECT
-        policies.*,
-        coalesce(issue_date + to_years(term) <= valuation_date + 1, duration + elapsed >= term - 0.01) AS has_matured
-    FROM previous.policies, facts
-) AS before
+FROM previous.policies AS before
+CROSS JOIN facts
 LEFT JOIN accounted_for AS today USING (policy_id);

@@ -16,11 +16,13 @@ SELECT
     p.duration - p.year AS elapsed,
     p.entry_age * k.steps - s.entry_step AS age_fraction,
     CASE WHEN elapsed > 0 THEN s.own_next ELSE s.own END AS survived,
+    CASE WHEN age_fraction > 0 THEN if(elapsed > 0, s.above_next, s.above) END AS older_survived,
     CASE WHEN k.curve IS NULL THEN k.reason WHEN survived = 0 THEN 'life beyond its table' END AS ungrouped,
     CASE
         WHEN k.curve IS NULL OR survived = 0 THEN NULL
-        WHEN k.retrospective AND survived >= @min_survival AND p.net_premium IS NULL
-            AND p.premium_term IS DISTINCT FROM 0
+        -- Jecklin's formula divides by survival, so near 0 it keeps no digits, whatever min_survival allows.
+        WHEN k.retrospective AND survived >= @min_survival AND least(survived, older_survived) >= 1e-6
+            AND p.net_premium IS NULL AND p.premium_term IS DISTINCT FROM 0
             THEN group_number(1, k.curve, ceil(p.duration)::INTEGER)
         ELSE group_number(2, k.curve, p.whole_age + p.year)
     END AS group_no,

@@ -4,7 +4,7 @@
 CREATE OR REPLACE TEMP TABLE followed AS
 SELECT
     was.policy_id, was.count, was.line, was.state AS was_state, today.state,
-    least($elapsed, coalesce(was.term - was.duration, $elapsed)) AS exposure,
+    greatest(least($elapsed, was.cover_term - was.duration), 0) AS exposure,
     was_valued.reserve AS opening,
     coalesce(before.reserve, opening) AS revalued,
     coalesce(after.reserve, revalued) AS aged,
@@ -15,8 +15,8 @@ SELECT
     CASE
         WHEN today.line IS NOT NULL THEN NULL
         WHEN ended.exit_cause IS NOT NULL THEN ended.exit_cause
-        -- A few days' leeway, since months differ in length.
-        WHEN after.line IS NULL AND was.duration + $elapsed > was.term - 0.01 THEN 'maturity'
+        WHEN has_matured(was.issue_date, was.duration, was.cover_term, $then, least(ended.exit_date, $today))
+            THEN 'maturity'
         WHEN ended.policy_id IS NOT NULL THEN 'other'
         WHEN was.policy_id IN (SELECT policy_id FROM rejected) THEN 'rejected'
         ELSE 'unexplained'
@@ -27,8 +27,8 @@ LEFT JOIN revalued_results AS before USING (line)
 LEFT JOIN aged_results AS after USING (line)
 LEFT JOIN policies AS today ON today.policy_id = was.policy_id
 LEFT JOIN results AS today_valued ON today_valued.line = today.line
-LEFT JOIN (SELECT policy_id, min(exit_cause) AS exit_cause FROM left_out GROUP BY ALL) AS ended
-    ON ended.policy_id = was.policy_id;
+LEFT JOIN (SELECT policy_id, min(exit_cause) AS exit_cause, min(exit_date) AS exit_date FROM left_out GROUP BY ALL)
+    AS ended ON ended.policy_id = was.policy_id;
 
 -- One row: a step from the previous reserve to today's, or a part of one.
 CREATE OR REPLACE TABLE movement AS

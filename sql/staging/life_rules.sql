@@ -32,7 +32,7 @@ THEN ('@age', format('makes the life {:.1f} years old, past the limit of age {}'
 WHEN entry_age@s + if(tables@s.from_today, floor(duration), 0) < tables@s.youngest
 THEN ('@age', format('gives the entry age {:.4g}, too young for {}', entry_age@s, tables@s.starts))
 
-WHEN tables@s.oldest < $max_age AND ceil(entry_age@s) + coalesce(given_term, 999) - 1 > tables@s.oldest
+WHEN tables@s.oldest < $max_age AND ceil(entry_age@s) + coalesce(cover_term, 999) - 1 > tables@s.oldest
 THEN ('@age', 'has cover that runs past ' || tables@s.ends || '. Use a table that reaches further')
 
 WHEN given_alive_@k = false AND (p.stop >> possible_survivors) & 1 = 1

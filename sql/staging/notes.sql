@@ -3,6 +3,12 @@
 WHEN has_term AND NOT p.takes_term AND read_term IS DISTINCT FROM 0
 THEN ('term', 'is ignored, since whole life and pensions run for life')
 
+WHEN p.with_lists AND duration > cover_term
+THEN ('product', 'has lists that have run out, so nothing is left to value. If the policy has ended, say so in status')
+
+WHEN p.with_lists AND p.benefits_end < 999 AND cover_term IS NULL
+THEN ('premium_term', 'is empty, so premiums are valued for life although the list of benefits ends')
+
 WHEN has_deferment AND NOT p.is_annuity AND read_deferment IS DISTINCT FROM 0
 THEN ('deferment', 'is ignored, since only an annuity is deferred')
 

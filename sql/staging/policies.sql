@@ -15,6 +15,7 @@ SELECT
     entry_age,
     duration,
     given_term::SMALLINT AS term,
+    cover_term::SMALLINT AS cover_term,
     premium_term::SMALLINT AS premium_term,
     coalesce(given_deferment, 0)::SMALLINT AS deferment,
     coalesce(given_sum_insured, 0) AS sum_insured,

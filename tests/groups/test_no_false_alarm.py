@@ -99,3 +99,27 @@ def test_what_cannot_be_grouped_is_carried_with_its_reason():
         "several lives": 20,
     }
     assert grouped["coverage"] == pytest.approx(size[:5].sum() / size.sum())
+
+
+@pytest.mark.parametrize(
+    ("table", "entry_age", "duration"), [("soa:254", 40.5, 62), ("steep", 40, 85), ("certain", 40.5, 19)]
+)
+def test_survival_near_zero_goes_by_attained_age_whatever_min_survival_allows(tmp_path, table, entry_age, duration):
+    tables = {
+        "steep": {"makeham": {"a": 0.00022, "b": 2.7e-6, "c": 1.124}},
+        "certain": {"source": rate_file(tmp_path, [0.001] * 59 + [1.0] + [0.5] * 50 + [1.0])},
+    }
+    config = portfolios.config(table, age_rule="exact") | {"tables": tables, "grouping": {"min_survival": 0}}
+    row = {"product": "whole_life", "entry_age": entry_age, "duration": duration, "sum_insured": 100_000}
+    groups = reconciled(config, pd.DataFrame([row]))
+    assert list(groups.method) == ["attained_age"]
+    assert groups.difference.abs().max() < 1e-4
+
+
+@pytest.mark.parametrize("role", ["disabled_mortality", "spouse_mortality"])
+def test_a_pension_that_starts_after_an_age_of_certain_death(tmp_path, role):
+    table = rate_file(tmp_path, [0.01] * 50 + [1.0] + [0.03] * 60 + [1.0])
+    config = portfolios.config(**portfolios.PENSION_BASIS, **{role: table}) | {"products": portfolios.PRODUCTS}
+    member = {"product": "plan", "sex": "M", "entry_age": 30, "annuity": 10_000}
+    groups = reconciled(config, pd.DataFrame([member | {"duration": duration} for duration in (5, 26.5, 40)]))
+    assert groups.difference.abs().max() < 1e-6

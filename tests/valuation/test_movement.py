@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from valuing import settings, valued
+from valuing import list_file, settings, valued
 
 from benchmarks import portfolios
 from lifeclose.intake.config import read_config
@@ -127,3 +127,21 @@ def test_without_policy_ids_there_is_no_movement_and_a_warning(tmp_path):
     summary = two_closes(tmp_path, settings(), frame, settings(), frame)
     assert (summary["movement"], summary["experience"]) == (None, None)
     assert any("no movement analysis" in warning for warning in summary["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("was", "now", "cause"),
+    [
+        ({"issued": "2005-09-01"}, {"exit_date": "2025-07-15"}, "other"),
+        ({"issued": "2005-09-01"}, {"exit_date": "2025-08-31"}, "maturity"),
+        ({"issued": "2006-01-01"}, None, "maturity"),
+        ({"issued": "2006-01-02"}, None, "unexplained"),
+        ({"issued": "2005-09-01", "product": "listed", "term": None}, None, "maturity"),
+    ],
+)
+def test_maturity_is_inferred_where_the_cover_ran_out_before_the_policy_left(tmp_path, was, now, cause):
+    listed = {"kind": "general", "benefits": list_file(tmp_path, "benefits.csv", {"1": [0] * 20 + [1, 0]})}
+    config, leaving = settings(products={"listed": listed}), policy("leaves", **was)
+    after = pd.DataFrame([policy("stays"), *([leaving | now] if now else [])])
+    summary = two_closes(tmp_path, config, pd.DataFrame([policy("stays"), leaving]), config, after)
+    assert [row["detail"] for row in summary["movement_details"] if row["step"] == "exits"] == [cause]

@@ -23,6 +23,8 @@ from lifeclose.actuarial.product import Product
 # Cells times years times moves in one chunk: small enough for the processor's cache.
 _CHUNK_ELEMENTS = 200_000
 _FEWEST_CELLS = 64
+# A member older than the table still has this year, and the spouse the next; then comes one with nothing left.
+_YEARS_FROM_RISK_YEAR = 3
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,11 @@ class Chunk:
     cell: Integers
     cells: Policies
     years: int
+
+    @property
+    def to_maturity(self) -> Integers:
+        """Each position's years of cover from its risk year."""
+        return np.maximum(self.positions.cover_term - self.risk_year, 0)
 
 
 class Layout:
@@ -89,7 +96,7 @@ class Layout:
         positions = self.positions[span]
         risk_year = positions.risk_year().astype(np.int64)
         cell = np.repeat(np.arange(len(firsts) - 1), np.diff(firsts))
-        years = max(int(self._years[span].max()), int(risk_year.max()) + 2)
+        years = max(int(self._years[span].max()), int(risk_year.max()) + _YEARS_FROM_RISK_YEAR)
         return Chunk(product, basis, span, positions, risk_year, cell, self.positions[firsts[:-1]], years)
 
 

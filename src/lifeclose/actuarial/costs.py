@@ -24,7 +24,7 @@ def cost_table(priced: Priced) -> Array:
     if costs is None:
         return table
     t, sums = policy_years(chunk.years), chunk.positions.sum_insured.astype(np.float64)
-    due = costs.gamma * (t < chunk.cells.term) + costs.alpha * (t == 0)
+    due = costs.gamma * (t < chunk.cells.cover_term) + costs.alpha * (t == 0)
     cost = Holding(value_leg(priced.chain, Leg(dict.fromkeys(priced.chain.states, due))), sums)
 
     after_beta = priced.premium_for([*priced.benefits, cost])

@@ -57,7 +57,7 @@ class Outlook:
 def outlooks(priced: Priced, most_years: int | None = None) -> Iterator[Outlook]:
     """Every position, a few at a time, up to its end or for `most_years`."""
     chunk = priced.chunk
-    left = np.minimum(chunk.years, chunk.positions.term + 1) - chunk.risk_year
+    left = np.minimum(chunk.years - chunk.risk_year, chunk.to_maturity + 1)
     if most_years is not None:
         left = np.minimum(left, most_years)
     longest_first = np.argsort(-left.astype(np.int16), kind="stable")

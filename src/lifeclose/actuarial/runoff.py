@@ -50,10 +50,12 @@ def runoff(priced: Priced, count: Array, scale: Array) -> Array:
 def _numbers(outlook: Outlook, occupancy: list[Array], count: Array) -> dict[str, Array]:
     """A policy leaves by one cause in one year or does not, so each number is a sum of Bernoulli trials."""
     chunk, running = outlook.priced.chunk, total(occupancy)
-    to_maturity = (chunk.positions.term - chunk.risk_year)[outlook.positions]
+    to_maturity = chunk.to_maturity[outlook.positions]
     ends = np.flatnonzero(to_maturity < outlook.years)
     if len(ends):
-        running = running * (np.arange(outlook.years)[:, None] <= to_maturity)
+        year = np.arange(outlook.years)[:, None]
+        running = running * (year <= to_maturity)
+        occupancy = [chance * (year < to_maturity) for chance in occupancy]
     matures = running[to_maturity[ends], ends]
     figures = {"in_force": _weighted(running, count)}
     for name, number in (("maturity", matures), ("maturity_variance", matures * (1 - matures))):

@@ -99,7 +99,7 @@ def _state(priced: Priced, state: int, scale: float, policy: Policies) -> dict[s
         }
     columns["reserve"] = reserve(state)[:-1]
     reachable = int(np.flatnonzero(sum(roll_forward(chain, {0: 1.0}))).max())
-    last = min(max(reachable, int(np.ceil(policy.duration[0]))), int(policy.term[0]))
+    last = max(min(reachable, int(policy.cover_term[0])), int(np.ceil(policy.duration[0])))
     return {
         "name": contract.state_names[state],
         "moves": moves,

@@ -25,7 +25,8 @@ def analyse_movement(
     then, today = dt.date.fromisoformat(previous["valuation_date"]), setup.valuation_date
     _revalue(connection, replace(setup, valuation_date=then), then, "revalued_results", mapper)
     _revalue(connection, setup, then, "aged_results", mapper)
-    not_revalued = run(connection, "movement/steps", elapsed=_years_between(then, today)).fetchall()[0][0]
+    period = {"then": then, "today": today, "elapsed": _years_between(then, today)}
+    not_revalued = run(connection, "movement/steps", **period).fetchall()[0][0]
     details = records(connection.execute("SELECT * FROM movement"))
     steps = {step: sum((row["amount"] for row in details if row["step"] == step), 0.0) for step in _STEPS}
     parts = {

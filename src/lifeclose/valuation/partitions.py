@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import fields
 from functools import partial
 from typing import Any
 
@@ -19,19 +20,6 @@ PARTITION_ROWS = 500_000
 Mapper = Callable[[Callable[[Policies], Values], Iterable[Policies]], Iterable[Values]]
 
 _REPEATED = ("line", "policy_id", "product", "basis", "count", "entry_age", "duration")
-_SAME_NAME = (
-    *(
-        "state",
-        "issue_year",
-        "duration",
-        "term",
-        "premium_term",
-        "deferment",
-        "frequency",
-        "annuity_frequency",
-    ),
-    *("sum_insured", "annuity", "net_premium", "count"),
-)
 
 
 def value_partitions(
@@ -93,10 +81,10 @@ def _policies(rows: pa.Table, lives: int) -> Policies:
     def column(name: str) -> Any:
         return rows[name].to_numpy()
 
-    return Policies(
-        product=column("product_no"),
-        basis=column("basis_no"),
-        female=np.stack([column(f"female_{life + 1}") for life in range(lives)]),
-        entry_age=np.stack([column(f"entry_age_{life + 1}") for life in range(lives)]),
-        **{name: column(name) for name in ("alive", "dead", *_SAME_NAME)},
-    )
+    arrays = {
+        "product": column("product_no"),
+        "basis": column("basis_no"),
+        "female": np.stack([column(f"female_{life + 1}") for life in range(lives)]),
+        "entry_age": np.stack([column(f"entry_age_{life + 1}") for life in range(lives)]),
+    }
+    return Policies(**arrays, **{f.name: column(f.name) for f in fields(Policies) if f.name not in arrays})

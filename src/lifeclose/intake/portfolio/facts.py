@@ -3,8 +3,10 @@
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
+from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.basis import Basis, BySex
 from lifeclose.actuarial.decrements import LOWEST_CLOSING_AGE, Decrement
+from lifeclose.actuarial.policies import FOR_LIFE
 from lifeclose.actuarial.product import Kind, MemberState, Product
 from lifeclose.intake.setup import Setup
 
@@ -74,11 +76,22 @@ def _product(product: Product) -> dict[str, Any]:
         "with_costs": product.costs is not None,
         "is_annuity": kind is Kind.ANNUITY,
         "is_pension": kind is Kind.PENSION,
+        "with_lists": kind is Kind.GENERAL,
+        "benefits_end": _list_end(product.benefits, 0),
+        # A premium is paid at the start of a year of cover.
+        "premiums_end": FOR_LIFE if product.premium_per_survivor else _list_end(product.premiums, 1),
         "with_spouse": product.spouse_ratio > 0,
         "retirement_age": product.retirement_age,
         # Bit s is set where the contract has ended in survivor set s. The full set never is.
         "stop": sum(1 << alive for alive in product.stop),
     }
+
+
+def _list_end(amounts: Mapping[int, Array], years_on: int) -> int:
+    """So many years after the last row with an amount. The last row holds for life."""
+    if any(by_year[-1] for by_year in amounts.values()):
+        return FOR_LIFE
+    return max((int(row) + years_on for by_year in amounts.values() for row in by_year.nonzero()[0]), default=0)
 
 
 def _tables(basis: Basis, state: MemberState | None, with_spouse: bool, sex: int) -> dict[str, Any]:
