@@ -9,6 +9,7 @@ from lifeclose.cli.options import JsonOption, WorkspaceOption
 from lifeclose.cli.printing import tell
 from lifeclose.cli.run import run_flow, show_run
 from lifeclose.errors import InputError
+from lifeclose.paths import home_expanded
 
 
 def demo(
@@ -27,7 +28,7 @@ def demo(
             f"{history.workspace.folder} holds closes that are not the demo's, and is left alone. "
             "Give the demo a folder and a workspace of its own."
         )
-    closes = write_demo(folder.expanduser().absolute())
+    closes = write_demo(home_expanded(folder).absolute())
     tell(f"A synthetic insurer is in {folder}. Closing {len(closes)} year ends.")
     for config, date in closes:
         is_locked = history.signed(date) is not None

@@ -68,14 +68,9 @@ def _from_run(history: "History", record: "RunRecord", policy_id: str, scratch: 
 def _from_files(
     config: Path, date: dt.date | None, portfolio: Path | None, policy_id: str, scratch: Path
 ) -> dict[str, Any]:
-    from lifeclose.intake.config import read_config
-    from lifeclose.intake.files import InputFiles
-    from lifeclose.intake.setup import build_setup
-    from lifeclose.valuation import Valuation
+    from lifeclose.valuation.api import prepare
     from lifeclose.valuation.explain import explain as explain_policy
 
-    setup = build_setup(read_config(config), InputFiles(config.parent), date)
-    name = str(portfolio.absolute()) if portfolio else None
-    with Valuation(setup, name, database=scratch / "explain.duckdb") as valuation:
+    with prepare(config, portfolio, date, scratch / "explain.duckdb") as valuation:
         valuation.stage()
-        return explain_policy(setup, valuation.connection, policy_id)
+        return explain_policy(valuation.setup, valuation.connection, policy_id)

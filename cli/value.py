@@ -27,11 +27,13 @@ def value(
     as_json: JsonOption = False,
 ) -> None:
     """Write the figures, with no data checks and nothing stored."""
+    from lifeclose.tasks.progress import ProgressLine
     from lifeclose.valuation.api import prepare
     from lifeclose.valuation.export import export
 
-    with prepare(config, portfolio, date) as valuation:
-        summary = export(valuation, out, format)
+    with ProgressLine() as progress, prepare(config, portfolio, date) as valuation:
+        valuation.progress = progress.show_rows
+        summary = export(valuation, out, format, progress.show_step)
     problems = summary.get("problems") or (summary["grouped"] or {}).get("failures") or []
     if as_json:
         show_json(summary)

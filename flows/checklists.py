@@ -9,6 +9,8 @@ from typing import Any
 from lifeclose.errors import InputError
 from lifeclose.flows.standalone import StandaloneFlow
 from lifeclose.intake.files import readable
+from lifeclose.intake.setup import read_date
+from lifeclose.paths import home_expanded
 from lifeclose.store.history import History
 from lifeclose.store.workspace import Workspace
 from lifeclose.tasks import steps
@@ -57,7 +59,7 @@ def close(
     """
     if format not in ("csv", "parquet"):
         raise InputError(f'format "{format}" is neither "csv" nor "parquet".')
-    request = Request("run", _config(config), _date(date), _path(portfolio), restate, format)
+    request = Request("run", _config(config), read_date(date), _path(portfolio), restate, format)
     with History.writing(_workspace(request, workspace), announce) as history:
         return run_close(request, history)
 
@@ -70,25 +72,17 @@ def check(
     workspace: str | Path | None = None,
 ) -> dict[str, Any]:
     """Ingest and the data checks alone, recorded. Returns the summary, or raises as `close` does."""
-    request = Request("check", _config(config), _date(date), _path(portfolio))
+    request = Request("check", _config(config), read_date(date), _path(portfolio))
     with History.writing(_workspace(request, workspace), announce) as history:
         return run_checks(request, history)
 
 
 def _config(config: str | Path | Mapping[str, Any]) -> Path | Mapping[str, Any]:
-    return config if isinstance(config, Mapping) else readable(Path(config).expanduser().absolute())
-
-
-def _date(date: dt.date | str | None) -> dt.date | None:
-    try:
-        # A datetime is a date too, and must lose its time.
-        return None if date is None else dt.datetime.fromisoformat(str(date)).date()
-    except ValueError:
-        raise InputError(f'The valuation date "{date}" is not a date such as 2025-12-31.') from None
+    return config if isinstance(config, Mapping) else readable(home_expanded(config).absolute())
 
 
 def _path(path: str | Path | None) -> Path | None:
-    return None if path is None else Path(path).expanduser().absolute()
+    return None if path is None else home_expanded(path).absolute()
 
 
 def _workspace(request: Request, folder: str | Path | None) -> Workspace:

@@ -18,6 +18,7 @@ from lifeclose.flows.standalone import StandaloneFlow
 from lifeclose.intake.config import read_config
 from lifeclose.intake.settings import Config
 from lifeclose.intake.setup import portfolio_name
+from lifeclose.paths import home_expanded
 from lifeclose.store.history import History
 from lifeclose.store.workspace import Workspace
 from lifeclose.tasks.arrival import await_file
@@ -91,7 +92,7 @@ def _published_already(request: Request, history: History) -> dict[str, Any] | N
 def _awaited(config: Path, settings: Config, date: dt.date) -> tuple[str, ...]:
     """Why the file did not arrive in time, if it did not. The run then records that as its end."""
     try:
-        await_file(config.parent / Path(portfolio_name(settings, date)).expanduser(), settings.schedule)
+        await_file(config.parent / home_expanded(portfolio_name(settings, date)), settings.schedule)
     except InputError as error:
         return tuple(error.problems)
     return ()

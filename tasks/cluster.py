@@ -50,7 +50,9 @@ def partition_mapper(compute: ComputeSettings) -> Iterator[Mapper | None]:
         import dask.config
         import prefect_dask  # noqa: F401
     except ImportError:
-        raise InputError('[compute] needs Dask. Install it with: pip install "lifeclose[dask]"') from None
+        raise InputError(
+            '[compute] needs the extra lifeclose[dask]. In the checkout, run: pip install ".[dask]"'
+        ) from None
     with ExitStack() as stack:
         # A partition is large on purpose.
         stack.enter_context(dask.config.set({"distributed.admin.large-graph-warning-threshold": "100GB"}))
@@ -99,8 +101,7 @@ class _ClusterMapper:
             if theirs != ours:
                 found = f"lifeclose {theirs}" if isinstance(theirs, str) else "no lifeclose"
                 raise InputError(
-                    f"{self._place}: worker {worker} has {found}."
-                    f' Install the same on every worker: pip install "lifeclose[dask]=={ours}"'
+                    f"{self._place}: worker {worker} has {found}. Install lifeclose[dask] {ours} on every worker."
                 )
 
     @contextmanager

@@ -1,7 +1,7 @@
 """Telling someone how a scheduled run went, through a Prefect notification block."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from prefect.blocks.abstract import NotificationBlock
 from prefect.blocks.core import Block
@@ -16,7 +16,7 @@ def load_notifier(name: str) -> Any:
     """The block "type/name", as `prefect block ls` shows it. The name alone does if only one block has it."""
     import prefect.blocks.notifications  # noqa: F401 (registers Prefect's own types of block)
 
-    saved = run_coro_as_sync(_saved_blocks()) or []
+    saved = cast("list[str]", run_coro_as_sync(_saved_blocks()))
     matches = [slug for slug in saved if name in (slug, slug.partition("/")[2])]
     if len(matches) != 1:
         found = f"several blocks have that name: {', '.join(matches)}." if matches else None

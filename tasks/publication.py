@@ -6,18 +6,19 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from lifeclose.actuarial.engine import VARIANCE_COLUMNS
 from lifeclose.report import write_report
 from lifeclose.store import ledger
 from lifeclose.store.disk import sha256_of
 from lifeclose.store.workspace import DATABASE
 from lifeclose.tasks.run import Run
-from lifeclose.valuation.figures import TOTALS, VARIANCES
+from lifeclose.valuation.figures import TOTALS
 from lifeclose.valuation.outputs import store_summary, write_summary
 
 # What helps to find a fault. No figure of a single policy leaves a run that is not published.
 _UNPUBLISHED_TABLES = ("groups", "checks", "check_failures", "rejected", "left_out")
 # Null, and not absent, in the summary of a run that read no portfolio.
-_FIGURES = ("rows", *TOTALS, *VARIANCES, "grouped", "safety", "sensitivities", "movement", "conventions")
+_FIGURES = ("rows", *TOTALS, *VARIANCE_COLUMNS, "grouped", "safety", "sensitivities", "movement", "conventions")
 _NOTICE = "NOT_PUBLISHED.txt"
 
 

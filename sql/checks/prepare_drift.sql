@@ -8,6 +8,6 @@ SELECT
     CASE WHEN before <> 0 THEN abs(today / before - 1) WHEN today <> 0 THEN 'infinity' END AS change,
     CASE WHEN change IS NOT NULL THEN format(
         '{}: {} to {}{}', name, figure(before), figure(today),
-        if(before = 0, '', format(' ({:+.1f}%)', 100 * (today - before) / abs(before)))
+        if(before = 0, '', format(' ({:+.1f}%)', round(100 * (today - before) / abs(before), 1) + 0))
     ) END AS note
 FROM query_table(totals);

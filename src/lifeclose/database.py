@@ -41,14 +41,17 @@ def sql_text(name: str) -> str:
     return files("lifeclose.sql").joinpath(f"{name}.sql").read_text(encoding="utf-8")
 
 
+def filled(name: str, fragments: dict[str, str] | None = None) -> str:
+    """That text with each `@name` replaced: by a table name or SQL that the program wrote, never by a user's text."""
+    return _Fragments(sql_text(name)).substitute(fragments or {})
+
+
 def run(connection: Connection, name: str, fragments: dict[str, str] | None = None, /, **parameters: Any) -> Connection:
     """Run each statement of `sql/<name>.sql`; the last one's result can be fetched.
 
-    `$name` in the file is a bound parameter. `@name` is replaced from `fragments`, which is for
-    table names and SQL that the program itself wrote, never for a user's text.
+    `$name` in the file is a bound parameter, and `@name` is `filled` from `fragments`.
     """
-    text = _Fragments(sql_text(name)).substitute(fragments or {})
-    for statement in connection.extract_statements(text):
+    for statement in connection.extract_statements(filled(name, fragments)):
         connection.execute(statement, {key: parameters[key] for key in statement.named_parameters})
     return connection
 
@@ -57,7 +60,7 @@ def query(
     connection: Connection, name: str, fragments: dict[str, str] | None = None, /, **parameters: Any
 ) -> duckdb.DuckDBPyRelation:
     """A file that holds one SELECT, as a relation: the way to fetch many rows as Arrow."""
-    return connection.sql(_Fragments(sql_text(name)).substitute(fragments or {}), params=parameters or None)
+    return connection.sql(filled(name, fragments), params=parameters or None)
 
 
 def records(result: Connection) -> list[dict[str, Any]]:

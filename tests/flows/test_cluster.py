@@ -133,4 +133,4 @@ def test_a_scheduler_without_workers_gets_a_clear_error(tmp_path, monkeypatch):
 def test_without_the_extra_the_message_says_how_to_get_it(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "prefect_dask", None)
     outcome = lifeclose("run", write_office(tmp_path, "[compute]\nworkers = 2\n"))
-    assert (outcome.status, 'pip install "lifeclose[dask]"' in outcome.err) == (2, True)
+    assert (outcome.status, 'pip install ".[dask]"' in outcome.err) == (2, True)

@@ -192,3 +192,16 @@ def test_a_large_frame_keeps_its_order():
     connection = stage_with(setup_of(), large).connection
 
     assert np.array_equal(connection.execute("SELECT annuity FROM policies").fetchnumpy()["annuity"], large.annuity)
+
+
+def test_an_error_cell_in_the_old_format_is_no_empty_cell(tmp_path):
+    book, content = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("Bestand")
+    for r, row in enumerate([["product", "entry_age", "duration", "annuity", "count"], *[["annuity", 60, 2, 500]] * 2]):
+        for c, cell in enumerate(row):
+            sheet.write(r, c, cell)
+    sheet.write(1, 4, 3)
+    sheet.row(2).set_cell_error(4, "#REF!")
+    book.save(content)
+    result = stage_file(tmp_path, content.getvalue())
+    assert [(row["line"], row["column"], row["value"]) for row in result.rows("rejected")] == [(3, "count", "#REF!")]

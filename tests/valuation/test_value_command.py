@@ -1,9 +1,12 @@
 """`lifeclose value`, run as a user runs it."""
 
 import json
+import os
+import pty
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -92,3 +95,17 @@ def test_a_control_total_that_does_not_match_is_warned_of(case):
     with (case / "close.toml").open("a") as config:
         config.write("\n[checks]\ncontrol_totals = { rows = 66 }\n")
     assert "66.00 is stated for rows, but 65.00 was read" in value(case).stderr
+
+
+def test_progress_shows_on_a_terminal_and_not_in_a_log(case):
+    terminal, screen = pty.openpty()
+    command = [Path(sys.executable).with_name("lifeclose"), "value", "close.toml", "--out", "out"]
+    with subprocess.Popen(command, cwd=case, stdout=subprocess.PIPE, stderr=screen, env=os.environ | {"TERM": "xterm"}):
+        os.close(screen)
+        shown = b""
+        with suppress(OSError):
+            while text := os.read(terminal, 4096):
+                shown += text
+    os.close(terminal)
+    assert b"Grouped reserves" in shown
+    assert "Grouped reserves" not in value(case).stderr

@@ -1,10 +1,10 @@
 """Where the files that a config names are found."""
 
-import os
 from importlib.util import find_spec
 from pathlib import Path
 
 from lifeclose.errors import InputError
+from lifeclose.paths import home_expanded
 
 SOA_PREFIX = "soa:"
 
@@ -35,11 +35,6 @@ class InputFiles:
             raise InputError(f'There is no published table "{name}". Search with: lifeclose tables WORDS')
         self.fetched.append(readable(self.folder / home_expanded(name)))
         return self.fetched[-1]
-
-
-def home_expanded(name: str | os.PathLike[str]) -> Path:
-    """Unlike `Path.expanduser`, this leaves a name such as "~old.csv" as it is."""
-    return Path(os.path.expanduser(name))  # noqa: PTH111
 
 
 def readable(path: Path) -> Path:

@@ -19,6 +19,14 @@ from lifeclose.intake.settings import Config
 T = TypeVar("T")
 
 
+def read_date(date: dt.date | str | None) -> dt.date | None:
+    """A valuation date as a caller gave it. A datetime is a date too, and loses its time."""
+    try:
+        return None if date is None else dt.datetime.fromisoformat(str(date)).date()
+    except ValueError:
+        raise InputError(f'The valuation date "{date}" is not a date such as 2025-12-31.') from None
+
+
 @dataclass(frozen=True, eq=False)
 class Setup:
     """The order of `bases` and `products` gives the numbers that staged rows carry."""

@@ -16,10 +16,6 @@ if TYPE_CHECKING:
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _FAR_CELL = re.compile(rb'c r="([A-Z]{2,3})\d+"[^>/]*>')
 _ROW = re.compile(rb'row r="(\d{1,10})"[^>/]*><(?!/)')
-_UNREADABLE_CELL = re.compile(
-    rb'<c r="([A-Z]{1,3})(\d{1,10})"(?![^>]*t="str")[^>]*>'
-    rb"(?:(?:<f[^>]*>(?:[^<]*</f>)?)?<v>(#[^<]*)</v>|<f[^>]*>(?:[^<]*</f>)?(?:<v ?/>|<v></v>)?)</c>"
-)
 # The reader holds a sheet as a full rectangle, and ends the process where that does not fit in memory.
 _LARGEST_SPARSE_SHEET = 30_000_000
 
@@ -33,7 +29,7 @@ def open_workbook(path: Path, label: str) -> "CalamineWorkbook":
     """The workbook, whatever the file's name ends in."""
     from python_calamine import CalamineWorkbook
 
-    with _damage_reported(label), path.open("rb") as file:
+    with damage_reported(label), path.open("rb") as file:
         if file.read(4) == _ZIP:
             _check_size(path, label)
         file.seek(0)
@@ -42,7 +38,7 @@ def open_workbook(path: Path, label: str) -> "CalamineWorkbook":
 
 def sheet_rows(workbook: "CalamineWorkbook", sheet_name: str, label: str) -> list[list[Any]]:
     """Every row from cell A1 on, all of one length. An empty cell is ""."""
-    with _damage_reported(label):
+    with damage_reported(label):
         sheet = workbook.get_sheet_by_name(sheet_name)
         if sheet.end is None:
             return []
@@ -52,7 +48,7 @@ def sheet_rows(workbook: "CalamineWorkbook", sheet_name: str, label: str) -> lis
 
 
 @contextmanager
-def _damage_reported(label: str) -> Iterator[None]:
+def damage_reported(label: str) -> Iterator[None]:
     try:
         yield
     except (InputError, KeyboardInterrupt, SystemExit):
@@ -84,13 +80,13 @@ def _check_size(path: Path, label: str) -> None:
 def _extent(archive: zipfile.ZipFile, part: str) -> tuple[int, int]:
     """The last row, and the last filled column if that lies beyond Z."""
     rows, columns = 0, 1
-    for block in _blocks(archive, part):
+    for block in xml_blocks(archive, part):
         rows = max([rows, *map(int, _ROW.findall(block))])
-        columns = max([columns, *map(_column_number, set(_FAR_CELL.findall(block)))])
+        columns = max([columns, *map(column_number, set(_FAR_CELL.findall(block)))])
     return rows, columns
 
 
-def _blocks(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
+def xml_blocks(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
     """A sheet's XML in pieces that overlap by more than a cell's length."""
     tail = b""
     with archive.open(part) as sheet:
@@ -99,38 +95,5 @@ def _blocks(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
             tail = block[-10_000:]
 
 
-def _column_number(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-
-
-def unreadable_cells(path: Path, sheet_name: str, label: str) -> dict[tuple[int, int], str]:
-    """The cells of an xlsx sheet that `sheet_rows` gives as empty although they are not.
-
-    They are errors such as #REF!, and formulas that were never calculated, by row and column from 0.
-    """
-    with _damage_reported(label):
-        if not zipfile.is_zipfile(path):
-            return {}
-        with zipfile.ZipFile(path) as archive:
-            cells = {}
-            for block in _blocks(archive, part) if (part := _sheet_part(archive, sheet_name)) else ():
-                if b't="e"' in block or b"<f" in block:
-                    for letters, row, error in _UNREADABLE_CELL.findall(block):
-                        text = error.decode(errors="replace") or "#formula without a value"
-                        cells[int(row) - 1, _column_number(letters) - 1] = text
-            return cells
-
-
-def _sheet_part(archive: zipfile.ZipFile, sheet_name: str) -> str | None:
-    from xml.etree.ElementTree import fromstring
-
-    if "xl/workbook.xml" not in archive.namelist():
-        return None
-    targets = {
-        link.get("Id"): link.get("Target", "") for link in fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    }
-    for sheet in fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-        if sheet.get("name") == sheet_name:
-            target = next(targets[value] for key, value in sheet.attrib.items() if key.endswith("}id"))
-            return "xl/" + target.removeprefix("/").removeprefix("xl/")
-    return None

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from lifeclose.database import Connection, records, run
+from lifeclose.database import Connection, records, run, table_names
 from lifeclose.report.blocks import Column, Row
 from lifeclose.report.formats import Number, amount_format, in_words
 
@@ -54,7 +54,7 @@ class Close:
 
     @cached_property
     def _tables(self) -> set[str]:
-        return {name for (name,) in run(self.connection, "report/tables").fetchall()} if self.connection else set()
+        return table_names(self.connection) if self.connection else set()
 
     def rows(self, query: str, *, of: str, most: int = MOST_ROWS) -> list[dict[str, Any]]:
         """The result of `sql/report/<query>.sql`, which is empty if the run has no table `of`."""

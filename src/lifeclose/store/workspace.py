@@ -9,6 +9,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from lifeclose.errors import InputError
+from lifeclose.paths import home_expanded
 from lifeclose.store.migrations import FORMAT_FILE, format_of, is_outdated, migrate
 
 DATABASE = "close.duckdb"
@@ -19,7 +20,7 @@ class Workspace:
     """Nothing in it refers to its own place, so it can be moved or copied whole."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder = folder.expanduser().resolve()
+        self.folder = home_expanded(folder).resolve()
         self.ledger = self.folder / "ledger.duckdb"
         self.archive = self.folder / "archive"
         self.runs = self.folder / "runs"

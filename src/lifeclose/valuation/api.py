@@ -10,8 +10,9 @@ import pandas as pd
 
 from lifeclose.errors import InputError
 from lifeclose.intake.config import read_config
-from lifeclose.intake.files import InputFiles, home_expanded
-from lifeclose.intake.setup import build_setup
+from lifeclose.intake.files import InputFiles
+from lifeclose.intake.setup import build_setup, read_date
+from lifeclose.paths import home_expanded
 from lifeclose.valuation.steps import Valuation
 
 
@@ -19,19 +20,17 @@ def prepare(
     config: str | os.PathLike[str] | Mapping[str, Any],
     portfolio: pd.DataFrame | str | os.PathLike[str] | None = None,
     date: dt.date | str | None = None,
+    database: Path | None = None,
 ) -> Valuation:
     """A valuation whose config and tables are read, and whose portfolio is not yet."""
-    source = config if isinstance(config, Mapping) else Path(config)
+    source = config if isinstance(config, Mapping) else home_expanded(config)
     folder = source.parent if isinstance(source, Path) else Path()
     if isinstance(portfolio, str | os.PathLike):
         portfolio = str(home_expanded(portfolio).absolute())
     elif portfolio is not None and not isinstance(portfolio, pd.DataFrame):
         raise InputError(f"The portfolio must be a pandas DataFrame or a path, not {type(portfolio).__name__}.")
-    try:
-        day = None if date is None else dt.date.fromisoformat(str(date)[:10])
-    except ValueError:
-        raise InputError(f'"{date}" is not a date such as 2025-12-31.') from None
-    return Valuation(build_setup(read_config(source), InputFiles(folder), day), portfolio)
+    setup = build_setup(read_config(source), InputFiles(folder), read_date(date))
+    return Valuation(setup, portfolio, database=database)
 
 
 def value(

@@ -1,5 +1,6 @@
 """A valuation's files into a folder of the user's, so that no earlier or half-written figure passes for today's."""
 
+from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -11,16 +12,23 @@ from lifeclose.valuation.steps import Valuation
 _OUTPUTS = ("summary.json", *(f"{file}.{format}" for file in FILES for format in ("csv", "parquet")))
 
 
-def export(valuation: Valuation, folder: Path, format: str) -> dict[str, Any]:
+def export(valuation: Valuation, folder: Path, format: str, show_step: Callable[[str], None]) -> dict[str, Any]:
     """Write the tables and then the summary, which is returned. Refused input leaves only its rejected rows."""
+    steps = {
+        "Ingest": valuation.ingest,
+        "Reserves": valuation.value_reserves,
+        "Grouped reserves": valuation.reconcile,
+        "Safety loading": valuation.assess_safety,
+    }
     try:
+        for title, step in steps.items():
+            show_step(title)
+            step()
         summary, only = valuation.summary, None
         summary["warnings"] += _unmatched_totals(valuation)
     except InputError as error:
-        summary, only = (
-            {**valuation.partial_summary(), "status": "rejected", "problems": error.problems},
-            ["rejected"],
-        )
+        summary, only = {**valuation.partial_summary(), "status": "rejected", "problems": error.problems}, ["rejected"]
+    show_step("Write")
     summary["folder"] = str(folder)
     folder.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(prefix=".writing-", dir=folder) as name:

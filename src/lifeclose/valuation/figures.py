@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.costs import COST_COLUMNS
+from lifeclose.actuarial.engine import VARIANCE_COLUMNS
 from lifeclose.actuarial.fund import FundSums
 from lifeclose.actuarial.product import Kind
 from lifeclose.actuarial.runoff import EXITS, ROWS
@@ -16,13 +17,12 @@ from lifeclose.valuation.conventions import describe_basis, describe_product
 from lifeclose.valuation.partitions import append_rows
 
 TOTALS = ("policies", "sum_insured", "annuity", "net_premium", "premium_due", "reserve")
-VARIANCES = ("variance_year", "variance_runoff")
-_SPLITS = ("savings_premium", "risk_premium", "stay_premium", "exit_premium")
+SPLIT_COLUMNS = ("savings_premium", "risk_premium", "stay_premium", "exit_premium")
 
 
 def portfolio_totals(connection: Connection, setup: Setup, fund: FundSums, has_costs: bool) -> dict[str, Any]:
     """The summary's totals, for the portfolio and by product, with the bases that its policies use."""
-    summed = ("net_premium", "premium_due", "reserve", *_SPLITS, *(COST_COLUMNS if has_costs else ()))
+    summed = ("net_premium", "premium_due", "reserve", *SPLIT_COLUMNS, *(COST_COLUMNS if has_costs else ()))
     sums = ", ".join(f"exact_sum({column}) AS {column}" for column in summed)
     whole, *products = records(run(connection, "valuation/totals", {"sums": sums}))
     used = connection.execute("SELECT DISTINCT product_no, basis_no FROM policies ORDER BY ALL").fetchall()
@@ -36,8 +36,8 @@ def portfolio_totals(connection: Connection, setup: Setup, fund: FundSums, has_c
     with_pensions = {basis for product, basis in pairs if product.kind is Kind.PENSION}
     in_use = [basis for basis in setup.bases.values() if any(basis is other for _, other in pairs)]
     return {
-        **{name: whole.get(name) for name in (*TOTALS, *VARIANCES, *COST_COLUMNS)},
-        "splits": {**{name: whole[name] for name in _SPLITS}, "by_cause": _by_cause(fund)},
+        **{name: whole.get(name) for name in (*TOTALS, *VARIANCE_COLUMNS, *COST_COLUMNS)},
+        "splits": {**{name: whole[name] for name in SPLIT_COLUMNS}, "by_cause": _by_cause(fund)},
         "products": products,
         "bases": [describe_basis(basis, pensions=basis in with_pensions) for basis in in_use],
     }

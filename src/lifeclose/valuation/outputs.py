@@ -8,57 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from lifeclose.actuarial.costs import COST_COLUMNS
+from lifeclose.actuarial.engine import VARIANCE_COLUMNS
 from lifeclose.database import Connection, quote_name, quote_text
+from lifeclose.valuation.figures import SPLIT_COLUMNS
 
-POLICY_COLUMNS = (
-    *(
-        "policy_id",
-        "product",
-        "basis",
-        "count",
-        "entry_age",
-        "duration",
-        "net_premium",
-        "premium_due",
-        "reserve",
-    ),
-    *("variance_year", "variance_runoff", "savings_premium", "risk_premium", "stay_premium", "exit_premium"),
-    *COST_COLUMNS,
-)
-_GROUP_COLUMNS = (
-    *(
-        "method",
-        "basis",
-        "sex",
-        "cohort",
-        "policies",
-        "sum_insured",
-        "mean_age",
-        "group_reserve",
-        "one_age_reserve",
-    ),
-    *(
-        "individual_reserve",
-        "booked_reserve",
-        "difference",
-        "within_tolerance",
-        "product",
-        "state",
-        "allowed",
-    ),
-    "diagnosis",
-)
-_CHECK_COLUMNS = (
-    "suite",
-    "check",
-    "severity",
-    "status",
-    "observed",
-    "expected",
-    "failing_rows",
-    "examples",
-    "advice",
-)
+_POLICY_FACTS = ("policy_id", "product", "basis", "count", "entry_age", "duration")
+_POLICY_FIGURES = ("net_premium", "premium_due", "reserve", *VARIANCE_COLUMNS, *SPLIT_COLUMNS, *COST_COLUMNS)
+POLICY_COLUMNS = (*_POLICY_FACTS, *_POLICY_FIGURES)
+_GROUP_FACTS = ("method", "basis", "sex", "cohort", "policies", "sum_insured", "mean_age")
+_GROUP_RESERVES = ("group_reserve", "one_age_reserve", "individual_reserve", "booked_reserve", "difference")
+_GROUP_COLUMNS = (*_GROUP_FACTS, *_GROUP_RESERVES, "within_tolerance", "product", "state", "allowed", "diagnosis")
+_CHECK_COLUMNS = ("suite", "check", "severity", "status", "observed", "expected", "failing_rows", "examples", "advice")
 # By file: its table, and the columns that are written where the table has them (None: all).
 FILES: dict[str, tuple[str, tuple[str, ...] | None]] = {
     "policies": ("results", POLICY_COLUMNS),

@@ -93,6 +93,7 @@ def assess(settings: SafetySettings, fund: Fund, exposure: Exposure) -> Assessme
         "bounds": _bounds(exposure.cumulants, settings.level),
         "assets": assets,
         "level_reached": None if assets is None else _level_reached(found.cdfs[method], assets),
+        "mortality_uncertainty": settings.mortality_uncertainty,
         "with_uncertainty": _with_uncertainty(settings, exposure, warnings),
         "by_size": _by_size(by_size_method, settings, exposure),
         "by_size_method": by_size_method,

@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from lifeclose.actuarial.costs import COST_COLUMNS
-from lifeclose.actuarial.engine import Request, Shock
+from lifeclose.actuarial.engine import VARIANCE_COLUMNS, Request, Shock
 from lifeclose.actuarial.fund import FundSums, Horizon
 from lifeclose.database import connect, quote_text, records, run
 from lifeclose.errors import InputError
@@ -28,20 +28,9 @@ from lifeclose.valuation.safety import Exposure, assess
 from lifeclose.valuation.spool import RiskSpool
 
 T = TypeVar("T")
-_LATER_KEYS = (
-    *("run_id", "folder", "rows", *figures.TOTALS, *figures.VARIANCES, *COST_COLUMNS, "grouped", "safety"),
-    *(
-        "sensitivities",
-        "movement",
-        "checks",
-        "experience",
-        "splits",
-        "products",
-        "bases",
-        "not_valued",
-        "has_ids",
-    ),
-)
+_FIGURES = (*figures.TOTALS, *VARIANCE_COLUMNS, *COST_COLUMNS)
+_PARTS = ("grouped", "safety", "sensitivities", "movement", "checks", "experience", "splits", "products", "bases")
+_LATER_KEYS = ("run_id", "folder", "rows", *_FIGURES, *_PARTS, "not_valued", "has_ids")
 
 
 def _once(step: Callable[["Valuation"], T]) -> Callable[["Valuation"], T]:
@@ -185,8 +174,7 @@ class Valuation:
         }
         self._warnings += assessment.warnings
         curve = {name: pa.array(column, from_pandas=True) for name, column in assessment.curve.items()}
-        if curve:
-            append_rows(self.connection, "loss_distribution", pa.table(curve), first=True)
+        append_rows(self.connection, "loss_distribution", pa.table(curve), first=True)
 
     @_once
     def analyse_movement(self) -> None:

@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Collection
-from string import Template
 from typing import NamedTuple
 
-from lifeclose.database import sql_text
+from lifeclose.database import filled
 from lifeclose.intake.portfolio.columns import Column, Type, alternatives, life_suffix
 
 _RULE = re.compile(r"^WHEN (.*?)\s+THEN \('(\w+)',\s+(.*?)\)\n(?=\n|\Z)", re.MULTILINE | re.DOTALL)
@@ -19,13 +18,9 @@ class Rule(NamedTuple):
     reason: str
 
 
-class _Fragment(Template):
-    delimiter = "@"
-
-
 def fill(name: str, **fragments: str) -> str:
     """A file of `sql/staging/` that is part of a statement, with its own parts filled in."""
-    return _Fragment(sql_text(f"staging/{name}")).substitute(fragments)
+    return filled(f"staging/{name}", fragments)
 
 
 def for_each_life(name: str, lives: int, given: Collection[str] = ()) -> list[str]:

@@ -23,7 +23,8 @@ from lifeclose.intake.portfolio.cells import (
 from lifeclose.intake.portfolio.mapping import listed
 from lifeclose.intake.portfolio.words import Vocabulary
 from lifeclose.intake.settings import PortfolioSettings
-from lifeclose.intake.workbook import open_workbook, sheet_rows, unreadable_cells
+from lifeclose.intake.unreadable_cells import unreadable_cells
+from lifeclose.intake.workbook import open_workbook, sheet_rows
 
 
 @dataclass(kw_only=True)
@@ -66,11 +67,14 @@ def open_sheet(path: Path, label: str, settings: PortfolioSettings, wanted: Coll
             f'Set sheet under [portfolio], for example sheet = "{sheet}", or pass --sheet to init.'
         )
     rows, header_line = sheets[sheet], found[sheet].position + 1
-    for (row, column), text in unreadable_cells(path, sheet, label).items():
+    unreadable = unreadable_cells(path, sheet, label)
+    for (row, column), text in (unreadable or {}).items():
         if row < len(rows) and column < len(rows[row]):
             rows[row][column] = text
     headers = [(cell_text(cell) or "").strip() for cell in rows[header_line - 1]]
     decisions = [f'Read from the workbook\'s sheet "{sheet}", with the header in row {header_line}.']
+    if unreadable is None:
+        decisions.append("In this kind of workbook an error such as #REF! may be read as an empty cell. Prefer xlsx.")
     if others := [name for name in names if name != sheet]:
         decisions.append(f"Sheets not read: {listed(others)}.")
     return SheetSource(label, headers, decisions, sheet=sheet, rows=rows, header_line=header_line)
