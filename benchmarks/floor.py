@@ -13,6 +13,9 @@ def copy(source: str, target: str) -> None:
     columns = connection.read_csv(source).columns
     amount = "coalesce(sum_insured, annuity)" if "annuity" in columns else "sum_insured"
     rows = connection.read_csv(source).select(f"*, {amount}::DOUBLE AS amount")
+    if "issue_date" in columns:
+        ages = "year(issue_date) - year(birth_date) AS entry_age, (DATE '2026-01-01' - issue_date) / 365.25 AS duration"
+        rows = rows.select(f"*, {ages}")
     shape = "policy_id, product, 'standard' AS basis, 1.0 AS count, entry_age::DOUBLE, duration::DOUBLE"
     rows.select(f"{shape}, {FIGURES}").write_csv(target)
 

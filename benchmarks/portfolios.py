@@ -73,6 +73,19 @@ def single_lives(
     )
 
 
+def dated(size: int, seed: int = 0) -> pd.DataFrame:
+    """The mix as an administration system writes it: with dates in place of ages, and with instalments."""
+    random = np.random.default_rng([seed, 5])
+    frame = single_lives(size, seed)
+    issue_date = pd.Timestamp("2025-12-31") - pd.to_timedelta((frame.duration * 363).astype(int), "D")
+    age_in_days = (365.25 * (frame.entry_age + random.uniform(-0.45, 0.45, size))).astype(int)
+    return frame.drop(columns=["entry_age", "duration"]).assign(
+        issue_date=issue_date.dt.date,
+        birth_date=(issue_date - pd.to_timedelta(age_in_days, "D")).dt.date,
+        frequency=random.choice([1, 1, 4, 12], size),
+    )
+
+
 def two_lives(size: int, seed: int = 0) -> pd.DataFrame:
     """Joint endowments and last-survivor whole lives, with exact ages; `PRODUCTS` has their entries."""
     random = np.random.default_rng([seed, 2])

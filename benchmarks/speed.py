@@ -24,6 +24,7 @@ from lifeclose.valuation.partitions import read_lines
 MILLION = 1_000_000
 LIFECLOSE = Path(sys.executable).with_name("lifeclose")
 HERE = Path(__file__).parent
+LIBRARIES = ("duckdb", "great_expectations", "matplotlib.figure")
 CONFIG = """
 valuation_date = 2025-12-31
 portfolio.file = "portfolio.csv"
@@ -31,7 +32,6 @@ portfolio.file = "portfolio.csv"
 [bases.standard]
 interest = 0.025
 mortality = { M = "soa:34068", F = "soa:34067" }
-age_rule = "exact"
 """
 SEVERAL_STATES = """
 disability = 0.004
@@ -48,6 +48,7 @@ PORTFOLIOS: dict[str, Callable[[int], pd.DataFrame]] = {
     "endowments": portfolios.endowments,
     "exact": lambda size: portfolios.with_exact_ages(portfolios.endowments(size)),
     "mixed": portfolios.single_lives,
+    "dated": portfolios.dated,
     "two_lives": portfolios.two_lives,
     "members": portfolios.members,
 }
@@ -87,7 +88,9 @@ class Bench:
         if not folder.exists():
             folder.mkdir(parents=True)
             duckdb.from_df(PORTFOLIOS[name](size)).write_csv(str(folder / "portfolio.csv"))
-            (folder / "close.toml").write_text(CONFIG + SEVERAL_STATES * (name in ("two_lives", "members")))
+            age_rule = "nearest" if name == "dated" else "exact"
+            config = f'{CONFIG}age_rule = "{age_rule}"\n' + SEVERAL_STATES * (name in ("two_lives", "members"))
+            (folder / "close.toml").write_text(config)
         return folder
 
     def value(self, name: str, size: int) -> Contender:
@@ -133,12 +136,13 @@ def against_peers(bench: Bench) -> Iterator[Row]:
 
 
 def file_to_file(bench: Bench) -> Iterator[Row]:
-    contenders = {name: bench.value(name, MILLION) for name in ("endowments", "mixed", "exact")}
+    contenders = {name: bench.value(name, MILLION) for name in ("endowments", "mixed", "dated", "exact")}
     contenders |= {name: bench.value(name, 100_000) for name in ("two_lives", "members")}
-    contenders |= {f"{name} floor": bench.floor(name, MILLION) for name in ("endowments", "mixed")}
+    contenders |= {f"{name} floor": bench.floor(name, MILLION) for name in ("endowments", "mixed", "dated")}
     time = race(contenders, bench.rounds)
     yield Row("`value`", time["endowments"], "the floor", time["endowments floor"], 4)
     yield Row("`value`, five kinds mixed", time["mixed"], "its floor", time["mixed floor"], 4)
+    yield Row("`value`, the mix with dates and instalments", time["dated"], "its floor", time["dated floor"], 4)
     yield Row("`value`, exact ages", time["exact"], "whole ages", time["endowments"], 3)
     yield Row("`value`, 100,000 on two lives, exact ages", time["two_lives"], "a million", time["endowments"], 3)
     yield Row("`value`, 100,000 pension members", time["members"], "a million", time["endowments"], 3)
@@ -179,8 +183,11 @@ def closes(bench: Bench) -> Iterator[Row]:
     yield Row("`run`", time["large"], "a close of 50 policies", time["small"], 2)
     yield Row("`run`, 50 policies, no server set up", time["small"], "an empty flow", time["empty"], 1.5)
     with _running_server(bench) as url:
-        time = race(contenders(PREFECT_API_URL=url), bench.rounds)
-    yield Row("`run`, 50 policies, a running server", time["small"], "an empty flow", time["empty"], 1.5)
+        libraries = bench.python(HERE / "empty_flow.py", *LIBRARIES, PREFECT_API_URL=url)
+        time = race(contenders(PREFECT_API_URL=url) | {"libraries": libraries}, bench.rounds)
+    measure = "`run`, 50 policies, a running server"
+    yield Row(measure, time["small"], "an empty flow", time["empty"], 1.5)
+    yield Row(measure, time["small"], "an empty flow that imports the libraries", time["libraries"], None)
 
 
 def ten_million(bench: Bench) -> Iterator[Row]:

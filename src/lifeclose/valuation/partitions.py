@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import fields
 from functools import partial
 from typing import Any
@@ -16,14 +17,28 @@ from lifeclose.database import Connection, query, registered
 
 # Partitions are the same on one machine and on many, and so the figures are.
 PARTITION_ROWS = 500_000
+# Each holds a partition's arrays, so this also bounds the memory.
+_THREADS = 2
 
 Mapper = Callable[[Callable[[Policies], Values], Iterable[Policies]], Iterable[Values]]
 
 _REPEATED = ("line", "policy_id", "product", "basis", "count", "entry_age", "duration")
 
 
+def on_threads(function: Callable[[Policies], Values], partitions: Iterable[Policies]) -> Iterator[Values]:
+    """Like `map`. NumPy releases the interpreter's lock for part of its work, which two threads can use."""
+    with ThreadPoolExecutor(_THREADS) as pool:
+        in_flight: deque[Future[Values]] = deque()
+        for partition in partitions:
+            in_flight.append(pool.submit(function, partition))
+            if len(in_flight) == _THREADS:
+                yield in_flight.popleft().result()
+        while in_flight:
+            yield in_flight.popleft().result()
+
+
 def value_partitions(
-    connection: Connection, table: str, request: Request, mapper: Mapper = map
+    connection: Connection, table: str, request: Request, mapper: Mapper
 ) -> Iterator[tuple[pa.Table, Values]]:
     """Each partition's rows with their figures, in the file's order, and all that the engine returned."""
     lives = max(product.lives for product in request.products)

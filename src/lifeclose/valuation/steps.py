@@ -22,7 +22,7 @@ from lifeclose.valuation import figures, outputs
 from lifeclose.valuation.conventions import conventions
 from lifeclose.valuation.grouping import group_reserves
 from lifeclose.valuation.movement import analyse_movement
-from lifeclose.valuation.partitions import Mapper, append_rows, value_partitions
+from lifeclose.valuation.partitions import Mapper, append_rows, on_threads, value_partitions
 from lifeclose.valuation.reconciliation import reconcile
 from lifeclose.valuation.safety import Exposure, assess
 from lifeclose.valuation.spool import RiskSpool
@@ -61,7 +61,7 @@ class Valuation:
         mapper: Mapper | None = None,
         progress: Callable[[int, int], None] | None = None,
     ) -> None:
-        self.setup, self.mapper, self.progress = setup, mapper or map, progress
+        self.setup, self.mapper, self.progress = setup, mapper or on_threads, progress
         self._portfolio, self._keep_raw = portfolio, database is not None
         self._done: dict[str, Any] = {}
         self._parts: dict[str, Any] = {"decisions": list(setup.table_decisions)}
