@@ -194,6 +194,12 @@ def ten_million(bench: Bench) -> Iterator[Row]:
     for name, start in (("value", bench.value), ("run", bench.run)):
         time = race({"ten": start("endowments", 10 * MILLION), "one": start("endowments", MILLION)}, 1)
         yield Row(f"`{name}`, ten million", time["ten"], "one million", time["one"], 12)
+    for size in (MILLION, 10 * MILLION):
+        case = bench.case("endowments", size)
+        text = (case / "close.toml").read_text().replace("2025-12-31", "2026-01-31")
+        (case / "next.toml").write_text(f"{text}\n[checks]\nallow_same_file = true\n")
+    time = race({size: bench.run("endowments", int(size) * MILLION, "next.toml") for size in ("10", "1")}, 1)
+    yield Row("`run`, ten million, with the movement since a close", time["10"], "one million", time["1"], 12)
 
 
 def workers(bench: Bench) -> Iterator[Row]:
