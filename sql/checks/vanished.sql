@@ -9,8 +9,8 @@ WITH accounted_for AS (
 SELECT
     NULL::BIGINT AS line,
     before.policy_id,
-    (today.policy_id IS NULL AND NOT has_matured(issue_date, duration, cover_term, previous_date, valuation_date))::INTEGER
-        AS vanished,
+    (today.policy_id IS NULL
+        AND NOT has_matured(issue_date, duration, cover_term, previous_date, valuation_date))::INTEGER AS vanished,
     format('{}, line {} of the previous file', product, before.line) AS note
 FROM previous.policies AS before
 CROSS JOIN facts

@@ -64,9 +64,11 @@ derived AS (
             WHEN p.is_annuity THEN coalesce(given_premium_term, given_deferment, 0)
             ELSE coalesce(given_premium_term, given_term)
         END AS premium_term,
-        -- A general contract ends with its lists, if that is before its term. NULL is for life.
-        if(p.with_lists, nullif(least(given_term, greatest(p.benefits_end, least(premium_term, p.premiums_end))), 999),
-            given_term) AS cover_term,
+        -- A general contract without a term ends with its lists. NULL is for life.
+        CASE
+            WHEN given_term IS NOT NULL OR NOT p.with_lists THEN given_term
+            ELSE nullif(greatest(p.benefits_end, least(premium_term, p.premiums_end)), 999)
+        END AS cover_term,
         CASE
             WHEN bad_exit_date THEN false
             -- An exit long before the issue is some system's stand-in for an empty date.

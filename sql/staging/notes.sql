@@ -3,7 +3,7 @@
 WHEN has_term AND NOT p.takes_term AND read_term IS DISTINCT FROM 0
 THEN ('term', 'is ignored, since whole life and pensions run for life')
 
-WHEN p.with_lists AND duration > cover_term
+WHEN p.with_lists AND duration > cover_term + 1 - 1 / coalesce(given_annuity_frequency, 1)
 THEN ('product', 'has lists that have run out, so nothing is left to value. If the policy has ended, say so in status')
 
 WHEN p.with_lists AND p.benefits_end < 999 AND cover_term IS NULL

@@ -62,3 +62,11 @@ def test_a_pensioner_older_than_the_table_still_leaves_a_spouses_pension(duratio
     # Member and spouse each draw once more. Between anniversaries the rest of this year's pension is paid out.
     expected = 10_000 + 0.8 * 6000 / 1.03 - 10_000 * (-duration % 1)
     assert valued(config, [row]).reserve[0] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("row", [{"term": 5}, {"annuity_frequency": 12}])
+def test_the_year_of_the_last_listed_annuity_still_runs(tmp_path, row):
+    income = {"kind": "general", "benefits": list_file(tmp_path, "benefits.csv", {"1": [1] * 5 + [0]})}
+    policy = {"product": "income", "entry_age": 40, "duration": 4.5, "sum_insured": 1200}
+    *_, warnings = close(settings(products={"income": income}), [policy | row])
+    assert not any("list" in warning for warning in warnings)

@@ -23,7 +23,7 @@ def test_publishes_three_periods_and_prints_the_last_report(demo):
     _, printed, summaries = demo
     assert [summary["status"] for summary in summaries] == ["published"] * 3
     assert all(summary["grouped"]["coverage"] > 0.9 for summary in summaries)
-    assert all(summary["checks"]["warned"] == 0 for summary in summaries)
+    assert [summary["warnings"] for summary in summaries] == [[]] * 3
     report = Path(summaries[-1]["folder"]) / "report.html"
     assert report.is_file()
     assert str(report) in printed

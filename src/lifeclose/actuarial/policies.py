@@ -14,8 +14,8 @@ class Policies:
     """`female` and `entry_age` have one row for each life; `alive` and `dead` are the sets known to be so.
 
     `product`, `basis` and `state` count from 0 in their lists. A term that is not limited is `FOR_LIFE`,
-    and a premium that is not given is NaN. Amounts are for one policy. `cover_term` is the term, or the
-    earlier year in which a general contract's lists have paid all that they hold.
+    and a premium that is not given is NaN. Amounts are for one policy. `cover_term` is the term, or
+    without one the year in which a general contract's lists have paid all that they hold.
     """
 
     product: Integers

@@ -95,7 +95,7 @@ def _loading(close: Close, figures: Row) -> Table:
         (f"Percent of {premium_base(figures)}", Figure(percent, significant([percent]))),
         ("Assets given", figures["assets"]),
         ("Level that the assets reach", level),
-        ("Standard deviation of the death rates", Figure(figures["mortality_uncertainty"], Number(1, percent=True))),
+        ("Uncertainty of the death rates (s.d.)", Figure(figures["mortality_uncertainty"], Number(1, percent=True))),
         ("Safety reserve with uncertain rates", uncertain.get("reserve")),
         ("Variance with uncertain rates", uncertain.get("variance")),
     ]
