@@ -54,10 +54,10 @@ def _headlines(summary: Mapping[str, Any]) -> Iterable[tuple[str, str]]:
         yield "Reserve", f"{summary['reserve']:,.2f}"
         yield "Premium due", f"{summary['premium_due']:,.2f}"
     if movement := summary.get("movement"):
-        yield "Change", f"{movement['closing'] - movement['opening']:+,.2f} since the previous close"
+        yield "Change", f"{movement['closing'] - movement['opening']:+z,.2f} since the previous close"
     if grouped := summary.get("grouped"):
         verdict = {True: "within tolerance", False: "OUT OF TOLERANCE", None: "nothing compared"}
-        deviation = "" if grouped["deviation"] is None else f"deviation {grouped['deviation']:+.4%}, "
+        deviation = "" if grouped["deviation"] is None else f"deviation {grouped['deviation']:+z.4%}, "
         coverage = f"coverage {grouped['coverage'] or 0:.1%}"
         yield "Group reserves", f"{verdict[grouped['within_tolerance']]} ({deviation}{coverage})"
     if (safety := summary.get("safety")) and safety["reserve"] is not None:

@@ -83,11 +83,11 @@ def perform(suite: str, check: Check, judge: Judge) -> CheckResult | None:
 
 
 def _findings(cursor: Connection, check: Check, rows: pa.Table) -> tuple[tuple[int, str, str], pa.Table | None]:
-    """The number of failing rows, the examples and the advice; and the failing policies."""
+    """The number of failing rows, the examples and the advice in paragraphs; and the failing policies."""
     first = first_rows(cursor, rows)
     examples = listed([_example(row) for row in first], len(rows))
     diagnoses = [row["diagnosis"] for row in first if row.get("diagnosis")]
-    advice = [*diagnoses, check.advice] if diagnoses else [f"Found: {examples}.", check.advice]
+    advice = [*diagnoses, check.advice] if diagnoses else [f"Found: {examples}. {check.advice}"]
     policies = rows if "policy_id" in rows.column_names else None
     if check.traced:
         policies = follow_up(cursor, "read_policies_behind", rows)
@@ -97,7 +97,7 @@ def _findings(cursor: Connection, check: Check, rows: pa.Table) -> tuple[tuple[i
             examples += f". Policies: {named}"
             advice.append(f"Start with these policies: {named}.")
     count = 0 if policies is None else policies.group_by(["line", "policy_id"]).aggregate([]).num_rows
-    return (count or len(rows), examples, " ".join(advice)), policies
+    return (count or len(rows), examples, "\n".join(advice)), policies
 
 
 def follow_up(cursor: Connection, query: str, rows: pa.Table) -> pa.Table:

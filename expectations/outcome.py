@@ -31,6 +31,11 @@ class CheckResult:
     advice: str = ""
     could_not_run: bool = False
 
+    @property
+    def message(self) -> str:
+        """As a problem or a warning of the run."""
+        return f"{self.check}: {self.advice}".replace("\n", "\n  ")
+
 
 def status_of(success: bool, severity: Severity) -> Status:
     if success:

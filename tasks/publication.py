@@ -76,7 +76,7 @@ def _summary(run: Run, status: str, problems: Sequence[str]) -> dict[str, Any]:
         figures = {"name": start["name"], "valuation_date": start["valuation_date"], "warnings": []}
         figures |= dict.fromkeys(_FIGURES)
     statuses = [check.status for check in run.checks]
-    warned = [f"{check.check}: {check.advice}" for check in run.checks if check.status == "warned"]
+    warned = [check.message for check in run.checks if check.status == "warned"]
     warnings = [*figures["warnings"], *warned, *run.request.warnings]
     if status == "published":
         warnings += _later_closes(run)

@@ -118,4 +118,4 @@ def record_checks(run: Run) -> None:
 def _require(run: Run, checks: list[CheckResult]) -> None:
     run.checks += checks
     if failed := [check for check in checks if check.status == "failed"]:
-        raise Refusal(*(f"{check.check}: {check.advice}" for check in failed))
+        raise Refusal(*(check.message for check in failed))

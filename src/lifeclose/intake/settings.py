@@ -244,7 +244,7 @@ def _default_shocks() -> dict[str, ShockSettings]:
 
 
 class Config(Section):
-    name: str = "Actuarial close"
+    name: str = "Portfolio"
     valuation_date: Annotated[dt.date, BeforeValidator(_no_number_as_date)] | None = None
     portfolio: PortfolioSettings = Field(default_factory=PortfolioSettings)
     tables: dict[str, TableSettings] = {}

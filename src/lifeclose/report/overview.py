@@ -61,7 +61,7 @@ def overview(close: Close) -> Overview:
     else:
         answers = [_reserve(close), _movement(close), _checks(close), _safety(close)]
     return Overview(
-        name=printable(summary.get("name") or "Unnamed portfolio", 200),
+        name=printable(summary.get("name") or "Portfolio", 200),
         subject=subject,
         run_id=audit["run_id"],
         started=dt.datetime.fromisoformat(audit["started"]),

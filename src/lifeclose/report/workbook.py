@@ -3,7 +3,7 @@
 import datetime as dt
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -16,6 +16,9 @@ from lifeclose.report.overview import Overview
 
 _MOST_CHARACTERS = 32_767
 _MOST_WIDTH = 80
+_NOTES_WIDTH = 110
+# In points: a line of text, and the highest row that a sheet can have.
+_LINE, _MOST_HEIGHT = 15, 409
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 16},
     "heading": {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F4E79", "text_wrap": True},
@@ -90,11 +93,12 @@ def render_workbook(overview: Overview, sections: Sequence[Section]) -> bytes:
 def _write_overview(book: _Book, sections: Sequence[Section]) -> None:
     overview, sheet = book.overview, book.sheet("Overview")
     sheet.hide_gridlines(2)
-    for column, width in enumerate((32, 22, 100)):
+    for column, width in enumerate((32, 22, _NOTES_WIDTH)):
         sheet.set_column(column, column, width)
     book.write(sheet, 0, 0, overview.name, "title")
     book.write(sheet, 1, 0, f"{overview.subject}. Run {overview.run_id}.")
     book.write(sheet, 2, 0, f"{overview.verdict}. {overview.consequence}", "sum", overview.tone)
+    sheet.set_row(0, 1.5 * _LINE)
     row = 4
     for answer in overview.answers:
         book.write(sheet, row, 0, answer.label, "sum")
@@ -103,22 +107,28 @@ def _write_overview(book: _Book, sections: Sequence[Section]) -> None:
         row += 1
     for section in sections:
         row += 1
-        for column, text in enumerate((section.title, "", section.meaning)):
+        for column, text in enumerate((section.title, " ", section.meaning)):
             book.write(sheet, row, column, text, "heading")
+        _fit_row(sheet, row, [(section.meaning, _NOTES_WIDTH)])
         for table in section.tables:
             row += 1
             sheet.write_url(row, 0, f"internal:{quote_sheetname(table.title)}!A1", book.format("link"), table.title)
-            book.write(sheet, row, 2, f"{_rest(table)} {table.note}".strip() or None, "prose")
+            note = f"{_rest(table)} {table.note}".strip()
+            book.write(sheet, row, 2, note, "prose")
+            _fit_row(sheet, row, [(note, _NOTES_WIDTH)])
         row += 1
 
 
 def _write_table(book: _Book, table: Table) -> None:
     sheet, columns = book.sheet(table.title), table.columns
+    widths = [_width(column, [*table.rows[:200], table.total or {}]) for column in columns]
+    prose = [(column, width) for column, width in zip(columns, widths, strict=True) if column.format == "prose"]
     for place, column in enumerate(columns):
-        sheet.set_column(place, place, _width(column, [*table.rows[:200], table.total or {}]))
+        sheet.set_column(place, place, widths[place])
         book.write(sheet, 0, place, column.title, "heading", "right" if isinstance(column.format, Number) else "left")
     for line, row in enumerate(table.rows, 1):
         _write_row(book, sheet, line, row, columns)
+        _fit_row(sheet, line, [(str(column.cell(row) or ""), width) for column, width in prose])
     sheet.freeze_panes(1, 1 if len(columns) > 2 else 0)
     sheet.repeat_rows(0)
     sheet.autofilter(0, 0, len(table.rows), len(columns) - 1)
@@ -136,6 +146,13 @@ def _write_row(book: _Book, sheet: Worksheet, line: int, row: Row, columns: Sequ
         value = column.cell(row)
         style = value if column.format == "status" else "right" if isinstance(column.format, Number) else column.format
         book.write(sheet, line, place, value, emphasis, style)
+
+
+def _fit_row(sheet: Worksheet, row: int, texts_and_widths: Iterable[tuple[str, int]]) -> None:
+    """Not every spreadsheet program makes a row high enough for its wrapped text."""
+    lines = [sum(len(part) // (width - 2) + 1 for part in text.splitlines()) for text, width in texts_and_widths]
+    if (most := max(lines, default=1)) > 1:
+        sheet.set_row(row, min(most * _LINE, _MOST_HEIGHT))
 
 
 def _width(column: Column, rows: Sequence[Row]) -> int:

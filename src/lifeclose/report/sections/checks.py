@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from lifeclose.report.blocks import PAGE_ROWS, Chart, Column, Row, Section, Table
+from lifeclose.report.blocks import Chart, Column, Row, Section, Table
 from lifeclose.report.close import Close
 from lifeclose.report.drawing import AMBER, LIGHT_BLUE, RED, amount_axis, legend
 from lifeclose.report.formats import COUNT, INDEX, counted
@@ -27,16 +27,8 @@ def check_table(close: Close, title: str, checks: Sequence[Row]) -> Table:
         Column("examples", "Examples", "prose", on_page=False),
         Column("advice", "What to look at", "prose", on_page=False),
     ]
-    rows = [{**check, "remark": _in_paragraphs(close, check)} for check in checks]
+    rows = [{**check, "remark": check["advice"]} for check in checks]
     return Table(title, columns, rows, source=close.file("checks"), page_rows=80)
-
-
-def _in_paragraphs(close: Close, check: Row) -> str:
-    """A check's advice, with each failing group and the policies to start with on lines of their own."""
-    advice = check["advice"]
-    for failure in (close.summary.get("grouped") or {}).get("failures", [])[:PAGE_ROWS]:
-        advice = advice.replace(f"{failure} ", f"{failure}\n")
-    return advice.replace(" Start with these policies:", "\nStart with these policies:")
 
 
 def checks(close: Close) -> Section | None:
