@@ -10,7 +10,7 @@ from lifeclose.cli.demo import demo
 from lifeclose.cli.explain import explain
 from lifeclose.cli.history import diff, history
 from lifeclose.cli.init import init
-from lifeclose.cli.printing import show, show_json, tell
+from lifeclose.cli.printing import escape_unprintable, show, show_json, tell
 from lifeclose.cli.run import check, run, schedule
 from lifeclose.cli.tables import tables
 from lifeclose.cli.value import value
@@ -55,6 +55,7 @@ app.command()(tables)
 
 
 def main() -> None:
+    escape_unprintable()
     try:
         app()
     except InputError as error:

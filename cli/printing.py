@@ -1,5 +1,6 @@
 """Results go to standard output; progress and messages go to standard error."""
 
+import io
 import json
 import re
 import sys
@@ -7,6 +8,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def escape_unprintable() -> None:
+    """A letter that the output's encoding lacks is written as an escape, as standard error does it."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def _inert(text: str) -> str:

@@ -33,8 +33,9 @@ class CheckResult:
 
     @property
     def message(self) -> str:
-        """As a problem or a warning of the run."""
-        return f"{self.check}: {self.advice}".replace("\n", "\n  ")
+        """As a problem or a warning of the run. A title says what should hold, so alone it would read as good news."""
+        verdict = "not checked" if self.could_not_run else "not met"
+        return f"{self.check}: {verdict}. {self.advice}".replace("\n", "\n  ")
 
 
 def status_of(success: bool, severity: Severity) -> Status:

@@ -155,3 +155,9 @@ def test_any_value_is_taken_or_refused(tmp_path, line, value):
 
 def test_the_config_that_is_damaged_above_is_sound(tmp_path):
     assert setup_of(tmp_path, "\n".join(FULL)).products["p"].lives == 2
+
+
+def test_numbers_in_quotation_marks_are_numbers(tmp_path):
+    (tmp_path / "close.toml").write_text(f'{SOUND}[safety]\nlevel = "0.995"\nhorizon = "3"')
+    safety = read_config(tmp_path / "close.toml").safety
+    assert (safety.level, safety.horizon) == (0.995, 3)

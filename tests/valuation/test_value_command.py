@@ -28,6 +28,16 @@ def value(folder, *options, out="out"):
     return done
 
 
+def test_a_letter_that_the_terminal_lacks_is_escaped(case, monkeypatch):
+    config = case / "close.toml"
+    settings = [line for line in config.read_text().splitlines() if not line.startswith("name")]
+    config.write_text("\n".join(['name = "Łódź Life"', *settings]), encoding="utf-8")
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    done = value(case)
+    assert done.returncode == 0
+    assert done.stdout.startswith(r"\u0141\xf3d\u017a Life")
+
+
 def test_the_files_have_the_documented_columns_at_full_precision(case):
     done = value(case, "--json")
     assert (done.returncode, done.stderr.count("Warning")) == (0, 0)

@@ -39,6 +39,8 @@ def _lives_within_limit(lives: int) -> int:
 
 
 def _horizon(value: Any) -> Any:
+    if isinstance(value, str) and value.isdecimal():
+        value = int(value)
     if value != "runoff" and not (type(value) in (int, float) and value in range(1, MAX_YEARS + 1)):
         raise ValueError(f'must be a whole number of years from 1 to the limit of {MAX_YEARS}, or "runoff"')
     return value
