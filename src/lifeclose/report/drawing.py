@@ -26,6 +26,8 @@ MOST_BARS = 10
 # Inches: half the page's width, which is also a telephone's whole.
 _SIZE = (4.7, 2.75)
 _AXIS_HEIGHT, _BAR_HEIGHT = 0.44, 0.33
+# Of the width: in some fonts a letter such as j reaches out of its box.
+_OVERHANG = 0.006
 _STYLE = {
     "svg.fonttype": "none",
     "text.parse_math": False,
@@ -123,8 +125,8 @@ def labelled_bars(
     figure.subplots_adjust(left=left, right=1 - right, bottom=_AXIS_HEIGHT / height, top=1)
     across = blended_transform_factory(figure.transFigure, axes.transData)
     for place, name, text in zip(places, names, texts, strict=True):
-        axes.text(0, place, name, ha="left", va="center", transform=across)
-        axes.text(0.997, place, text, ha="right", va="center", transform=across)
+        axes.text(_OVERHANG, place, name, ha="left", va="center", transform=across)
+        axes.text(1 - _OVERHANG, place, text, ha="right", va="center", transform=across)
 
 
 def logarithmic_ticks(axis: Axis, number: Number, most: int) -> None:
