@@ -89,10 +89,15 @@ def sign_off(
     with History.writing(seen.workspace, tell) as history:
         record = history.runs[run_id]
         problems = sign(history, record, by)
+    if opening := history.outdated_opening(record):
+        tell(
+            f"Warning: this run's movement does not open with run {opening.run_id}, which was published after it. "
+            f"Close {record.valuation_date} again if it should."
+        )
     document = {"run_id": run_id, "sign_offs": record.sign_offs, "chain_head": history.head}
     success = [
         f"Run {run_id} is signed off by {by}.",
-        f"Closing {record.valuation_date} again needs: lifeclose run --restate REASON",
+        f"Closing that date again needs: lifeclose run {config} --date {record.valuation_date} --restate REASON",
         f"Chain head: {history.head}",
     ]
     _conclude(document, problems, success, f"Run {run_id} fails verification, and was not signed.", as_json)

@@ -1,5 +1,6 @@
 """The commands `history` and `diff`, which only read a workspace."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -37,7 +38,7 @@ def read_history(config: Path, folder: Path | None) -> "History":
 def history(config: ConfigPath, workspace: WorkspaceOption = None, as_json: JsonOption = False) -> None:
     """List the runs, oldest first, with the trend of their checks."""
     found = read_history(config, workspace)
-    summaries = [found.summary(record) | _standing(record) for record in found.runs.values()]
+    summaries = [found.summary(record) | _standing(found, record) for record in found.runs.values()]
     if as_json:
         show_json(summaries)
     elif summaries:
@@ -49,11 +50,13 @@ def history(config: ConfigPath, workspace: WorkspaceOption = None, as_json: Json
         (tell if as_json else show)(f"Chain head: {found.head}")
 
 
-def _standing(record: "RunRecord") -> dict[str, Any]:
+def _standing(history: "History", record: "RunRecord") -> dict[str, Any]:
+    opening = history.outdated_opening(record)
     return {
         "started": record.started,
         **{key: record.start[key] for key in ("command", "user", "restate_reason")},
         "superseded_by": record.superseded_by,
+        "does_not_open_with": opening.run_id if opening else None,
         "sign_offs": record.sign_offs,
         "chain_head": record.chain_head,
     }
@@ -65,6 +68,8 @@ def _history_row(run: dict[str, Any]) -> list[str]:
         notes.append(f"restated: {run['restate_reason']}")
     if run["superseded_by"]:
         notes.append(f"superseded by {run['superseded_by']}")
+    if run["does_not_open_with"]:
+        notes.append(f"does not open with {run['does_not_open_with']}")
     started = run["started"][:16].replace("T", " ")
     reserve = f"{run['reserve']:,.2f}" if run["status"] == "published" else ""
     counts = [str(run.get("checks", {}).get(status, "")) for status in ("passed", "warned", "failed")]
@@ -123,13 +128,21 @@ def _cell(value: Any, sign: str = "") -> str:
     return text if len(text) <= _LONGEST_VALUE else f"{text[: _LONGEST_VALUE - 3]}..."
 
 
+def _stored(text: str | None) -> str:
+    """A stored value, which comes as text whatever its type."""
+    return _cell(float(text) if text and re.fullmatch(r"-?\d+\.\d+(e[-+]?\d+)?", text) else text)
+
+
 def _show_rows(rows: dict[str, Any]) -> None:
-    for kind in ("added", "removed", "changed"):
+    titles = {"added": "added", "removed": "removed", "changed": "changed", "revalued": "with only a new reserve"}
+    for kind, title in titles.items():
         found = rows[kind]
         effect = f", reserve {found['reserve_change']:+,.2f}" if rows["reserves_compared"] else ""
-        show(f"Rows {kind}: {found['policies']:,}{effect if found['policies'] else ''}")
+        show(f"Rows {title}: {found['policies']:,}{effect if found['policies'] else ''}")
         for example in found["examples"]:
-            changes = "; ".join("{column} {first} to {second}".format(**change) for change in example["changes"])
+            changes = "; ".join(
+                f"{c['column']} {_stored(c['first'])} to {_stored(c['second'])}" for c in example["changes"]
+            )
             show(f"  policy {example['policy_id']}{': ' if changes else ''}{changes}")
     if rows["columns"]:
         show("Changed by column: " + ", ".join(f"{name} {count:,}" for name, count in rows["columns"].items()))

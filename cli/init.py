@@ -22,7 +22,9 @@ def init(
     ] = None,
 ) -> None:
     """Write a commented close.toml, and propose the column mapping for a portfolio file."""
+    from lifeclose.intake.cautions import date_in_name
     from lifeclose.intake.files import readable
+    from lifeclose.intake.portfolio.mapping import listed
     from lifeclose.intake.portfolio.proposal import Proposal, config_text, propose
 
     config = folder / "close.toml"
@@ -30,8 +32,8 @@ def init(
         raise InputError(f"{config} exists already, and is left as it is. Choose another folder, or move it.")
     proposal = propose(readable(portfolio), sheet) if portfolio else Proposal()
     template = files("lifeclose.data").joinpath("close-template.toml").read_text(encoding="utf-8")
-    year_end = dt.date(dt.datetime.now(dt.UTC).year - 1, 12, 31)
-    text = config_text(template, proposal, _from(folder, portfolio) if portfolio else "inforce.csv", year_end)
+    date = (portfolio and date_in_name(portfolio.name)) or dt.date(dt.datetime.now(dt.UTC).year - 1, 12, 31)
+    text = config_text(template, proposal, _from(folder, portfolio) if portfolio else "inforce.csv", date)
     folder.mkdir(parents=True, exist_ok=True)
     config.write_bytes(text.encode(errors="replace"))
 
@@ -40,11 +42,16 @@ def init(
         show("\nGuessed from the headers; confirm each:")
         show_table((), [(f"  {ours}", theirs) for ours, theirs in proposal.guesses.items()], text_columns=2)
     yours = ["your valuation date and basis, in place of the examples"]
-    for title, lines in (("Check", proposal.cautions), ("Still missing", proposal.missing + yours)):
+    lists = {
+        "Not read; map any that bears on the value": [listed(proposal.unused)] * bool(proposal.unused),
+        "Check": proposal.cautions,
+        "Still missing": proposal.missing + yours,
+    }
+    for title, lines in lists.items():
         if lines:
             show(f"\n{title}:")
             show("\n".join(f"  {line}" for line in lines))
-    show(f"\nThen: lifeclose run {config}")
+    show(f"\nThen look at the figures: lifeclose value {config} --out figures\nAnd close: lifeclose run {config}")
 
 
 def _from(folder: Path, file: Path) -> str:

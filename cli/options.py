@@ -20,7 +20,13 @@ def _date(text: str) -> dt.date:
         raise typer.BadParameter(f'"{text}" is not a date such as 2025-12-31.') from None
 
 
-ConfigPath = Annotated[Path, typer.Argument(metavar="CONFIG", help="The close's close.toml.")]
+def _config(path: Path) -> Path:
+    return path / "close.toml" if path.is_dir() else path
+
+
+ConfigPath = Annotated[
+    Path, typer.Argument(metavar="CONFIG", callback=_config, help="The close's close.toml, or its folder.")
+]
 DateOption = Annotated[
     dt.date | None,
     typer.Option("--date", parser=_date, metavar="YYYY-MM-DD", help="Valuation date, in place of the config's."),

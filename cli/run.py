@@ -122,10 +122,12 @@ def show_run(summary: dict[str, Any], config: Path, workspace: Path | None, *, a
     for problem in summary["problems"]:
         tell(problem)
     say = tell if as_json or summary["status"] == "rejected" else show
-    say(f"Run: {summary['run_id']} ({summary['status']})")
+    record = History.read(Workspace.of(config, workspace)).runs[summary["run_id"]]
+    superseded = record.finish.get("supersedes")
+    say(f"Run: {record.run_id} ({summary['status']}{f', in place of run {superseded}' if superseded else ''})")
     if summary["folder"]:
         say(f"Report: {Path(summary['folder']) / 'report.html'}")
-    say(f"Chain head: {History.read(Workspace.of(config, workspace)).runs[summary['run_id']].chain_head}")
+    say(f"Chain head: {record.chain_head}")
     return _EXIT_STATUS[summary["status"]]
 
 

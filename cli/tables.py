@@ -42,6 +42,7 @@ def _show_matches(text: str, as_json: bool) -> None:
         tell(f"{len(found):,} found. To see the rates: lifeclose tables {found[0].source}")
     else:
         tell(f'No published table matches "{text}". Try fewer words, or the country\'s name in English.')
+        tell("A table file of your own is named in the config. lifeclose explain then shows the rates read from it.")
 
 
 def _show_rates(source: str, as_json: bool) -> None:

@@ -43,6 +43,8 @@ def value(
     shown = problems if summary["status"] == "rejected" else problems[:_MOST_FAILURES_SHOWN]
     for problem in shown:
         tell(problem)
+    if summary["status"] == "rejected" and (summary["rows"] or {}).get("rejected"):
+        tell(f"Each problem is listed in {out / f'rejected.{format}'}.")
     if len(shown) < len(problems):
         tell(f"{len(problems) - len(shown)} more are in {out / f'groups.{format}'}.")
     raise typer.Exit({"valued": 0, "failed": 1, "rejected": 2}[summary["status"]])

@@ -16,7 +16,8 @@ def compare_runs(history: History, first: RunRecord, second: RunRecord) -> dict[
     try:
         with scratch_folder() as scratch:
             databases = [database_of(history, record, scratch) for record in (first, second)]
-            return comparison | {"rows": differing_policies(*databases), "warnings": []}
+            rows = differing_policies(*databases, same_date=first.valuation_date == second.valuation_date)
+            return comparison | {"rows": rows, "warnings": []}
     except InputError as error:
         return comparison | {"rows": None, "warnings": [f"Rows are not compared. {error.problems[0]}"]}
 

@@ -1,5 +1,6 @@
 """The end of a run: its folder is written aside, moved into place and entered in the ledger."""
 
+import datetime as dt
 import shutil
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -79,7 +80,7 @@ def _summary(run: Run, status: str, problems: Sequence[str]) -> dict[str, Any]:
     warned = [check.message for check in run.checks if check.status == "warned"]
     warnings = [*figures["warnings"], *warned, *run.request.warnings]
     if status == "published":
-        warnings += _later_closes(run)
+        warnings += _later_closes(run) + _future_date(run)
     return figures | {
         "run_id": run.run_id,
         "folder": str(run.history.folder(run.record)),
@@ -104,6 +105,15 @@ def _later_closes(run: Run) -> list[str]:
         f"The close of {min(later)} was published before this one, so its movement does not open with these"
         " figures. Close that date again if it should."
     ]
+
+
+def _future_date(run: Run) -> list[str]:
+    date, today = run.record.valuation_date, dt.datetime.fromisoformat(run.record.started).astimezone().date()
+    return (
+        [f"The valuation date {date} had not come when this close was run, on {today}."]
+        if date and date > today
+        else []
+    )
 
 
 def _closing_entry(run: Run, summary: dict[str, Any], outputs: dict[str, str]) -> dict[str, Any]:

@@ -3,6 +3,9 @@
 WHEN has_term AND NOT p.takes_term AND read_term IS DISTINCT FROM 0
 THEN ('term', 'is ignored, since whole life and pensions run for life')
 
+WHEN has_term_months AND NOT p.takes_term AND read_term_months IS DISTINCT FROM 0
+THEN ('term_months', 'is ignored, since whole life and pensions run for life')
+
 WHEN p.with_lists AND duration > cover_term + 1 - 1 / coalesce(given_annuity_frequency, 1)
 THEN ('product', 'has lists that have run out, so nothing is left to value. If the policy has ended, say so in status')
 
@@ -27,7 +30,7 @@ THEN ('annuity_frequency', 'is ignored, since the product pays no annuity')
 WHEN has_frequency AND given_frequency > 1 AND p.pays_annuity AND premium_term = 0 AND given_annuity_frequency IS NULL
 THEN ('frequency', 'is for premiums, and none is payable. The annuity is valued as yearly; set annuity_frequency')
 
-WHEN has_premium_term AND p.is_pension AND given_premium_term > premium_term
+WHEN p.is_pension AND given_premium_term > premium_term
 THEN ('premium_term', 'is cut short, since only active members pay, and only until the retirement age')
 
 WHEN has_net_premium AND given_net_premium > 0 AND premium_term = 0

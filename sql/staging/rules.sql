@@ -23,7 +23,13 @@ THEN ('issue_date', format('gives a duration of {:.2f} years, but the row also s
 WHEN has_duration AND abs(given_duration - given_duration_months / 12) > 1
 THEN ('duration', 'contradicts duration_months. Each is the whole time in force')
 
-WHEN p.needs_term AND given_term IS NULL
+WHEN has_term_months AND 12 * given_term <> given_term_months
+THEN ('term', 'contradicts term_months. Each is the whole term')
+
+WHEN has_premium_term_months AND 12 * given_premium_term <> given_premium_term_months
+THEN ('premium_term', 'contradicts premium_term_months. Each is the whole premium term')
+
+WHEN p.needs_term AND given_term IS NULL AND NOT bad_term_months
 THEN ('term', 'is needed for the kind ' || p.kind)
 
 WHEN duration > given_term

@@ -40,7 +40,8 @@ MISTAKES = {
     "bare text": (SOUND + "age_rule = last", "Put text in quotation marks"),
     "windows path": (SOUND + '[portfolio]\nfile = "C:\\data\\in.csv"', "single quotation marks"),
     "not a number": (SOUND.replace("0.02", "nan"), "finite number"),
-    "level in percent": (SOUND + "[safety]\nlevel = 99.9", "[safety] level = 99.9"),
+    "level in percent": (SOUND + "[safety]\nlevel = 99.9", "level = 99.9: should be less than 1. Write a rate as a"),
+    "percent in quotes": (SOUND.replace("0.02", '"2.5%"'), "no unit. Write a rate as a fraction"),
     "horizon limit": (SOUND + "[safety]\nhorizon = 131", "limit of 130"),
     "size limit": (SOUND + "#" * 20_000_000, "limit of 20 MB"),
     "unknown table": (NAMED.replace('"t"', '"tt"') + "source = 0.1", 'no table "tt". Did you mean "t"?'),
@@ -78,6 +79,17 @@ def test_mistake_is_named(tmp_path, text, message):
     with pytest.raises(InputError) as caught:
         setup_of(tmp_path, text)
     assert message in str(caught.value)
+
+
+def test_a_missing_file_is_answered_with_a_like_name(tmp_path):
+    (tmp_path / "rates-2025.csv").touch()
+    with pytest.raises(InputError, match=r"nearest name in its folder is rates-2025\.csv"):
+        setup_of(tmp_path, SOUND.replace("0.01", '"rates-2024.csv"'))
+
+
+def test_a_portfolio_is_not_read_as_the_config(tmp_path):
+    with pytest.raises(InputError, match="looks like a portfolio"):
+        read_config(tmp_path / "inforce.xlsx")
 
 
 def test_every_problem_is_listed_at_once(tmp_path):

@@ -44,6 +44,25 @@ def test_history_lists_the_summaries_oldest_first_where_they_are_now(closed):
     assert f"Chain head: {runs[1]['chain_head']}" in text
 
 
+def test_a_folder_stands_for_its_config(closed):
+    assert lifeclose("history", closed.parent, "--json").json == lifeclose("history", closed, "--json").json
+
+
+def test_a_mistyped_head_is_not_taken_for_tampering(closed):
+    outcome = lifeclose("verify", closed, "--head", "abc")
+    assert (outcome.status, "64 characters" in outcome.err) == (2, True)
+
+
+def test_a_close_whose_opening_was_closed_again_is_marked_and_its_signer_is_told(closed):
+    assert [run["does_not_open_with"] for run in lifeclose("history", closed, "--json").json] == [None, None]
+    assert f"in place of run {FIRST}" in lifeclose("run", closed, "--date", DECEMBER).out
+    third = f"0003-{DECEMBER}"
+    assert [run["does_not_open_with"] for run in lifeclose("history", closed, "--json").json] == [None, third, None]
+    signed = lifeclose("sign-off", closed, "latest", "--by", "The Actuary")
+    assert f"does not open with run {third}" in signed.err
+    assert f"lifeclose run {closed} --date {JANUARY} --restate" in signed.out
+
+
 def test_there_is_nothing_to_verify_without_a_workspace(tmp_path):
     config = write_office(tmp_path)
     assert lifeclose("history", config, "--json").json == []
@@ -129,10 +148,10 @@ def test_diff_shows_rows_and_figures_and_its_rows_explain_the_change(closed):
         ["P100"],
         ["P007"],
     ]
-    assert rows["columns"]["sum_insured"] == 1
-    total = sum(rows[kind]["reserve_change"] for kind in ("added", "removed", "changed"))
+    assert rows["columns"]["sum_insured"] == rows["changed"]["policies"] == 1
+    total = sum(rows[kind]["reserve_change"] for kind in ("added", "removed", "changed", "revalued"))
     assert total == pytest.approx(second["reserve"] - first["reserve"], abs=1e-6)
-    assert "sum_insured 18000.0 to 23000.0" in lifeclose("diff", closed, "1", "2").out
+    assert "sum_insured 18,000.00 to 23,000.00" in lifeclose("diff", closed, "1", "2").out
 
 
 def test_diff_shows_why_a_failed_run_differs(closed):

@@ -237,3 +237,11 @@ def test_a_server_that_does_not_answer_gets_a_plain_message(tmp_path, unused_por
         outcome = lifeclose("run", write_office(tmp_path), "--json")
     assert outcome.status == 2
     assert "does not answer" in outcome.json["problems"][0]
+
+
+def test_a_close_of_a_date_that_has_not_come_says_so(tmp_path):
+    config = write_office(tmp_path)
+    (tmp_path / "model.csv").write_text("product,sex,entry_age,duration,term,sum_insured\nterm,M,40,5,20,1000\n")
+    summary = lifeclose("run", config, "--date", "2199-12-31", "--portfolio", tmp_path / "model.csv", "--json").json
+    assert summary["status"] == "published"
+    assert any("2199-12-31 had not come" in warning for warning in summary["warnings"])

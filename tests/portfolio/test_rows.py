@@ -57,6 +57,11 @@ BAD_ROWS = [
     ({"term": 0}, "term", "below the lowest value, 1"),
     ({"term": 131}, "term", "past the limit of 130"),
     ({"term": ""}, "term", "is needed"),
+    ({"term": "", "term_months": 245}, "term_months", "is not a whole number of years"),
+    ({"term_months": 252}, "term", "contradicts term_months"),
+    ({"term": "", "term_months": 48}, "term", "past its term"),
+    ({"premium_term_months": 252}, "premium_term", "is longer than the term"),
+    ({"premium_term": 10, "premium_term_months": 60}, "premium_term", "contradicts premium_term_months"),
     ({"duration": 20.01}, "term", "past its term"),
     ({"duration": ""}, "issue_date", "is empty"),
     ({"premium_term": 21}, "premium_term", "longer than the term"),
@@ -403,3 +408,26 @@ def test_refusal_is_short_and_follows_max_rejected(tmp_path):
 def test_a_portfolio_without_a_row_to_value_is_refused(tmp_path):
     assert "no row to value at 2025-12-31 (1 ended)" in stage_rows(tmp_path, {"status": "death"}).refusal[0]
     assert "no row to value" in stage_file(tmp_path, "product,age,duration\n").refusal[0]
+
+
+def test_terms_in_months_are_the_terms_in_years(tmp_path):
+    months = {"term": "", "term_months": 300, "premium_term_months": 120}
+    result = stage_rows(tmp_path, months, {"term_months": 240}, {"term": ""}, portfolio={"defaults": {"term": 30}})
+    assert (result.column("term"), result.column("premium_term")) == ([25, 20, 30], [10, 20, 30])
+    alone = stage_file(tmp_path, "product,entry_age,duration,term_months,sum_insured\nterm,40,5,180,1000\n")
+    assert (alone.column("term"), alone.column("premium_term")) == ([15], [15])
+
+
+def test_a_paid_up_status_can_end_the_premiums(tmp_path):
+    portfolio = {
+        "columns": {"status": "Status", "premium_term": "Status"},
+        "codes": {"status": {"Paid up": "in_force"}, "premium_term": {"Paid up": 0, "Active": ""}},
+    }
+    rows = ({"Status": status} for status in ("Paid up", "Active", "Lapsed"))
+    result = stage_rows(tmp_path, *rows, portfolio=portfolio, keep_raw=True)
+    assert (result.column("premium_term"), result.staged.left_out) == ([0, 20], 1)
+
+
+def test_a_refusal_names_every_unknown_code(tmp_path):
+    result = stage_rows(tmp_path, *[{"product": "WL"}] * 5, {"product": "ENDW"})
+    assert 'The unknown values are "ENDW", "WL".' in result.refusal[2]

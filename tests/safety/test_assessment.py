@@ -76,7 +76,7 @@ def test_part_of_one_life_leaves_only_the_normal_law():
     assert sum("cannot be computed" in warning for warning in assessment.warnings) == 3
 
 
-@pytest.mark.parametrize(("method", "words"), [("exact", "comparison figure only"), ("bruns", "rests on it")])
+@pytest.mark.parametrize(("method", "words"), [("exact", "only for comparison"), ("bruns", "rests on it")])
 def test_a_warning_about_bruns_says_whether_the_reserve_is_affected(method, words):
     (warning,) = assessed(deaths(0.02, 100), method=method).warnings
     assert warning.startswith("The Bruns series is unreliable")

@@ -45,3 +45,5 @@ def test_a_row_without_a_reserve_says_why(capsys):
             assert words in capsys.readouterr().out
         with pytest.raises(lifeclose.InputError, match='no policy "other"'):
             explain(valuation.setup, valuation.connection, "other")
+        with pytest.raises(lifeclose.InputError, match='Did you mean "gone"'):
+            explain(valuation.setup, valuation.connection, "0GONE")

@@ -140,7 +140,10 @@ class _Shelf:
                 'published table as "soa:ID".'
             )
         if not any(sign in reference for sign in ".:/\\") and not self._is_file(reference):
-            raise InputError(f'there is no table "{reference}". {suggest(reference, self.config.tables)}')
+            raise InputError(
+                f'there is no table "{reference}". {suggest(reference, self.config.tables)} '
+                'A published one is "soa:ID". Search with: lifeclose tables WORDS'
+            )
         return TableSettings.model_construct(source=reference)
 
     def _is_file(self, name: str) -> bool:

@@ -14,11 +14,13 @@ from lifeclose.intake.files import readable
 from lifeclose.intake.settings import Config
 from lifeclose.intake.text import decode, marked_encoding, read_small_file
 
+_AS_A_FRACTION = "Write a rate as a fraction: 2.5% is 0.025."
+_PORTFOLIO_SUFFIXES = (".csv", ".xlsx", ".xls", ".parquet", ".pro", ".rpt")
 _SLIPS = {
     "[“”„‘’]": 'Use straight quotation marks (").',
     "[\u00a0\u200b\u202f\ufeff]": "The line holds an invisible character. Type it again.",
     r'"[^"]*\\': "Write a path with / between its folders, or put it in single quotation marks.",
-    r"=\s*-?[\d.,]+\s*%": "Write a rate as a fraction: 2.5% is 0.025.",
+    r"=\s*-?[\d.,]+\s*%": _AS_A_FRACTION,
     r"=\s*-?\d+[,']\d": "Write a number with a decimal point, and with no separator or _ between thousands.",
     r"=\s*\d+[./]\d+[./]\d+": "Write a date as 2025-12-31.",
     r"=\s*(True|TRUE|False|FALSE|yes|no)\b": "Write true or false, in lower case.",
@@ -32,6 +34,11 @@ def read_config(source: Path | Mapping[str, Any], label: str | None = None) -> C
         content, label = dict(source), label or "config"
     else:
         label = label or source.name
+        if label.lower().endswith(_PORTFOLIO_SUFFIXES):
+            raise InputError(
+                f"{label}: this looks like a portfolio, and the config is wanted here. "
+                f"To write one: lifeclose init DIR --from {label}"
+            )
         content = _parse(_text(read_small_file(readable(source), label), label), label)
     try:
         return Config.model_validate(content)
@@ -77,7 +84,16 @@ def _describe(problem: ErrorDetails) -> str:
         cause = "should be a section, or keys and values in braces"
     if isinstance(problem["input"], dict):
         return f"[{'.'.join([*parents, key])}]: {cause}."
-    return f"{place} = {problem['input']!r:.80}: {cause}."
+    if problem["type"] in ("float_parsing", "int_parsing"):
+        cause = "should be a number, with a decimal point and no unit"
+    return f"{place} = {problem['input']!r:.80}: {cause}.{f' {_AS_A_FRACTION}' * _is_percentage(problem)}"
+
+
+def _is_percentage(problem: ErrorDetails) -> bool:
+    bounds, value = problem.get("ctx", {}), problem["input"]
+    if isinstance(value, str):
+        return value.strip().endswith("%")
+    return bounds.get("lt", bounds.get("le")) == 1 and 1 < value < 100
 
 
 def _misplaced(key: str, parents: list[str]) -> str:

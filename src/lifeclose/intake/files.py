@@ -1,5 +1,7 @@
 """Where the files that a config names are found."""
 
+from contextlib import suppress
+from difflib import get_close_matches
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -44,7 +46,15 @@ def readable(path: Path) -> Path:
             raise InputError(f"{path}: this is not a file.")
         path.open("rb").close()
     except FileNotFoundError:
-        raise InputError(f"{path}: the file does not exist.") from None
+        raise InputError(f"{path}: the file does not exist.{_similar_file(path)}") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: the file cannot be read ({error}).") from None
     return path
+
+
+def _similar_file(path: Path) -> str:
+    with suppress(OSError):
+        names = [other.name for other in path.parent.iterdir() if other.name != path.name]
+        if nearest := get_close_matches(path.name, names, n=1, cutoff=0.8):
+            return f" The nearest name in its folder is {nearest[0]}."
+    return ""

@@ -12,6 +12,7 @@ from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.product import Kind, Product
 from lifeclose.errors import InputError
 from lifeclose.intake.bases import build_bases
+from lifeclose.intake.cautions import config_cautions
 from lifeclose.intake.files import InputFiles
 from lifeclose.intake.products import build_products
 from lifeclose.intake.settings import Config
@@ -80,7 +81,8 @@ def build_setup(config: Config, files: InputFiles, date: dt.date | None = None) 
         problems += _excess_rates(bases.by_name.values(), products.values(), date.year)
     if problems or date is None or bases is None or products is None:
         raise InputError(problems)
-    return Setup(config, date, files, bases.by_name, products, bases.decisions, bases.warnings)
+    warnings = bases.warnings + config_cautions(config, products)
+    return Setup(config, date, files, bases.by_name, products, bases.decisions, warnings)
 
 
 def _excess_rates(bases: Iterable[Basis], products: Iterable[Product], year: int) -> Iterator[str]:

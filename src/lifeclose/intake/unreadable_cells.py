@@ -30,7 +30,8 @@ def unreadable_cells(path: Path, sheet_name: str, label: str) -> Cells | None:
 
 def _in_xlsx(archive: zipfile.ZipFile, part: str) -> Cells:
     return {
-        (int(row) - 1, column_number(letters) - 1): error.decode(errors="replace") or "#formula without a value"
+        (int(row) - 1, column_number(letters) - 1): error.decode(errors="replace")
+        or "#formula: open and save the workbook to give it a value"
         for block in xml_blocks(archive, part)
         if b't="e"' in block or b"<f" in block
         for letters, row, error in _UNREADABLE_CELL.findall(block)

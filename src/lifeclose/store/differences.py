@@ -8,8 +8,11 @@ from typing import Any
 from lifeclose.database import Connection, connect, quote_name, quote_text, records, run
 
 _EXAMPLES = 5
-# A policy's place in the file, and its product's and basis's places in the config, are not its data.
-_POSITIONS = {"line", "policy_id", "product_no", "basis_no"}
+
+
+def is_policy_data(column: str) -> bool:
+    """Whether a column of `policies` describes the policy, and is not the close's own bookkeeping."""
+    return column not in ("line", "policy_id", "cover_term") and "stated" not in column and not column.endswith("_no")
 
 
 def differing_values(first: Any, second: Any, path: str = "") -> dict[str, tuple[Any, Any]]:
@@ -25,8 +28,8 @@ def differing_values(first: Any, second: Any, path: str = "") -> dict[str, tuple
     return found
 
 
-def differing_policies(first: Path, second: Path) -> dict[str, Any]:
-    """The policies added, removed and changed from one run's database to another's, matched by id."""
+def differing_policies(first: Path, second: Path, *, same_date: bool) -> dict[str, Any]:
+    """The policies added, removed, changed and revalued from one run's database to another's, matched by id."""
     with _attached(first=first, second=second) as connection:
         tables = {name: _columns(connection, name) for name in ("first", "second")}
         valued = all("results" in found for found in tables.values())
@@ -37,13 +40,13 @@ def differing_policies(first: Path, second: Path) -> dict[str, Any]:
             else f"SELECT *, NULL::DOUBLE AS reserve FROM {name}.policies"
             for name in tables
         }
-        compared = [name for name in [*shared, "reserve"] if name not in _POSITIONS]
+        compared = [name for name in [*shared, "reserve"] if is_policy_data(name)]
         fragments["comparisons"] = ", ".join(map(_comparison, compared))
-        kinds = records(run(connection, "store/changed_policies", fragments, examples=_EXAMPLES))
+        kinds = records(run(connection, "store/changed_policies", fragments, examples=_EXAMPLES, same_date=same_date))
         columns = dict(run(connection, "store/changed_columns").fetchall())
     nothing = {"policies": 0, "reserve_change": 0.0, "examples": []}
     by_kind = {kind.pop("change"): kind for kind in kinds}
-    changes = {kind: by_kind.get(kind, nothing) for kind in ("added", "removed", "changed")}
+    changes = {kind: by_kind.get(kind, nothing) for kind in ("added", "removed", "changed", "revalued")}
     return changes | {"columns": columns, "reserves_compared": valued}
 
 

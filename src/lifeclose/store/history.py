@@ -131,6 +131,13 @@ class History:
         earlier = [other for other in self.in_force if other < date]
         return self.in_force[max(earlier)] if earlier else None
 
+    def outdated_opening(self, record: RunRecord) -> RunRecord | None:
+        """The close that this one would open with today, where that was published only after it."""
+        if record.status != "published" or record.superseded_by or not record.valuation_date:
+            return None
+        opening = self.close_before(record.valuation_date)
+        return None if opening is self.previous_of(record) else opening
+
     def previous_of(self, record: RunRecord) -> RunRecord | None:
         """The close that a finished run was compared with."""
         return self.runs.get(record.finish["previous_run"])

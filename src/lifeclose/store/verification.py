@@ -1,5 +1,6 @@
 """Everything in a workspace against the hashes in its ledger."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
@@ -26,6 +27,8 @@ class Verification:
 
 def verify(workspace: Workspace, kept_head: str | None = None) -> Verification:
     """`kept_head` is a head of the chain that was kept elsewhere, which the ledger must still hold."""
+    if kept_head is not None and not re.fullmatch("[0-9a-fA-F]{64}", kept_head.strip()):
+        raise InputError(f'"{kept_head:.80}" is no chain head. One has 64 characters, from 0 to 9 and a to f.')
     if not workspace.exists:
         raise InputError(f"{workspace.folder}: there is no workspace here. Name one with --workspace.")
     folders = workspace.run_folders()

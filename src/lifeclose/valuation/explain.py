@@ -11,9 +11,10 @@ from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.pricing import Holding, Priced
 from lifeclose.actuarial.product import Kind
 from lifeclose.actuarial.recursion import roll_forward
-from lifeclose.database import Connection, records, table_names
+from lifeclose.database import Connection, records, run, table_names
 from lifeclose.errors import InputError
 from lifeclose.intake.setup import Setup
+from lifeclose.store.differences import is_policy_data
 from lifeclose.valuation.conventions import CONVENTIONS, describe_basis, describe_product
 from lifeclose.valuation.outputs import POLICY_COLUMNS, without_nan
 from lifeclose.valuation.partitions import read_lines
@@ -28,7 +29,9 @@ def explain(setup: Setup, connection: Connection, policy_id: str) -> dict[str, A
     found = {"valued": rows_of("policies"), "left_out": rows_of("left_out"), "rejected": rows_of("rejected")}
     status = next((status for status, rows in found.items() if rows), None)
     if status is None:
-        raise InputError(f'There is no policy "{policy_id}" in the portfolio. Ids match as typed, leading zeros too.')
+        nearest = run(connection, "valuation/nearest_id", policy_id=policy_id).fetchall()[0][0]
+        hint = f'Did you mean "{nearest}"?' if nearest else "If it has left, give an earlier date with --date."
+        raise InputError(f'There is no policy "{policy_id}" in the portfolio of {setup.valuation_date}. {hint}')
     row, tables = found[status][0], table_names(connection)
     written = records(connection.execute("SELECT * FROM raw WHERE line = ?", [row["line"]])) if "raw" in tables else []
     explanation = {
@@ -44,7 +47,7 @@ def explain(setup: Setup, connection: Connection, policy_id: str) -> dict[str, A
         groups = "SELECT coalesce(label, 'none: ' || reason) FROM group_members LEFT JOIN groups USING (group_no)"
         explanation["group"] = connection.execute(f"{groups} WHERE line = ?", [row["line"]]).fetchall()[0][0]
     _, policy = read_lines(connection, "policies", setup.most_lives, range(row["line"], row["line"] + 1))
-    understood = {k: v for k, v in row.items() if v is not None and not k.endswith(("_no", "line", "policy_id"))}
+    understood = {k: v for k, v in row.items() if v is not None and is_policy_data(k)}
     return without_nan({**explanation, "understood": understood, **_valued(setup, policy)})
 
 

@@ -135,7 +135,7 @@ def _warnings(settings: SafetySettings, found: _Findings, method: str) -> list[s
             return "The safety reserve rests on it."
         if name == settings.method:
             return f'The method "{method}" takes over.'
-        return "This concerns the comparison figure only."
+        return "That figure is only for comparison: the safety reserve is not affected, and there is nothing to do."
 
     warnings = [
         f'The safety reserve by the method "{name}" cannot be computed, because {why}. {concerns(name)}'

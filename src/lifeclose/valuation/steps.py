@@ -16,6 +16,7 @@ from lifeclose.actuarial.engine import VARIANCE_COLUMNS, Request, Shock
 from lifeclose.actuarial.fund import FundSums, Horizon
 from lifeclose.database import connect, quote_text, records, run
 from lifeclose.errors import InputError
+from lifeclose.intake.cautions import other_date, unused_products
 from lifeclose.intake.portfolio import Staged, refusal, stage
 from lifeclose.intake.setup import Setup, portfolio_name
 from lifeclose.valuation import figures, outputs
@@ -93,7 +94,7 @@ class Valuation:
         self._parts["not_valued"] = records(run(self.connection, "valuation/not_valued"))
         self._parts["has_ids"] = staged.has_ids
         self._parts["decisions"] = [*staged.decisions, *self.setup.table_decisions]
-        self._warnings += staged.warnings
+        self._warnings += staged.warnings + other_date(Path(self._label).name, self.setup.valuation_date)
         return staged
 
     @_once
@@ -102,6 +103,9 @@ class Valuation:
         staged = self.stage()
         if problems := refusal(self.connection, self.setup, staged, Path(self._label).name):
             raise InputError(problems)
+        if self.setup.config.products:
+            used = self.connection.execute("SELECT DISTINCT product FROM policies").fetchall()
+            self._warnings += unused_products(self.setup.config, [name for (name,) in used])
         for rows in self._parts["not_valued"]:
             if rows["reason"] == "rejected":
                 self._warnings.append(

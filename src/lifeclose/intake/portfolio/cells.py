@@ -41,6 +41,11 @@ class Source(ABC):
     def __post_init__(self) -> None:
         check_row_limits(self.headers, f"{self.label}, header")
 
+    @property
+    def place(self) -> str:
+        """Where the headers were looked for."""
+        return self.label
+
     @abstractmethod
     def load(self, connection: Connection, positions: Mapping[str, int]) -> None:
         """Create the view `cells` from the columns at these positions."""

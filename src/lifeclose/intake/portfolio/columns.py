@@ -25,6 +25,7 @@ class Column:
 
     `lowest` and `highest` bound a number, or a date's year. `applies` is the condition in SQL, on the
     row's product `p`, under which the column has a meaning. Columns that share `one_of` state one fact.
+    A column with `months_of` states that other column's whole years in months.
     """
 
     name: str
@@ -37,6 +38,7 @@ class Column:
     words: Mapping[str, Any] = field(default_factory=dict)
     applies: str | None = None
     one_of: str | None = None
+    months_of: str | None = None
     life: int = 1
 
     @property
@@ -57,7 +59,7 @@ class Column:
         if self.choices:
             return ", ".join(map(str, self.choices))
         if self.is_numeric and self.highest < MAX_AMOUNT:
-            return f"{self.type} from {self.lowest:g} to {self.highest:g}"
+            return f"{'multiple of 12' if self.months_of else self.type} from {self.lowest:g} to {self.highest:g}"
         return f"{self.type}, 0 or more" if self.is_numeric and self.lowest == 0 else str(self.type)
 
 
@@ -104,10 +106,17 @@ _POLICY = (
            lowest=-12 * MAX_YEARS, highest=12 * MAX_YEARS, one_of="time"),
     Column("term", Type.WHOLE, "years of cover from issue; empty for an annuity for life",
            "policy_term pol_term_y pol_term term_years versicherungsdauer vertragsdauer laufzeit dauer",
-           lowest=1, highest=MAX_YEARS, applies="p.takes_term"),
+           lowest=1, highest=MAX_YEARS, applies="p.takes_term", one_of="term"),
+    Column("term_months", Type.WHOLE, "the same in months",
+           "policy_term_months pol_term_m term_mth laufzeit_monate",
+           lowest=12, highest=12 * MAX_YEARS, applies="p.takes_term", one_of="term", months_of="term"),
     Column("premium_term", Type.WHOLE, "years of premiums; by default the term, or an annuity's deferment",
-           "prem_term prem_paybl_y premium_paying_term payment_term ppt beitragszahlungsdauer beitragsdauer "
-           "prämienzahlungsdauer prämiendauer zahlungsdauer", highest=MAX_YEARS),
+           "prem_term prem_paybl_y premium_paying_term premium_paying_years premium_years payment_term ppt "
+           "beitragszahlungsdauer beitragsdauer prämienzahlungsdauer prämiendauer zahlungsdauer",
+           highest=MAX_YEARS, one_of="premium_term"),
+    Column("premium_term_months", Type.WHOLE, "the same in months",
+           "prem_paybl_m prem_term_m premium_paying_months premium_months",
+           highest=12 * MAX_YEARS, one_of="premium_term", months_of="premium_term"),
     Column("deferment", Type.WHOLE, "years from issue to an annuity's first payment; default 0",
            "deferral deferred_period deferment_period defer_per_y aufschubzeit aufschubdauer aufschub",
            highest=MAX_YEARS, applies="p.is_annuity"),
@@ -128,7 +137,7 @@ _POLICY = (
     Column("state", Type.WORD, "a pension fund member's state; default active",
            "member_state member_status zustand", words=STATES, applies="p.is_pension"),
     Column("status", Type.WORD, "in force, or the cause of the exit",
-           "policy_status current_status pol_status vertragsstatus statut", words=STATUSES),
+           "policy_status policy_state current_status pol_status vertragsstatus statut", words=STATUSES),
     Column("exit_date", Type.DATE, "day of the exit; one after the valuation date is still in force",
            "termination_date term_date date_of_exit abgangsdatum austrittsdatum",
            lowest=1901, highest=9999),
@@ -176,6 +185,7 @@ COLUMNS: dict[str, Column] = {
         *(_alive(life) for life in range(1, MAX_LIVES + 1)),
     )
 }
+IN_MONTHS = {column.months_of: column for column in COLUMNS.values() if column.months_of}
 AMOUNTS = tuple(name for name, column in COLUMNS.items() if column.type is Type.AMOUNT)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from lifeclose.database import Connection, run
-from lifeclose.intake.portfolio.columns import AMOUNTS, Column, Type, alternatives
+from lifeclose.intake.portfolio.columns import AMOUNTS, IN_MONTHS, Column, Type, alternatives
 from lifeclose.intake.portfolio.facts import facts, shared_facts
 from lifeclose.intake.portfolio.mapping import ColumnMapping
 from lifeclose.intake.portfolio.readings import Readings
@@ -49,10 +49,12 @@ class Derivation:
             "max_age": MAX_AGE,
             "max_amount": MAX_AMOUNT,
         }
+        stated = {*given, *defaults}
+        self._in_months = {name: months for name, months in IN_MONTHS.items() if months.name in stated}
         self._absent = {
             f"given_{name}": f"NULL::{column.sql_type}"
             for name, column in self._columns.items()
-            if name not in given and name not in defaults
+            if name not in stated and name not in self._in_months
         }
         self._constants = {
             **self._absent,
@@ -154,6 +156,8 @@ class Derivation:
         """The cell's value, or else the default, unless another column states the same fact."""
         name = column.name
         value = checked(column) if name in self._readings.values else f"NULL::{column.sql_type}"
+        if name in self._in_months:
+            value = f"coalesce({value}, {self._value(self._in_months[name])} / 12)"
         if name not in self._defaults:
             return value
         default = f"$default_{name}::{column.sql_type}"

@@ -6,6 +6,7 @@ from lifeclose.intake.setup import Setup
 
 _EXAMPLES_OF_A_KIND = 3
 _MOST_KINDS = 25
+_MOST_UNKNOWN_VALUES = 30
 _LEFT_OUT = {"not_started": "not yet started", "ended": "ended", "count_zero": "with count 0"}
 
 
@@ -31,7 +32,8 @@ def refusal(connection: Connection, setup: Setup, staged: Staged, label: str) ->
 
 def _examples(connection: Connection, staged: Staged, label: str) -> list[str]:
     messages = []
-    for row in records(run(connection, "staging/rejected_examples", each=_EXAMPLES_OF_A_KIND, kinds=_MOST_KINDS)):
+    most = {"each": _EXAMPLES_OF_A_KIND, "kinds": _MOST_KINDS, "values": _MOST_UNKNOWN_VALUES + 1}
+    for row in records(run(connection, "staging/rejected_examples", None, **most)):
         policy = f", policy {_short(row['policy_id'])}" if staged.has_ids and row["policy_id"] else ""
         column, header = row["column"], staged.headers.get(row["column"], row["column"])
         subject = "the row" if column == "row" else column
@@ -42,6 +44,11 @@ def _examples(connection: Connection, staged: Staged, label: str) -> list[str]:
         messages.append(f"{label}, line {row['line']}{policy}: {subject} {row['reason']}.")
         if row["place"] == _EXAMPLES_OF_A_KIND < row["alike"]:
             messages[-1] += f" Likewise in {row['alike'] - _EXAMPLES_OF_A_KIND:,} more."
+            if len(unknown := row["unknown_values"] or []) > 1:
+                shown = ", ".join(f'"{_short(value)}"' for value in unknown[:_MOST_UNKNOWN_VALUES])
+                messages[-1] += (
+                    f" The unknown values are {shown}{' and others' * (len(unknown) > _MOST_UNKNOWN_VALUES)}."
+                )
     return messages
 
 

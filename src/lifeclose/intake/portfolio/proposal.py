@@ -21,7 +21,7 @@ _MOST_CODES = 40
 _PLAIN_KINDS = [kind for kind in Kind if kind not in (Kind.PENSION, Kind.GENERAL)]
 _OFTEN_NEEDED = {
     ("sum_insured", "annuity"): "an amount",
-    ("term",): "needed but for whole life, annuities for life and pensions",
+    ("term", "term_months"): "needed but for whole life, annuities for life and pensions",
     ("sex",): "needed where a table differs by sex",
     ("policy_id",): "without it, closes cannot be compared policy by policy",
 }
@@ -52,6 +52,9 @@ def propose(path: Path, sheet: str | None = None) -> Proposal:
     places = {fold(header): at for at, header in reversed(list(enumerate(source.headers)))}
     positions: dict[str, int] = {}
     for name, names in spellings.items():
+        # Beside a column of years, other systems keep only the odd months in one of months.
+        if COLUMNS[name].months_of in positions:
+            continue
         if found := [places[fold(spelling)] for spelling in names if fold(spelling) in places]:
             positions[name] = found[0]
     headers = {name: source.headers[at] for name, at in positions.items()}

@@ -64,6 +64,8 @@ def checked(column: Column) -> str:
     fits = f"{value} BETWEEN {column.lowest:e} AND {column.highest:e}"
     if column.choices:
         fits = f"{value} IN {column.choices}"
+    elif column.months_of:
+        fits += f" AND {value} % 12 = 0"
     elif column.type is Type.WHOLE:
         fits += f" AND {value} = trunc({value})"
     return f"if({fits}, {value}, NULL)"
@@ -78,6 +80,8 @@ def cell_rule(column: Column) -> Rule:
         reason = f"'is none of {column.allowed}'"
     elif column.is_numeric:
         reason = f"number_fault(read_{name}, {column.lowest:e}, {column.highest:e}, $decimal)"
+        if column.months_of:
+            reason = f"if(read_{name} % 12 > 0, 'is not a whole number of years', {reason})"
     else:
         reason = f"'is none of ' || $allowed_{name} || '. Correct it, or translate it with codes under [portfolio]'"
     condition = f"bad_{name}"

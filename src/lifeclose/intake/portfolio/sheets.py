@@ -33,6 +33,10 @@ class SheetSource(Source):
     rows: list[list[Any]]
     header_line: int
 
+    @property
+    def place(self) -> str:
+        return f'{self.label}, sheet "{self.sheet}"'
+
     def load(self, connection: Connection, positions: Mapping[str, int]) -> None:
         load_batches(connection, self._batches(positions))
 

@@ -52,7 +52,7 @@ def stage(connection: Connection, setup: Setup, source: Any, label: str, *, keep
     """
     mapping, settings = ColumnMapping(setup), setup.config.portfolio
     opened = open_source(source, label, settings, mapping.headers.values())
-    positions = mapping.positions(opened.headers, label)
+    positions = mapping.positions(opened.headers, opened.place)
     headers = {name: opened.headers[at] for name, at in positions.items()}
     with _scratch_space(connection):
         opened.load(connection, positions)
