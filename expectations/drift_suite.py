@@ -31,6 +31,15 @@ MATCHING_CHECKS = (
         expected="no policy in force that had ended or was missing",
         advice="Unless these were reinstated or taken over, one of the two files is wrong.",
     ),
+    Check(
+        "No life came back from death or a pension",
+        "warning",
+        "states",
+        at_most("went_back", 0),
+        expected="the dead still dead, and no pensioner active again",
+        advice="Unless these are corrections or recoveries, look at the alive and state columns of both files.",
+        unit="lives",
+    ),
 )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection as Connection
 from great_expectations.expectations import ExpectColumnDistinctValuesToBeInSet, ExpectColumnValuesToBeNull
 
+from lifeclose.database import run
 from lifeclose.expectations.adapter import Judge, Verdict
 from lifeclose.expectations.check import first_rows, follow_up
 from lifeclose.expectations.outcome import CheckResult, listed, not_run, record, status_of
@@ -29,6 +30,10 @@ def _apply(rule: Rule, judge: Judge) -> CheckResult:
     verdict = Verdict(True, compared=0)
     if columns:
         verdict = judge.judge(rule.table, rule.expectation, identity, rule.parameters)
+    if verdict.error and rule.table == "results":
+        # Only now, so that a query which joins the policies itself finds each column once.
+        columns = _join_policies(judge)
+        verdict = judge.judge("results_and_policies", rule.expectation, identity, rule.parameters)
     if verdict.error:
         advice = (
             f"The expectation could not run: {verdict.error.rstrip('.')}. "
@@ -46,6 +51,14 @@ def _apply(rule: Rule, judge: Judge) -> CheckResult:
     status = status_of(verdict.success, rule.severity)
     findings = (verdict.unexpected or 0, examples, "" if verdict.success else advice)
     return record(cursor, CheckResult(*heading, status, observed, rule.expected, *findings), policies)
+
+
+def _join_policies(judge: Judge) -> list[str]:
+    """Create the view `results_and_policies`, and return its columns."""
+    figures = judge.columns("results")
+    data = [f"policies.{name}" for name in judge.columns("policies") if name not in figures]
+    run(judge.cursor, "checks/results_and_policies", {"policy_columns": ", ".join(data)})
+    return judge.columns("results_and_policies")
 
 
 def _has_no_distinct_values(rule: Rule, judge: Judge) -> bool:

@@ -1,11 +1,12 @@
 -- One row is one life of a policy in force at both closes. A fact that either file lacks is not compared,
--- and a spouse who succeeds a member under the same id is another person.
+-- and a spouse who succeeds a member under the same id is another person. A pension may start with a new issue date.
 CREATE OR REPLACE TEMP VIEW measured AS
 SELECT
     today.line,
     policy_id,
     greatest(
-        before.birth_date <> today.birth_date, before.sex <> today.sex, before.issue_date <> today.issue_date
+        before.birth_date <> today.birth_date, before.sex <> today.sex,
+        before.issue_date <> today.issue_date AND before.state IS NOT DISTINCT FROM today.state
     )::INTEGER AS changed,
     of_life(life, concat_ws(
         ', ',

@@ -20,7 +20,14 @@ SELECT
         WHEN ended.policy_id IS NOT NULL THEN 'other'
         WHEN was.policy_id IN (SELECT policy_id FROM rejected) THEN 'rejected'
         ELSE 'unexplained'
-    END AS cause
+    END AS cause,
+    CASE
+        WHEN today.state <> was.state THEN was.state || ' to ' || today.state
+        WHEN @other_survivors THEN 'other survivors'
+        WHEN today.product <> was.product AND list_contains($products, was.product) THEN 'another product'
+        WHEN today.basis <> was.basis AND was.basis_is_stated AND list_contains($bases, was.basis) THEN 'another basis'
+        ELSE 'other data'
+    END AS alteration
 FROM previous.policies AS was
 JOIN previous.results AS was_valued USING (line)
 LEFT JOIN revalued_results AS before USING (line)
@@ -35,10 +42,19 @@ CREATE OR REPLACE TABLE movement AS
 WITH continuing AS (
     SELECT
         exact_sum(count) AS policies, exact_sum(premiums) AS premiums, exact_sum(benefits) AS benefits,
-        exact_sum(aged - revalued) AS ageing, exact_sum(closing - aged) AS alterations,
-        exact_sum(CASE WHEN abs(closing - aged) >= 0.005 THEN count END) AS altered
+        exact_sum(aged - revalued) AS ageing
     FROM followed
     WHERE cause IS NULL
+),
+altered AS (
+    SELECT
+        alteration,
+        exact_sum(CASE WHEN abs(closing - aged) >= 0.005 THEN count END) AS policies,
+        exact_sum(closing - aged) AS amount
+    FROM followed
+    WHERE cause IS NULL
+    GROUP BY alteration
+    UNION ALL SELECT 'other data', 0, 0 WHERE NOT EXISTS (FROM followed WHERE cause IS NULL)
 ),
 steps (number, step, detail, policies, amount) AS (
     SELECT 1, 'opening', NULL, exact_sum(count), exact_sum(opening) FROM followed
@@ -50,7 +66,8 @@ steps (number, step, detail, policies, amount) AS (
     UNION ALL SELECT 4, 'ageing', 'premiums', policies, premiums FROM continuing
     UNION ALL SELECT 5, 'ageing', 'benefits due', policies, -benefits FROM continuing
     UNION ALL SELECT 6, 'ageing', 'interest less cost of risk', policies, ageing - premiums + benefits FROM continuing
-    UNION ALL SELECT 7, 'alterations', NULL, altered, alterations FROM continuing
+    UNION ALL SELECT 7, 'alterations', if(count(*) OVER () > 1, alteration, nullif(alteration, 'other data')), policies, amount
+        FROM altered
     UNION ALL SELECT 8, 'new_business', NULL, exact_sum(count), exact_sum(reserve)
         FROM results ANTI JOIN followed USING (policy_id)
     UNION ALL SELECT 9, 'closing', NULL, exact_sum(count), exact_sum(reserve) FROM results

@@ -1,5 +1,14 @@
--- One row, if any: a warning, the number of its rows and their first line.
+-- One row: a warning, the number of its rows and their first line.
 SELECT 'status is in_force, but exit_date has passed, so the row is left out as ended', count(*), min(line)
 FROM unvalued
 WHERE verdict = 'ended' AND status = 'in_force' AND exit_cause IS NULL
-HAVING count(*) > 0;
+HAVING count(*) > 0
+UNION ALL
+SELECT
+    'a pension that starts after the valuation date is left out. If the death, disability or retirement came by '
+        || 'that date, give its day as issue_date',
+    count(*), min(line)
+FROM unvalued
+WHERE verdict = 'not_started' AND state <> 'active'
+HAVING count(*) > 0
+ORDER BY 1;

@@ -21,6 +21,9 @@ THEN ('deferment', 'equals the term, which counts from issue, so no annuity is e
 WHEN has_sum_insured AND given_sum_insured > 0 AND NOT p.pays_sum AND NOT p.with_costs
 THEN ('sum_insured', 'is not paid, since the annuity has no death_benefit = true')
 
+WHEN p.with_costs_on_sum AND p.pays_annuity AND coalesce(given_sum_insured, 0) = 0
+THEN ('product', 'has the costs alpha or gamma, which come to nothing, since they are shares of a sum insured')
+
 WHEN has_state AND NOT p.is_pension AND read_state IS DISTINCT FROM 'active'
 THEN ('state', 'is ignored, since the product is no pension')
 

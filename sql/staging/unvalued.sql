@@ -20,7 +20,7 @@ CREATE OR REPLACE TEMP MACRO date_fault(day, first_year) AS if(
 CREATE OR REPLACE TEMP TABLE unvalued AS
 @steps
 SELECT
-    line, policy_id, verdict, exit_cause, given_exit_date AS exit_date, given_status AS status,
+    line, policy_id, verdict, exit_cause, given_exit_date AS exit_date, given_status AS status, state,
     if(@bad_count, NULL, count) AS count, given_sum_insured AS sum_insured, given_annuity AS annuity,
     CASE
         WHEN fault IS NOT NULL THEN [problem('row', NULL, fault)]

@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from valuing import list_file, settings, valued
+from valuing import list_file, rate_file, settings, valued
 
 import lifeclose
 
@@ -29,10 +29,12 @@ def close(config, rows):
 def test_lists_that_end_give_the_costs_and_run_off_of_the_plain_endowment(tmp_path, premiums, row):
     products = {"listed": listed_endowment(tmp_path, premiums), "plain": {"kind": "endowment", "costs": COSTS}}
     config = settings(products=products)
-    rows = [{"entry_age": 40, "duration": duration, "sum_insured": 1000} for duration in (0, 7.25, 19, 20)]
+    rows = [{"entry_age": 40, "duration": duration, "sum_insured": 1000} for duration in (0, 7.25, 19, 19.6, 20)]
     listed, listed_runoff, warnings = close(config, [one | row | {"product": "listed"} for one in rows])
     plain, plain_runoff, _ = close(config, [one | {"product": "plain", "term": YEARS} for one in rows])
-    figures = ["net_premium", "reserve", "gross_premium", "zillmer_reserve", "gross_reserve"]
+    pd.testing.assert_frame_equal(listed[:-1].drop(columns="product"), plain[:-1].drop(columns="product"), atol=1e-8)
+    # Only a term sets W = 1 on the last day, so that there the second split may differ.
+    figures = plain.columns.drop(["product", "stay_premium", "exit_premium"])
     pd.testing.assert_frame_equal(listed[figures], plain[figures], atol=1e-8)
     pd.testing.assert_frame_equal(listed_runoff, plain_runoff, atol=1e-7)
     assert not any("list" in warning for warning in warnings)
@@ -70,3 +72,22 @@ def test_the_year_of_the_last_listed_annuity_still_runs(tmp_path, row):
     policy = {"product": "income", "entry_age": 40, "duration": 4.5, "sum_insured": 1200}
     *_, warnings = close(settings(products={"income": income}), [policy | row])
     assert not any("list" in warning for warning in warnings)
+
+
+@pytest.mark.parametrize(("age_rule", "entry_age"), [("nearest", 25), ("exact", 25.4)])
+def test_the_disabled_need_no_rates_before_anyone_can_be_disabled(tmp_path, age_rule, entry_age):
+    def figures(first_age, disability_from=30):
+        basis = {
+            "age_rule": age_rule,
+            "disability": rate_file(tmp_path, [0.01] * 30, disability_from, "disability.csv"),
+            "disabled_mortality": rate_file(tmp_path, [0.05] * (110 - first_age) + [1], first_age),
+        }
+        config = settings(basis, products={"pension": {"retirement_age": 65}})
+        rows = [{"product": "pension", "entry_age": entry_age, "duration": d, "annuity": 1000} for d in (1, 30)]
+        with lifeclose.value(config, pd.DataFrame(rows)) as valuation:
+            assert valuation.summary["grouped"]["within_tolerance"]
+            return valuation.policies
+
+    pd.testing.assert_frame_equal(figures(first_age=30), figures(first_age=20))
+    with pytest.raises(lifeclose.InputError, match="too young"):
+        figures(first_age=30, disability_from=28)

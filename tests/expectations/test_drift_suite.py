@@ -80,6 +80,29 @@ def test_drift_warns_and_names_its_policies(drifted, title, ids):
     assert failing_ids(valuation, title) == ids
 
 
+def test_the_dead_and_pensioners_do_not_come_back(tmp_path):
+    products = {
+        "last": {"kind": "endowment", "lives": 2, "stop": "last_death"},
+        "plan": {"kind": "pension", "retirement_age": 65},
+    }
+    couple = {"product": "last", "sex_2": "F", "birth_date_2": "1980-02-03"}
+    member = {"product": "plan", "term": None, "sum_insured": None, "annuity": 1000}
+    lives = {"risen": ("no", "yes"), "forgotten": ("no", None), "died": ("yes", "no")}
+    states = {"recovered": ("disabled", "active"), "remarried": ("spouse", "retired"), "retires": ("active", "retired")}
+    before, today = (
+        [endowment(name, **couple, alive_2=alive[at]) for name, alive in lives.items()]
+        + [endowment(name, **member, state=state[at]) for name, state in states.items()]
+        for at in (0, 1)
+    )
+    today[-1]["issue_date"] = "2025-07-01"
+    previous = earlier_close(tmp_path, before, products=products)
+    valuation = valuation_of(tmp_path, today, previous=previous, products=products)
+    results = by_title(check_portfolio(valuation))
+    title = "No life came back from death or a pension"
+    assert failing_ids(valuation, title) == ["forgotten", "recovered", "remarried", "risen"]
+    assert results["Birth dates, sexes and issue dates are unchanged"].status == "passed"
+
+
 def test_a_change_is_shown_from_old_to_new(drifted):
     assert drifted[1]["Birth dates, sexes and issue dates are unchanged"].examples == (
         "born (birth date 1980-03-04 to 1980-04-03); sex (sex M to F); issued (issue date 2015-01-01 to "

@@ -132,3 +132,16 @@ def test_a_bad_file_is_refused(tmp_path, content, message):
     bases = {"flat": {"interest": 0, "mortality": 0.01}}
     with pytest.raises(InputError, match=message):
         read_suites(valuation_of(tmp_path, ordinary(1), bases=bases, checks={"suites": ["ours.json"]}).setup)
+
+
+def test_a_rule_on_the_results_may_name_columns_of_the_policies(tmp_path):
+    pair = rule("pair", "expect_column_pair_values_a_to_be_greater_than_b", column_A="sum_insured", column_B="reserve")
+    query = "SELECT line, policy_id FROM {batch} JOIN policies USING (line, policy_id) WHERE reserve >= sum_insured"
+    joined = rule("joined", "unexpected_rows_expectation", table="results", unexpected_rows_query=query)
+    (tmp_path / "own.json").write_text(json.dumps({"name": "own", "expectations": [pair, joined]}))
+    rows = [*ordinary(), endowment("matured", issue_date="2006-01-01", term=20)]
+    valuation = valuation_of(tmp_path, rows, checks={"suites": ["own.json"]})
+    valuation.summary  # noqa: B018
+    check_portfolio(valuation)
+    check_results(valuation)
+    assert failing_ids(valuation, "pair") == failing_ids(valuation, "joined") == ["matured"]

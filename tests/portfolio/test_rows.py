@@ -431,3 +431,22 @@ def test_a_paid_up_status_can_end_the_premiums(tmp_path):
 def test_a_refusal_names_every_unknown_code(tmp_path):
     result = stage_rows(tmp_path, *[{"product": "WL"}] * 5, {"product": "ENDW"})
     assert 'The unknown values are "ENDW", "WL".' in result.refusal[2]
+
+
+def test_frequencies_in_words_and_codes_keyed_by_numbers(tmp_path):
+    rows = ({"frequency": word, "sex": 1} for word in ("Monatlich", "half-yearly", "4", "annuel"))
+    result = stage_rows(tmp_path, *rows, portfolio={"codes": {"sex": {1: "M"}}})
+    assert (result.column("frequency"), result.column("sex")) == ([12, 2, 4, 1], ["M"] * 4)
+
+
+def test_a_pension_that_starts_tomorrow_is_left_out_with_a_warning(tmp_path):
+    tomorrow = MEMBER | {"duration": "", "issue_date": "2026-01-01"}
+    result = stage_rows(tmp_path, {}, tomorrow, tomorrow | {"state": "spouse"})
+    assert result.staged.left_out == 2
+    assert [warning[:38] for warning in result.staged.warnings] == ["inforce, line 4: a pension that starts"]
+
+
+def test_costs_on_a_sum_that_the_row_lacks_get_a_warning(tmp_path):
+    products = {"annuity": {"costs": {"gamma": 0.002}}}
+    (warning,) = stage_rows(tmp_path, ANNUITY | {"sum_insured": 5}, ANNUITY, products=products).staged.warnings
+    assert "line 3: product has the costs alpha or gamma" in warning

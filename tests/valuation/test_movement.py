@@ -110,16 +110,48 @@ def test_a_member_who_becomes_disabled_is_an_alteration_and_an_actual_disability
         "disability": 1,
         "withdrawal": 0,
     }
-    assert summary["movement"]["alterations"] > 0
+    details = {row["detail"]: row["amount"] for row in summary["movement_details"] if row["step"] == "alterations"}
+    disabled, active = valued(on(config, TODAY), before.assign(state=["disabled", "active"])).reserve
+    assert details == pytest.approx({"active to disabled": disabled - active, "other data": 0})
+
+
+def test_a_death_among_several_lives_and_a_rows_new_basis_are_alterations_of_their_own(tmp_path):
+    config = settings(products={"last": {"kind": "endowment", "lives": 2, "stop": "last_death"}})
+    config["bases"]["low"] = {"interest": 0.01, "mortality": "law"}
+    couple = policy("couple", product="last", birth_date_2="1970-01-01", basis="standard", alive_1="yes", alive_2="yes")
+    before = pd.DataFrame([couple, policy("moved", basis="standard")])
+    after = pd.DataFrame([couple | {"alive_2": "no"}, policy("moved", basis="low")])
+    summary = two_closes(tmp_path, config, before, config, after)
+    details = {row["detail"]: row["amount"] for row in summary["movement_details"] if row["step"] == "alterations"}
+    death, basis = valued(on(config, TODAY), after).reserve - valued(on(config, TODAY), before).reserve
+    assert details == pytest.approx({"other survivors": death, "another basis": basis})
+
+
+def test_renaming_a_product_and_a_basis_changes_no_figure(tmp_path):
+    def closes(folder, product, basis):
+        def config(product, basis, interest):
+            bases = {basis: {"interest": interest, "mortality": "law"}}
+            return settings(products={product: {"kind": "endowment"}}) | {"bases": bases}
+
+        folder.mkdir()
+        before = pd.DataFrame([policy(name, product="old", basis="first") for name in "ab"])
+        after = before.assign(product=product, basis=basis, status=["death", "in_force"])
+        return two_closes(folder, config("old", "first", 0.03), before, config(product, basis, 0.02), after)
+
+    kept, renamed = closes(tmp_path / "kept", "old", "first"), closes(tmp_path / "renamed", "new", "second")
+    assert (renamed["movement_details"], renamed["experience"]) == (kept["movement_details"], kept["experience"])
+    assert kept["movement"]["basis_change"] > 0
+    assert sum("takes it as renamed" in warning for warning in renamed["warnings"]) == 2
 
 
 def test_a_product_that_is_gone_from_the_config_leaves_no_residual(tmp_path):
     old = settings(products={"legacy": {"kind": "endowment"}})
-    before = pd.DataFrame([policy("a", product="legacy")])
-    summary = two_closes(tmp_path, old, before, settings(), pd.DataFrame([policy("a")]))
+    before = pd.DataFrame([policy(name, product="legacy") for name in "ab"])
+    summary = two_closes(tmp_path, old, before, settings(), pd.DataFrame([policy("a"), policy("b", product="term")]))
     movement = summary["movement"]
     assert movement["alterations"] == pytest.approx(movement["closing"] - movement["opening"])
     assert any("cannot be valued on today's bases" in warning for warning in summary["warnings"])
+    assert any('"legacy" of the previous close is not in the config. Keep' in text for text in summary["warnings"])
 
 
 def test_without_policy_ids_there_is_no_movement_and_a_warning(tmp_path):

@@ -50,7 +50,7 @@ class Policies:
     def risk_year(self) -> Integers:
         """The nearest anniversary, but no later than term − 1 while cover still runs."""
         nearest = (self.duration + 0.5).astype(np.int16)
-        return nearest - ((nearest >= self.term) & (self.duration < self.term))
+        return nearest - ((nearest >= self.cover_term) & (self.duration < self.cover_term))
 
 
 def policy_years(years: int) -> Integers:

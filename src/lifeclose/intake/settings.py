@@ -99,7 +99,7 @@ class PortfolioSettings(Section):
     date_format: str | None = None
     columns: dict[str, str] = {}
     defaults: dict[str, Any] = {}
-    codes: dict[str, dict[str, Any]] = {}
+    codes: dict[str, dict[Annotated[str, BeforeValidator(str)], Any]] = {}
 
 
 class MakehamSettings(Section):

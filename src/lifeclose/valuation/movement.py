@@ -15,6 +15,7 @@ from lifeclose.intake.setup import Setup
 from lifeclose.valuation.partitions import Mapper, append_rows, value_partitions
 
 _STEPS = ("opening", "basis_change", "exits", "ageing", "alterations", "new_business", "closing")
+_Renamed = dict[str, dict[str, str]]
 _KEPT = pa.schema({"line": pa.int64(), **dict.fromkeys(("reserve", *PERIOD_COLUMNS), pa.float64())})
 
 
@@ -23,10 +24,13 @@ def analyse_movement(
 ) -> tuple[dict[str, Any], list[str]]:
     """Create `movement` and `experience`; return the summary's parts, and warnings."""
     then, today = dt.date.fromisoformat(previous["valuation_date"]), setup.valuation_date
-    _revalue(connection, replace(setup, valuation_date=then), then, "revalued_results", mapper)
-    _revalue(connection, setup, then, "aged_results", mapper)
+    names = {"products": list(setup.products), "bases": list(setup.bases)}
+    renamed, warnings = _renamed(connection, names)
+    _revalue(connection, replace(setup, valuation_date=then), then, renamed, "revalued_results", mapper)
+    _revalue(connection, setup, then, renamed, "aged_results", mapper)
     period = {"then": then, "today": today, "elapsed": _years_between(then, today)}
-    not_revalued = run(connection, "movement/steps", **period).fetchall()[0][0]
+    fragments = {"other_survivors": _other_survivors(connection)}
+    not_revalued = run(connection, "movement/steps", fragments, **period, **names).fetchall()[0][0]
     details = records(connection.execute("SELECT * FROM movement"))
     steps = {step: sum((row["amount"] for row in details if row["step"] == step), 0.0) for step in _STEPS}
     parts = {
@@ -39,12 +43,36 @@ def analyse_movement(
         f"{not_revalued:,} row(s) of the previous close cannot be valued on today's bases and products. They show "
         "no change of basis and no ageing, and are left out of actual against expected."
     )
-    return parts, [warning] if not_revalued else []
+    return parts, warnings + [warning] * bool(not_revalued)
 
 
-def _revalue(connection: Connection, setup: Setup, then: dt.date, into: str, mapper: Mapper) -> None:
+def _renamed(connection: Connection, names: Mapping[str, list[str]]) -> tuple[_Renamed, list[str]]:
+    renamed: _Renamed = {}
+    warnings = []
+    lost = run(connection, "movement/renamed", None, **names)
+    for fact, before, today in lost.fetchall():
+        advice = "Keep its entry for one more close, so that the movement can follow its policies."
+        if today:
+            renamed.setdefault(fact, {})[before] = today
+            advice = f'The movement takes it as renamed to "{today}", which its policies now have.'
+        warnings.append(f'The {fact} "{before}" of the previous close is not in the config. {advice}')
+    return renamed, warnings
+
+
+def _other_survivors(connection: Connection) -> str:
+    """The condition that a life's being alive has changed. Only lives that some product has get a column."""
+    then, today = (connection.sql(f"FROM {table}").columns for table in ("previous.policies", "policies"))
+    changes = [
+        f"coalesce(was.{name}, true) <> coalesce(today.{name}, true)"
+        for name in then
+        if name in today and name.startswith("alive_")
+    ]
+    return " OR ".join(changes) or "false"
+
+
+def _revalue(connection: Connection, setup: Setup, then: dt.date, renamed: _Renamed, into: str, mapper: Mapper) -> None:
     """The previous close's policies on this setup."""
-    restage(connection, setup, "previous", then, "restaged")
+    restage(connection, setup, "previous", then, "restaged", renamed)
     request = Request(list(setup.products.values()), list(setup.bases.values()), splits=False, period=True)
     append_rows(connection, into, _KEPT.empty_table(), first=True)
     for rows, _ in value_partitions(connection, "restaged", request, mapper):

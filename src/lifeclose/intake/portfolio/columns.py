@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
-from lifeclose.intake.portfolio.words import ALIVE, SEXES, STATES, STATUSES
+from lifeclose.intake.portfolio.words import ALIVE, FREQUENCIES, SEXES, STATES, STATUSES
 from lifeclose.limits import MAX_AGE, MAX_AMOUNT, MAX_LIVES, MAX_YEARS
 
 
@@ -126,10 +126,10 @@ _POLICY = (
            "annual_annuity annuity_amount ann_annuity pension annual_pension jahresrente rente"),
     Column("frequency", Type.WHOLE, "premium instalments a year; default 1",
            "premium_frequency prem_freq payment_frequency zahlweise zahlungsweise",
-           lowest=1, highest=12, choices=_INSTALMENTS),
+           lowest=1, highest=12, choices=_INSTALMENTS, words=FREQUENCIES),
     Column("annuity_frequency", Type.WHOLE, "annuity instalments a year; default 1",
            "annuity_freq ann_freq pension_frequency rentenzahlweise",
-           lowest=1, highest=12, choices=_INSTALMENTS, applies="p.pays_instalments"),
+           lowest=1, highest=12, choices=_INSTALMENTS, words=FREQUENCIES, applies="p.pays_instalments"),
     Column("net_premium", Type.AMOUNT, "yearly, per policy, in place of the equivalence premium",
            "net_prem annual_net_premium nettoprämie nettopraemie nettobeitrag"),
     Column("count", Type.AMOUNT, "number of like policies; default 1; may be fractional",
@@ -170,7 +170,7 @@ def _alive(life: int) -> Column:
         f"alive_{life}",
         Type.YES_NO,
         meaning,
-        f"lebt_{life}",
+        f"life_{life}_alive lebt_{life}",
         words=ALIVE,
         applies=f"p.lives >= {life}",
         life=life,

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from lifeclose.actuarial.arrays import Array
-from lifeclose.actuarial.basis import Basis, BySex
+from lifeclose.actuarial.basis import AgeRule, Basis, BySex
 from lifeclose.actuarial.decrements import LOWEST_CLOSING_AGE, Decrement
 from lifeclose.actuarial.policies import FOR_LIFE
 from lifeclose.actuarial.product import Kind, MemberState, Product
@@ -20,7 +20,7 @@ class _Use(NamedTuple):
 
     decrement: Decrement
     older: float = 0
-    delay: int = 0
+    delay: float = 0
 
 
 def facts(setup: Setup) -> dict[str, Any]:
@@ -74,6 +74,7 @@ def _product(product: Product) -> dict[str, Any]:
         "pays_annuity": kind in _PAY_AN_ANNUITY,
         "pays_instalments": kind in (*_PAY_AN_ANNUITY, Kind.GENERAL),
         "with_costs": product.costs is not None,
+        "with_costs_on_sum": product.costs is not None and product.costs.alpha + product.costs.gamma > 0,
         "is_annuity": kind is Kind.ANNUITY,
         "is_pension": kind is Kind.PENSION,
         "with_lists": kind is Kind.GENERAL,
@@ -103,7 +104,8 @@ def _tables(basis: Basis, state: MemberState | None, with_spouse: bool, sex: int
         tables += [basis.disability, basis.withdrawal]
         if _happens(basis.disability):
             tables.append(basis.disabled_mortality)
-            uses.append(_Use(basis.disabled_mortality[sex], delay=1))
+            delay = _NO_AGE if _starts_in_time(basis, sex) else 1
+            uses.append(_Use(basis.disabled_mortality[sex], delay=delay))
     if with_spouse and state is not MemberState.SPOUSE and _happens(basis.married):
         tables += [basis.married, basis.spouse_mortality]
         uses.append(_Use(basis.spouse_mortality[1 - sex], basis.spouse_age_gap[sex], delay=1))
@@ -128,6 +130,16 @@ def _tables(basis: Basis, state: MemberState | None, with_spouse: bool, sex: int
 
 def _happens(rates: BySex) -> bool:
     return any(one.scale > 0 and (one.is_select or one.table.ultimate.any()) for one in rates)
+
+
+def _starts_in_time(basis: Basis, sex: int) -> bool:
+    """Whether the disabled have a rate of death from the first age at which anyone can be disabled."""
+    disability, mortality = basis.disability[sex], basis.disabled_mortality[sex]
+    if disability.is_select or mortality.is_select:
+        return False
+    first_age = disability.table.first_age + int((disability.table.ultimate > 0).argmax())
+    # A life of exact age shares in the next whole age's rate, up to a year earlier.
+    return first_age + (basis.age_rule is not AgeRule.EXACT) >= mortality.youngest_entry_age
 
 
 def _named(use: _Use, fact: str) -> str:

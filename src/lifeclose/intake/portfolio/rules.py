@@ -8,6 +8,7 @@ from lifeclose.database import filled
 from lifeclose.intake.portfolio.columns import Column, Type, alternatives, life_suffix
 
 _RULE = re.compile(r"^WHEN (.*?)\s+THEN \('(\w+)',\s+(.*?)\)\n(?=\n|\Z)", re.MULTILINE | re.DOTALL)
+_USE_CODES = "Correct it, or translate it with codes under [portfolio]"
 
 
 class Rule(NamedTuple):
@@ -77,13 +78,13 @@ def cell_rule(column: Column) -> Rule:
     if column.type is Type.DATE:
         reason = f"date_fault(read_{name}, {column.lowest})"
     elif column.choices:
-        reason = f"'is none of {column.allowed}'"
+        reason = f"'is none of {column.allowed}. {_USE_CODES}'"
     elif column.is_numeric:
         reason = f"number_fault(read_{name}, {column.lowest:e}, {column.highest:e}, $decimal)"
         if column.months_of:
             reason = f"if(read_{name} % 12 > 0, 'is not a whole number of years', {reason})"
     else:
-        reason = f"'is none of ' || $allowed_{name} || '. Correct it, or translate it with codes under [portfolio]'"
+        reason = f"'is none of ' || $allowed_{name} || '. {_USE_CODES}'"
     condition = f"bad_{name}"
     if name.startswith("sex"):
         condition += f" AND tables{life_suffix(column.life)}.needs_sex"

@@ -1,7 +1,7 @@
 """From a portfolio to the tables `policies`, `left_out`, `rejected` and `raw`."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -94,10 +94,18 @@ def stage(connection: Connection, setup: Setup, source: Any, label: str, *, keep
     )
 
 
-def restage(connection: Connection, setup: Setup, previous: str, previous_date: dt.date, into: str) -> None:
+def restage(
+    connection: Connection,
+    setup: Setup,
+    previous: str,
+    previous_date: dt.date,
+    into: str,
+    renamed: Mapping[str, Mapping[str, str]] | None = None,
+) -> None:
     """Derive the valued rows of the catalog `previous` again, under this setup and at its date.
 
     A row that cannot be valued so, such as one now past its term, is absent from the table `into`.
+    `renamed` gives, for "product" and "basis", today's name of each that had another.
     """
     mapping, table = ColumnMapping(setup), f"{quote_name(previous)}.policies"
     stored = {column[0] for column in connection.execute(f"FROM {table} LIMIT 0").description}
@@ -114,6 +122,9 @@ def restage(connection: Connection, setup: Setup, previous: str, previous_date: 
         if f"stated_age{suffix}" in stored:
             values[f"entry_age{suffix}"] = f"not_negative(stated_age{suffix})"
     readings = Readings({name: f"cell_{name}" for name in values}, {n: f"cell_{n} IS NOT NULL" for n in values})
+    for name, new_names in (renamed or {}).items():
+        readings.values[name] = f"coalesce($new_{name}[list_position($old_{name}, cell_{name})], cell_{name})"
+        readings.parameters |= {f"old_{name}": list(new_names), f"new_{name}": list(new_names.values())}
     cells = ", ".join(f"{value} AS cell_{name}" for name, value in values.items())
     dates = {"then": previous_date.isoformat(), "now": setup.valuation_date.isoformat()}
     with _scratch_space(connection):

@@ -64,21 +64,31 @@ ALIVE = _meanings(
         False: "no n false f 0 dead nein falsch tot non faux décédé",
     }
 )
+FREQUENCIES = _meanings(
+    {
+        1: "annual annually yearly jährlich annuel annuelle",
+        2: "semi_annual semi_annually half_yearly halbjährlich semestriel semestrielle",
+        4: "quarterly vierteljährlich trimestriel trimestrielle",
+        12: "monthly monatlich mensuel mensuelle",
+    }
+)
 STATES = _meanings(
     {
-        "active": "active aktiv actif",
-        "disabled": "disabled invalide",
-        "retired": "retired pensioner pensioniert altersrentner retraité",
-        "spouse": "spouse widow widower witwe witwer veuve veuf",
+        "active": "active aktiv aktive aktiver anwärter anwärterin actif",
+        "disabled": "disabled invalid invalide invalider invalidenrentner invalidenrentnerin",
+        "retired": "retired retiree pensioner pensioniert rentner rentnerin altersrentner altersrentnerin "
+        "retraité retraitée pensionné pensionnée",
+        "spouse": "spouse widow widower witwe witwer ehegatte ehegattin hinterbliebene hinterbliebener "
+        "veuve veuf conjoint conjointe",
     }
 )
 STATUSES = _meanings(
     {
         "in_force": "in_force active aktiv in_kraft actif en_vigueur",
-        "death": "death dead died deceased tod verstorben décès deces",
+        "death": "death dead died deceased tod verstorben gestorben décès deces décédé décédée",
         "lapse": "lapse lapsed surrender surrendered storno storniert rückkauf rachat",
-        "maturity": "maturity matured expiry expired ablauf abgelaufen échéance",
-        "draw": "draw drawn auslosung ausgelost tirage",
+        "maturity": "maturity matured expiry expired ablauf abgelaufen échéance échu échue",
+        "draw": "draw drawn auslosung ausgelost ziehung gezogen tirage",
         "other": "other sonstige autre",
     }
 )
