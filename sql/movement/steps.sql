@@ -49,7 +49,7 @@ WITH continuing AS (
 altered AS (
     SELECT
         alteration,
-        exact_sum(CASE WHEN abs(closing - aged) >= 0.005 THEN count END) AS policies,
+        exact_sum(CASE WHEN abs(closing - aged) >= 0.005 OR alteration <> 'other data' THEN count END) AS policies,
         exact_sum(closing - aged) AS amount
     FROM followed
     WHERE cause IS NULL
