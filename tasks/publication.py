@@ -109,11 +109,9 @@ def _later_closes(run: Run) -> list[str]:
 
 def _future_date(run: Run) -> list[str]:
     date, today = run.record.valuation_date, dt.datetime.fromisoformat(run.record.started).astimezone().date()
-    return (
-        [f"The valuation date {date} had not come when this close was run, on {today}."]
-        if date and date > today
-        else []
-    )
+    if date is None or date <= today:
+        return []
+    return [f"The valuation date {date} had not come when this close was run, on {today}."]
 
 
 def _closing_entry(run: Run, summary: dict[str, Any], outputs: dict[str, str]) -> dict[str, Any]:

@@ -10,6 +10,16 @@ from lifeclose.intake.portfolio import Staged, refusal, stage
 from lifeclose.intake.setup import build_setup
 
 BASE = {"valuation_date": "2025-12-31", "bases": {"standard": {"interest": 0.02, "mortality": 0.01}}}
+GOOD = {"product": "endowment", "entry_age": 40, "duration": 5, "term": 20, "sum_insured": 1000}
+ANNUITY = {"product": "annuity", "sum_insured": "", "annuity": 100}
+MEMBER = {"product": "plan", "term": "", "sum_insured": "", "annuity": 100, "sex": "M"}
+COUPLE = {"product": "joint", "entry_age_2": 38}
+PRODUCTS = {
+    "joint": {"kind": "endowment", "lives": 2, "stop": "first_death"},
+    "last": {"kind": "whole_life", "lives": 2, "stop": "last_death"},
+    "plan": {"kind": "pension", "retirement_age": 65},
+    "refund": {"kind": "annuity", "death_benefit": True},
+}
 
 
 @dataclass
@@ -50,3 +60,11 @@ def stage_file(folder, content, *, keep_raw=False, **sections):
     path = folder / "copy"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return stage_with(setup_of(folder, **sections), path, keep_raw=keep_raw)
+
+
+def stage_rows(folder, *changes, **sections):
+    """A file with one row for each change to a good row. The first stands on line 2."""
+    rows = [{"policy_id": f"P{number}"} | GOOD | change for number, change in enumerate(changes)]
+    header = list(dict.fromkeys(name for row in rows for name in row))
+    lines = [header, *([str(row.get(name, "")) for name in header] for row in rows)]
+    return stage_file(folder, "".join(",".join(line) + "\n" for line in lines), **{"products": PRODUCTS} | sections)

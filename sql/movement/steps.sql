@@ -66,8 +66,8 @@ steps (number, step, detail, policies, amount) AS (
     UNION ALL SELECT 4, 'ageing', 'premiums', policies, premiums FROM continuing
     UNION ALL SELECT 5, 'ageing', 'benefits due', policies, -benefits FROM continuing
     UNION ALL SELECT 6, 'ageing', 'interest less cost of risk', policies, ageing - premiums + benefits FROM continuing
-    UNION ALL SELECT 7, 'alterations', if(count(*) OVER () > 1, alteration, nullif(alteration, 'other data')), policies, amount
-        FROM altered
+    UNION ALL SELECT 7, 'alterations', if(count(*) OVER () > 1, alteration, nullif(alteration, 'other data')),
+        policies, amount FROM altered
     UNION ALL SELECT 8, 'new_business', NULL, exact_sum(count), exact_sum(reserve)
         FROM results ANTI JOIN followed USING (policy_id)
     UNION ALL SELECT 9, 'closing', NULL, exact_sum(count), exact_sum(reserve) FROM results

@@ -3,7 +3,8 @@
 CREATE OR REPLACE TEMP TABLE changed_policies AS
 SELECT
     policy_id,
-    CASE WHEN a.line + b.line IS NOT NULL THEN list_filter([@comparisons], lambda item: item IS NOT NULL) END AS changes,
+    CASE WHEN a.line IS NOT NULL AND b.line IS NOT NULL
+        THEN list_filter([@comparisons], lambda item: item IS NOT NULL) END AS changes,
     CASE
         WHEN a.line IS NULL THEN 'added'
         WHEN b.line IS NULL THEN 'removed'

@@ -40,7 +40,7 @@ MISTAKES = {
     "bare text": (SOUND + "age_rule = last", "Put text in quotation marks"),
     "windows path": (SOUND + '[portfolio]\nfile = "C:\\data\\in.csv"', "single quotation marks"),
     "not a number": (SOUND.replace("0.02", "nan"), "finite number"),
-    "level in percent": (SOUND + "[safety]\nlevel = 99.9", "level = 99.9: should be less than 1. Write a rate as a"),
+    "level in percent": (SOUND + "[safety]\nlevel = 99.9", "[safety] level = 99.9: should be less than 1. Write a"),
     "percent in quotes": (SOUND.replace("0.02", '"2.5%"'), "no unit. Write a rate as a fraction"),
     "horizon limit": (SOUND + "[safety]\nhorizon = 131", "limit of 130"),
     "size limit": (SOUND + "#" * 20_000_000, "limit of 20 MB"),

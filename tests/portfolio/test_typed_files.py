@@ -105,6 +105,8 @@ def test_two_sheets_of_policies_need_the_setting(tmp_path):
         stage_file(tmp_path, content)
     with pytest.raises(InputError, match='no sheet "Kids"'):
         stage_file(tmp_path, content, portfolio={"sheet": "Kids"})
+    with pytest.raises(InputError, match='sheet "Men": there is no column "N"'):
+        stage_file(tmp_path, content, portfolio={"sheet": "Men", "columns": {"count": "N"}})
     for sheet in ("women", 2):
         assert values(stage_file(tmp_path, content, portfolio={"sheet": sheet})) == EXPECTED[1:]
 

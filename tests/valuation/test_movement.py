@@ -110,6 +110,7 @@ def test_a_member_who_becomes_disabled_is_an_alteration_and_an_actual_disability
         "disability": 1,
         "withdrawal": 0,
     }
+    assert summary["movement"]["alterations"] > 0
     details = {row["detail"]: row["amount"] for row in summary["movement_details"] if row["step"] == "alterations"}
     disabled, active = valued(on(config, TODAY), before.assign(state=["disabled", "active"])).reserve
     assert details == pytest.approx({"active to disabled": disabled - active, "other data": 0})
@@ -152,6 +153,13 @@ def test_a_product_that_is_gone_from_the_config_leaves_no_residual(tmp_path):
     assert movement["alterations"] == pytest.approx(movement["closing"] - movement["opening"])
     assert any("cannot be valued on today's bases" in warning for warning in summary["warnings"])
     assert any('"legacy" of the previous close is not in the config. Keep' in text for text in summary["warnings"])
+
+
+def test_a_product_that_only_the_previous_close_has_is_not_called_unused(tmp_path):
+    config = settings(products={"legacy": {"kind": "endowment"}, "idle": {"kind": "term"}})
+    before, after = pd.DataFrame([policy("a", product="legacy")]), pd.DataFrame([policy("b")])
+    warnings = two_closes(tmp_path, config, before, config, after)["warnings"]
+    assert [warning.split()[0] for warning in warnings if "has no effect" in warning] == ["[products.idle]"]
 
 
 def test_without_policy_ids_there_is_no_movement_and_a_warning(tmp_path):

@@ -17,7 +17,7 @@ from lifeclose.intake.tables import read_improvement, read_table
 from lifeclose.intake.tables.figures import Notes
 from lifeclose.intake.tables.reading import HIGHEST_IMPROVEMENT
 
-_ROLES = {
+TABLE_ROLES = {
     "mortality": Outside.CERTAIN,
     "disabled_mortality": Outside.CERTAIN,
     "spouse_mortality": Outside.CERTAIN,
@@ -41,7 +41,7 @@ def build_bases(config: Config, files: InputFiles) -> Bases:
     bases, problems = {}, []
     for name, settings in config.bases.items():
         tables = {}
-        for role, outside in _ROLES.items():
+        for role, outside in TABLE_ROLES.items():
             reference = getattr(settings, role)
             if reference is None and outside is Outside.CERTAIN and role != "mortality":
                 continue

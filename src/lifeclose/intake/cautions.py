@@ -4,12 +4,12 @@ import datetime as dt
 import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
-from typing import Any
 
 from lifeclose.actuarial.product import Kind, Product
-from lifeclose.intake.settings import BasisSettings, Config
+from lifeclose.intake.bases import TABLE_ROLES
+from lifeclose.intake.settings import Config
 
-_PENSIONS_ONLY = ("disabled_mortality", "spouse_mortality", "disability", "withdrawal", "married", "spouse_age_gap")
+_PENSIONS_ONLY = (*(role for role in TABLE_ROLES if role != "mortality"), "spouse_age_gap")
 # An extract may be named for the day on which it was drawn.
 _DAYS_TO_DRAW_AN_EXTRACT = 20
 _DATE_IN_A_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_.]?)(\d\d)\2(\d\d)(?!\d)")
@@ -72,7 +72,7 @@ def _fractions(config: Config) -> Iterator[tuple[str, float, float]]:
 
 
 def _idle_settings(config: Config, products: Mapping[str, Product]) -> Iterator[str]:
-    settings: list[Any] = [getattr(basis, key) for basis in config.bases.values() for key in BasisSettings.model_fields]
+    settings = [getattr(basis, role) for basis in config.bases.values() for role in TABLE_ROLES]
     settings += [table.improvement for table in config.tables.values()]
     named = [one for setting in settings for one in (setting.values() if isinstance(setting, Mapping) else [setting])]
     yield from (

@@ -49,8 +49,7 @@ def analyse_movement(
 def _renamed(connection: Connection, names: Mapping[str, list[str]]) -> tuple[_Renamed, list[str]]:
     renamed: _Renamed = {}
     warnings = []
-    lost = run(connection, "movement/renamed", None, **names)
-    for fact, before, today in lost.fetchall():
+    for fact, before, today in run(connection, "movement/renamed", **names).fetchall():
         advice = "Keep its entry for one more close, so that the movement can follow its policies."
         if today:
             renamed.setdefault(fact, {})[before] = today

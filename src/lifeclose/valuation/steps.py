@@ -104,10 +104,10 @@ class Valuation:
         if problems := refusal(self.connection, self.setup, staged, Path(self._label).name):
             raise InputError(problems)
         if self.setup.config.products:
-            # The movement needs the previous close's products too.
-            earlier = " UNION SELECT product FROM previous.policies" if self.previous_summary else ""
-            used = self.connection.execute(f"SELECT DISTINCT product FROM policies{earlier}").fetchall()
-            self._warnings += unused_products(self.setup.config, [name for (name,) in used])
+            used = [name for (name,) in self.connection.execute("SELECT DISTINCT product FROM policies").fetchall()]
+            if self.previous_summary:  # The movement needs its products too.
+                used += [row["product"] for row in self.previous_summary["products"]]
+            self._warnings += unused_products(self.setup.config, used)
         for rows in self._parts["not_valued"]:
             if rows["reason"] == "rejected":
                 self._warnings.append(

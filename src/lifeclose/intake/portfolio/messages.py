@@ -33,7 +33,7 @@ def refusal(connection: Connection, setup: Setup, staged: Staged, label: str) ->
 def _examples(connection: Connection, staged: Staged, label: str) -> list[str]:
     messages = []
     most = {"each": _EXAMPLES_OF_A_KIND, "kinds": _MOST_KINDS, "values": _MOST_UNKNOWN_VALUES + 1}
-    for row in records(run(connection, "staging/rejected_examples", None, **most)):
+    for row in records(run(connection, "staging/rejected_examples", **most)):
         policy = f", policy {_short(row['policy_id'])}" if staged.has_ids and row["policy_id"] else ""
         column, header = row["column"], staged.headers.get(row["column"], row["column"])
         subject = "the row" if column == "row" else column
