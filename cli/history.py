@@ -128,9 +128,14 @@ def _cell(value: Any, sign: str = "") -> str:
     return text if len(text) <= _LONGEST_VALUE else f"{text[: _LONGEST_VALUE - 3]}..."
 
 
-def _stored(text: str | None) -> str:
-    """A stored value, which comes as text whatever its type."""
-    return _cell(float(text) if text and re.fullmatch(r"-?\d+\.\d+(e[-+]?\d+)?", text) else text)
+def _change(column: str, first: str | None, second: str | None) -> str:
+    """Stored values come as text whatever their type. A user's own name may look like a number, and is none."""
+
+    def shown(text: str | None) -> str:
+        is_number = column not in ("product", "basis") and re.fullmatch(r"-?\d+\.\d+(e[-+]?\d+)?", text or "")
+        return _cell(float(text) if text and is_number else text)
+
+    return f"{column} {shown(first)} to {shown(second)}"
 
 
 def _show_rows(rows: dict[str, Any]) -> None:
@@ -140,9 +145,7 @@ def _show_rows(rows: dict[str, Any]) -> None:
         effect = f", reserve {found['reserve_change']:+,.2f}" if rows["reserves_compared"] else ""
         show(f"Rows {title}: {found['policies']:,}{effect if found['policies'] else ''}")
         for example in found["examples"]:
-            changes = "; ".join(
-                f"{c['column']} {_stored(c['first'])} to {_stored(c['second'])}" for c in example["changes"]
-            )
+            changes = "; ".join(_change(**change) for change in example["changes"])
             show(f"  policy {example['policy_id']}{': ' if changes else ''}{changes}")
     if rows["columns"]:
         show("Changed by column: " + ", ".join(f"{name} {count:,}" for name, count in rows["columns"].items()))

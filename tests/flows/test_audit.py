@@ -154,6 +154,12 @@ def test_diff_shows_rows_and_figures_and_its_rows_explain_the_change(closed):
     assert "sum_insured 18,000.00 to 23,000.00" in lifeclose("diff", closed, "1", "2").out
 
 
+def test_diff_shows_a_name_that_looks_like_a_number_as_it_is(closed):
+    closed.write_text(closed.read_text().replace("[bases.standard]", '[bases."2.10"]'))
+    assert lifeclose("run", closed).status == 0
+    assert "basis standard to 2.10" in lifeclose("diff", closed, "1", "3").out
+
+
 def test_diff_shows_why_a_failed_run_differs(closed):
     closed.write_text(closed.read_text().replace("0.025", "0.03") + "[checks]\ncontrol_totals = { rows = 5 }\n")
     assert lifeclose("run", closed).status == 1
