@@ -18,7 +18,7 @@ lint: $(VENV)/.installed types
 # mypy cannot follow the editable install, so it reads a copy laid out as the wheel is.
 types: $(VENV)/.installed
 	rm -rf $(TYPED)/lifeclose && mkdir -p $(TYPED)
-	cp -Rp src/lifeclose $(TYPED)/ && cp -Rp cli data expectations flows sql tasks $(TYPED)/lifeclose/
+	cp -Rp src/lifeclose $(TYPED)/ && cp -Rp audit cli data expectations flows sql tasks $(TYPED)/lifeclose/
 	$(BIN)/mypy --cache-dir $(TYPED)/cache $(TYPED)/lifeclose
 
 bench: $(VENV)/.installed

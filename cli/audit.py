@@ -39,7 +39,7 @@ def verify(
 
 def _edited_rows(history: "History", record: "RunRecord") -> list[str]:
     """The hash shows that a database has changed. Computing the run again shows where."""
-    from lifeclose.tasks.replay import replay as replay_run
+    from lifeclose.audit.replay import replay as replay_run
 
     try:
         result = replay_run(history, record)
@@ -58,8 +58,8 @@ def replay(
     as_json: JsonOption = False,
 ) -> None:
     """Compute a run again from the archive alone, and compare."""
+    from lifeclose.audit.replay import replay as replay_run
     from lifeclose.tasks.progress import ProgressLine
-    from lifeclose.tasks.replay import replay as replay_run
 
     history = read_history(config, workspace)
     record = history.find(run)

@@ -29,8 +29,8 @@ def explain(
     It is explained as the latest published close valued it, for --date if given. Without such a close, or
     with --portfolio, it is valued now.
     """
-    from lifeclose.cli.explanation import show_explanation
-    from lifeclose.tasks.replay import scratch_folder
+    from lifeclose.audit.replay import scratch_folder
+    from lifeclose.cli.print_policy_trace import show_explanation
 
     if run and (date or portfolio):
         raise InputError("--run has its own date and portfolio. Leave out --date and --portfolio.")
@@ -56,9 +56,9 @@ def _chosen_run(history: "History", run: str | None, date: dt.date | None) -> "R
 
 
 def _from_run(history: "History", record: "RunRecord", policy_id: str, scratch: Path) -> dict[str, Any]:
+    from lifeclose.audit.replay import archived_setup, database_of
     from lifeclose.database import connect
-    from lifeclose.tasks.replay import archived_setup, database_of
-    from lifeclose.valuation.explain import explain as explain_policy
+    from lifeclose.valuation.policy_trace import explain as explain_policy
 
     setup = archived_setup(history, record)
     with connect(database_of(history, record, scratch)) as connection:
@@ -69,7 +69,7 @@ def _from_files(
     config: Path, date: dt.date | None, portfolio: Path | None, policy_id: str, scratch: Path
 ) -> dict[str, Any]:
     from lifeclose.valuation.api import prepare
-    from lifeclose.valuation.explain import explain as explain_policy
+    from lifeclose.valuation.policy_trace import explain as explain_policy
 
     with prepare(config, portfolio, date, scratch / "explain.duckdb") as valuation:
         valuation.stage()

@@ -92,7 +92,7 @@ def diff(
     as_json: JsonOption = False,
 ) -> None:
     """Show what differs between two runs: settings, input files, rows and figures."""
-    from lifeclose.tasks.comparison import compare_runs
+    from lifeclose.audit.comparison import compare_runs
 
     found = read_history(config, workspace)
     comparison = compare_runs(found, found.find(first), found.find(second))

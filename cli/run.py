@@ -64,7 +64,7 @@ def schedule(
     as_json: JsonOption = False,
 ) -> None:
     """Serve the close and the checks on their schedules, until stopped."""
-    from lifeclose.flows.scheduler import serve_schedule
+    from lifeclose.flows.serve_schedule import serve_schedule
     from lifeclose.store.workspace import Workspace
 
     def show_plan(plan: dict[str, Any]) -> None:

@@ -5,7 +5,7 @@ The library takes seconds to import, so that happens only when a check runs.
 
 from typing import TYPE_CHECKING
 
-from lifeclose.expectations.outcome import CheckResult
+from lifeclose.expectations.check_result import CheckResult
 
 if TYPE_CHECKING:
     from lifeclose.valuation import Valuation

@@ -11,7 +11,7 @@ from great_expectations.expectations.expectation import Expectation
 
 from lifeclose.database import records, registered, run, sql_text
 from lifeclose.expectations.adapter import Judge
-from lifeclose.expectations.outcome import (
+from lifeclose.expectations.check_result import (
     MOST_EXAMPLES,
     CheckResult,
     Severity,

@@ -1,7 +1,7 @@
 """Whether the portfolio and its results follow from the previous close's."""
 
 from lifeclose.expectations.check import Check, at_most
-from lifeclose.intake.settings import CheckSettings
+from lifeclose.intake.settings.controls import CheckSettings
 
 # These match policies by their ids, so they need ids in both files.
 MATCHING_CHECKS = (

@@ -1,7 +1,7 @@
 """Whether the results hold together, and agree with the group reserves and the booked ones."""
 
 from lifeclose.expectations.check import Check, at_least, at_most
-from lifeclose.intake.settings import CheckSettings
+from lifeclose.intake.settings.controls import CheckSettings
 
 # An identity holds but for the rounding of doubles, over at most 130 years.
 _ROUNDING = 1e-9

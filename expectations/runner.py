@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 from lifeclose.database import run
 from lifeclose.expectations.adapter import Judge
 from lifeclose.expectations.check import Check, perform
+from lifeclose.expectations.check_result import CheckResult
 from lifeclose.expectations.drift_suite import (
     MATCHING_CHECKS,
     portfolio_change_check,
     result_change_check,
     same_file_check,
 )
-from lifeclose.expectations.facts import lay_out
-from lifeclose.expectations.outcome import CheckResult
+from lifeclose.expectations.measure_inputs import lay_out
 from lifeclose.expectations.portfolio_suite import PORTFOLIO_CHECKS
 from lifeclose.expectations.result_suite import result_checks
 from lifeclose.expectations.suite_files import PORTFOLIO_TABLES, RESULT_TABLES, read_suites

@@ -11,7 +11,7 @@ from great_expectations.expectations.registry import list_registered_expectation
 
 from lifeclose.errors import InputError, suggest
 from lifeclose.expectations.adapter import quiet
-from lifeclose.expectations.outcome import Severity
+from lifeclose.expectations.check_result import Severity
 from lifeclose.intake.setup import Setup
 from lifeclose.intake.text import decode, read_small_file
 

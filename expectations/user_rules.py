@@ -10,7 +10,7 @@ from great_expectations.expectations import ExpectColumnDistinctValuesToBeInSet,
 from lifeclose.database import run
 from lifeclose.expectations.adapter import Judge, Verdict
 from lifeclose.expectations.check import first_rows, follow_up
-from lifeclose.expectations.outcome import CheckResult, listed, not_run, record, status_of
+from lifeclose.expectations.check_result import CheckResult, listed, not_run, record, status_of
 from lifeclose.expectations.suite_files import Rule
 
 _IDENTITY = ("line", "policy_id")

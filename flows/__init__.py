@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from lifeclose.tasks.outcomes import ChecksFailed
 
 if TYPE_CHECKING:
-    from lifeclose.flows.checklists import check, close
+    from lifeclose.flows.close_and_check import check, close
 
 __all__ = ["ChecksFailed", "check", "close"]
 
@@ -21,5 +21,5 @@ __all__ = ["ChecksFailed", "check", "close"]
 def __getattr__(name: str) -> Any:
     """Import the flows when they are asked for, so that their server can be started before that."""
     if name in __all__:
-        return getattr(import_module("lifeclose.flows.checklists"), name)
+        return getattr(import_module("lifeclose.flows.close_and_check"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from cronsim import CronSim
 
-from lifeclose.intake.settings import ScheduleSettings
+from lifeclose.intake.settings.operation import ScheduleSettings
 
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
 _DAY = dt.timedelta(days=1)

@@ -23,7 +23,7 @@ from lifeclose.flows.server import await_server, prepare_server, reporting_to
 _SLOW_IMPORTS = (
     "lifeclose.expectations.runner",
     "prefect.flow_engine",
-    "lifeclose.flows.checklists",
+    "lifeclose.flows.close_and_check",
 )
 _SECONDS_TO_SEND_RECORDS = 30
 

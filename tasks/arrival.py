@@ -8,7 +8,7 @@ from prefect.cache_policies import NO_CACHE
 
 from lifeclose.errors import InputError
 from lifeclose.intake.files import readable
-from lifeclose.intake.settings import ScheduleSettings
+from lifeclose.intake.settings.operation import ScheduleSettings
 from lifeclose.store.disk import size_and_time
 
 

@@ -20,7 +20,7 @@ from prefect.cache_policies import NO_CACHE
 from prefect.settings import PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED, temporary_settings
 
 from lifeclose.errors import InputError
-from lifeclose.intake.settings import ComputeSettings
+from lifeclose.intake.settings.operation import ComputeSettings
 from lifeclose.valuation.partitions import Mapper
 
 if TYPE_CHECKING:

@@ -12,9 +12,9 @@ from lifeclose.report import write_report
 from lifeclose.store import ledger
 from lifeclose.store.disk import sha256_of
 from lifeclose.store.workspace import DATABASE
-from lifeclose.tasks.run import Run
-from lifeclose.valuation.figures import TOTALS
+from lifeclose.tasks.run_state import Run
 from lifeclose.valuation.outputs import store_summary, write_summary
+from lifeclose.valuation.portfolio_totals import TOTALS
 
 # What helps to find a fault. No figure of a single policy leaves a run that is not published.
 _UNPUBLISHED_TABLES = ("groups", "checks", "check_failures", "rejected", "left_out")

@@ -14,7 +14,7 @@ from lifeclose.tasks.artifacts import show_in_prefect
 from lifeclose.tasks.outcomes import ChecksFailed, Refusal, RunRejected, RunStopped
 from lifeclose.tasks.progress import ProgressLine, announce
 from lifeclose.tasks.publication import finish, finish_without_folder
-from lifeclose.tasks.run import Request, Run
+from lifeclose.tasks.run_state import Request, Run
 
 # DuckDB reports a write that fails at a commit or a checkpoint under the last two names.
 _DISK_ERRORS = (OSError, duckdb.IOException, duckdb.TransactionException, duckdb.FatalException)

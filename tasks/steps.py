@@ -15,7 +15,7 @@ from lifeclose.store.sign_off import require_open
 from lifeclose.store.workspace import DATABASE
 from lifeclose.tasks.outcomes import Refusal
 from lifeclose.tasks.publication import finish
-from lifeclose.tasks.run import Run
+from lifeclose.tasks.run_state import Run
 from lifeclose.valuation import Valuation
 from lifeclose.valuation.partitions import Mapper
 

@@ -1,7 +1,9 @@
-from pathlib import Path
-
 import pytest
 from hypothesis import HealthCheck, settings
+
+from support.folders import SHARED
+
+pytest_plugins = ["support.prefect_fixtures"]
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -12,7 +14,7 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def samples():
     """Other people's files, which are kept beside the checkout and not in it."""
-    folder = Path(__file__).resolve().parents[2] / "shared" / "samples"
+    folder = SHARED / "samples"
     if not folder.is_dir():
         pytest.skip("the sample files are not in ../shared/samples")
     return folder

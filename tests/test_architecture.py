@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["cli", "flows", "tasks", "expectations", "sql", "data", "valuation", "intake", "actuarial", "store", "report"]
-OUTSIDE_THE_LIBRARY = LAYERS[:6]
+OUTSIDE_THE_LIBRARY = ["cli", "flows", "audit", "tasks", "expectations", "sql", "data"]
+LAYERS = [*OUTSIDE_THE_LIBRARY, "valuation", "intake", "actuarial", "store", "report"]
 
 
 def folder(layer):

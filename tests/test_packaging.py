@@ -7,7 +7,7 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-ROOT_FOLDERS = ("cli", "data", "expectations", "flows", "sql", "tasks")
+ROOT_FOLDERS = ("audit", "cli", "data", "expectations", "flows", "sql", "tasks")
 
 
 def test_the_wheel_holds_every_source_file_and_nothing_beside_the_package(tmp_path):

@@ -1,11 +1,11 @@
 """The checks against the previous close."""
 
 import pytest
-from checked_closes import by_title, endowment, failing_ids, not_passed, ordinary, valuation_of
 
 from lifeclose.expectations import check_portfolio, check_results
 from lifeclose.expectations.drift_suite import MATCHING_CHECKS
 from lifeclose.valuation.outputs import store_summary
+from support.checked_closes import by_title, endowment, failing_ids, not_passed, ordinary, valuation_of
 
 SAME_FILE = "The file is not the previous close's"
 PRODUCTS = {"couple": {"kind": "endowment", "lives": 2, "stop": "first_death"}}

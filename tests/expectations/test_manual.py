@@ -2,14 +2,13 @@
 
 import re
 import tomllib
-from pathlib import Path
-
-from checked_closes import endowment, failing_ids, not_passed, valuation_of
 
 from lifeclose.expectations import check_portfolio, drift_suite, portfolio_suite, result_suite
-from lifeclose.intake.settings import CheckSettings
+from lifeclose.intake.settings.controls import CheckSettings
+from support.checked_closes import endowment, failing_ids, not_passed, valuation_of
+from support.folders import DOCS
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "checks.md").read_text(encoding="utf-8")
+MANUAL = (DOCS / "checks.md").read_text(encoding="utf-8")
 
 
 def example(language):

@@ -5,10 +5,10 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 import pytest
-from checked_closes import BASES, by_title, endowment, failing_ids, not_passed, ordinary, valuation_of
 
 from lifeclose.errors import InputError
 from lifeclose.expectations import check_portfolio
+from support.checked_closes import BASES, by_title, endowment, failing_ids, not_passed, ordinary, valuation_of
 
 COPIES = "No policy appears under two ids"
 HEAPS = "Birth dates do not heap on one day"

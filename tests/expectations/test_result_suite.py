@@ -1,15 +1,14 @@
 """Each check on the results fires on its own fault, and none fails on the reference cases."""
 
-from pathlib import Path
-
 import pytest
-from checked_closes import by_title, endowment, failing_ids, not_passed, ordinary, valuation_of
 
 from lifeclose.expectations import check_portfolio, check_results
 from lifeclose.intake.config import read_config
 from lifeclose.intake.files import InputFiles
 from lifeclose.intake.setup import build_setup
 from lifeclose.valuation import Valuation
+from support.checked_closes import by_title, endowment, failing_ids, not_passed, ordinary, valuation_of
+from support.folders import REFERENCE
 
 GROUPS = "Each group's reserve matches its individual reserves"
 TOTAL = "The total group reserve matches the individual reserves"
@@ -17,7 +16,7 @@ BOOKED_GROUPS = "Each group's reserve matches its booked reserves"
 BOOKED_TOTAL = "The total reserve matches the booked reserves"
 COVERAGE = "Enough of the reserve is checked by groups"
 COHORT = [f"cohort{number}" for number in range(4)]
-CASES = sorted((Path(__file__).parents[1] / "reference").glob("*/close.toml"))
+CASES = sorted(REFERENCE.glob("*/close.toml"))
 
 
 def with_cohort():

@@ -4,11 +4,11 @@ import json
 
 import great_expectations as gx
 import pytest
-from checked_closes import by_title, endowment, failing_ids, ordinary, valuation_of
 
 from lifeclose.errors import InputError
 from lifeclose.expectations import check_portfolio, check_results
 from lifeclose.expectations.suite_files import read_suites
+from support.checked_closes import by_title, endowment, failing_ids, ordinary, valuation_of
 
 LARGE = [f"large{number:02}" for number in range(30)]
 

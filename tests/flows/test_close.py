@@ -6,7 +6,12 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from small_office import (
+
+import lifeclose as library
+from lifeclose.store.history import History
+from lifeclose.store.workspace import Workspace
+from lifeclose.valuation import Valuation
+from support.small_office import (
     DECEMBER,
     JANUARY,
     lifeclose,
@@ -15,11 +20,6 @@ from small_office import (
     write_office,
     write_policies,
 )
-
-import lifeclose as library
-from lifeclose.store.history import History
-from lifeclose.store.workspace import Workspace
-from lifeclose.valuation import Valuation
 
 pytestmark = [pytest.mark.flow, pytest.mark.usefixtures("server")]
 STEPS = [

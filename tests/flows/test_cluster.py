@@ -6,7 +6,8 @@ from pathlib import Path
 
 import psutil
 import pytest
-from small_office import JANUARY, have_ended, lifeclose, wait_until, write_office
+
+from support.small_office import JANUARY, have_ended, lifeclose, wait_until, write_office
 
 pytestmark = [pytest.mark.flow, pytest.mark.usefixtures("server")]
 FIGURES = ("reserve", "variance_year", "variance_runoff", "grouped", "safety", "sensitivities", "movement")
@@ -64,7 +65,7 @@ def test_partitions_come_back_in_order_and_few_are_in_flight(cluster, unused_por
     from prefect import flow
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
-    from lifeclose.intake.settings import ComputeSettings
+    from lifeclose.intake.settings.operation import ComputeSettings
     from lifeclose.tasks.cluster import partition_mapper
 
     taken, compute = [], ComputeSettings(address=cluster.scheduler.address)

@@ -4,7 +4,8 @@ import json
 from pathlib import Path
 
 import pytest
-from small_office import lifeclose
+
+from support.small_office import lifeclose
 
 pytestmark = pytest.mark.flow
 

@@ -15,10 +15,11 @@ from subprocess import PIPE
 
 import psutil
 import pytest
-from small_office import DECEMBER, JANUARY, command_line, have_ended, lifeclose, wait_until, write_office
 
 from lifeclose.store.workspace import Workspace
 from lifeclose.valuation import Valuation
+from support.folders import ROOT
+from support.small_office import DECEMBER, JANUARY, command_line, have_ended, lifeclose, wait_until, write_office
 
 pytestmark = pytest.mark.flow
 POINTS = [
@@ -51,7 +52,7 @@ def assert_the_next_run_needs_no_cleaning_up(config):
 
 def test_kill_9_at_each_step_publishes_nothing_and_damages_nothing(closed):
     before = published(closed)
-    script = [sys.executable, Path(__file__).with_name("dying_close.py"), closed, JANUARY]
+    script = [sys.executable, ROOT / "tests/support/dying_close.py", closed, JANUARY]
     with subprocess.Popen(script, stdin=PIPE, stdout=PIPE, text=True) as closes:
         for number, point in enumerate(POINTS):
             closed.write_text(closed.read_text() + f"# {number}\n")

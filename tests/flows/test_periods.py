@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lifeclose.flows.periods import missed_periods, period_end_before
-from lifeclose.intake.settings import ScheduleSettings
+from lifeclose.intake.settings.operation import ScheduleSettings
 
 
 def utc(text):

@@ -10,7 +10,9 @@ from zoneinfo import ZoneInfo
 import httpx
 import psutil
 import pytest
-from small_office import (
+
+from lifeclose.errors import InputError
+from support.small_office import (
     JANUARY,
     command_line,
     have_ended,
@@ -20,8 +22,6 @@ from small_office import (
     write_office,
     write_policies,
 )
-
-from lifeclose.errors import InputError
 
 pytestmark = [pytest.mark.flow, pytest.mark.usefixtures("server")]
 BLOCK = "custom-webhook/operations"

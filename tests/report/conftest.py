@@ -1,8 +1,6 @@
 """The reports that several test files read. Each is written once."""
 
 import pytest
-from checked_closes import BASES, endowment, ordinary, valuation_of
-from reported_closes import report
 
 from lifeclose.data.demo import write_demo
 from lifeclose.intake.config import read_config
@@ -10,6 +8,8 @@ from lifeclose.intake.files import InputFiles
 from lifeclose.intake.setup import build_setup
 from lifeclose.valuation import Valuation
 from lifeclose.valuation.outputs import store_summary
+from support.checked_closes import BASES, endowment, ordinary, valuation_of
+from support.reported_closes import report
 
 
 @pytest.fixture(scope="session")

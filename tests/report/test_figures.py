@@ -5,7 +5,8 @@ import re
 import pandas as pd
 import pytest
 from pytest import approx
-from report_files import number
+
+from support.report_files import number
 
 
 def shows(text, value):

@@ -3,9 +3,9 @@ import math
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from report_files import number
 
 from lifeclose.report.formats import COUNT, INDEX, RATE, SHARE, Number, amount_format, printable, significant
+from support.report_files import number
 
 
 @pytest.mark.parametrize(

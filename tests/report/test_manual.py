@@ -1,18 +1,17 @@
 """The manual's example of a new section."""
 
 import re
-from pathlib import Path
-
-from report_files import Report
-from reported_closes import AUDIT
 
 from lifeclose import report
 from lifeclose.report import blocks
-from lifeclose.report.close import Close
+from lifeclose.report.reported_run import Close
+from support.folders import DOCS
+from support.report_files import Report
+from support.reported_closes import AUDIT
 
 
 def test_example_section_reaches_page_and_workbook(demo, tmp_path, monkeypatch):
-    manual = (Path(__file__).parents[2] / "docs" / "report.md").read_text(encoding="utf-8")
+    manual = (DOCS / "report.md").read_text(encoding="utf-8")
     names = vars(blocks) | {"Close": Close}
     exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], names)
     monkeypatch.setattr(report, "sections", lambda close: [names["annuities"](close)])

@@ -1,13 +1,12 @@
 """Neither file grows with the portfolio, and each says where the rest is."""
 
-from checked_closes import endowment, ordinary, valuation_of
-from report_files import Report
-from reported_closes import AUDIT
-
 from lifeclose.expectations import CheckResult
-from lifeclose.expectations.outcome import record
+from lifeclose.expectations.check_result import record
 from lifeclose.report import write_report
 from lifeclose.report.sections.reserves import MOST_POLICIES
+from support.checked_closes import endowment, ordinary, valuation_of
+from support.report_files import Report
+from support.reported_closes import AUDIT
 
 # Each of these characters takes five bytes once it is escaped.
 LONG = '"&' * 1_200

@@ -1,12 +1,12 @@
 """Runs that are not published, from the furthest got to the least."""
 
 import pytest
-from checked_closes import ordinary, valuation_of
-from report_files import Report
-from reported_closes import AUDIT, report
 
 from lifeclose.expectations import check_portfolio
 from lifeclose.report import write_report
+from support.checked_closes import ordinary, valuation_of
+from support.report_files import Report
+from support.reported_closes import AUDIT, report
 
 
 def lead(report):

@@ -1,16 +1,15 @@
 """Portfolios for which some figure is zero, missing or not computable."""
 
 import re
-from pathlib import Path
 
 import matplotlib
 import pytest
-from checked_closes import ordinary, valuation_of
-from reported_closes import report
 
 import lifeclose
+from support.checked_closes import ordinary, valuation_of
+from support.folders import REFERENCE
+from support.reported_closes import report
 
-REFERENCE = Path(__file__).parents[1] / "reference"
 ONE = {"policy_id": "A", "product": "endowment", "sex": "M", "entry_age": 40, "term": 10, "sum_insured": 1000}
 
 

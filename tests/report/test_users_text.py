@@ -3,8 +3,9 @@
 import csv
 
 import pytest
-from checked_closes import BASES, endowment, valuation_of
-from reported_closes import report
+
+from support.checked_closes import BASES, endowment, valuation_of
+from support.reported_closes import report
 
 FUND = '=1+1 </title><script>alert("fund")</script>'
 BASIS = "@SUM(A1) <u>'b'</u> &amp;"

@@ -4,12 +4,12 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from valuing import settings
 
 import lifeclose
 from benchmarks import portfolios
 from lifeclose.database import connect
 from lifeclose.valuation import spool
+from support.valuing import settings
 
 
 def test_the_lifelib_portfolio_has_its_known_totals(samples):

@@ -5,7 +5,6 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from valuing import list_file, settings, valued
 
 from benchmarks import portfolios
 from lifeclose.intake.config import read_config
@@ -13,6 +12,7 @@ from lifeclose.intake.files import InputFiles
 from lifeclose.intake.setup import build_setup
 from lifeclose.valuation import Valuation
 from lifeclose.valuation.outputs import store_summary
+from support.valuing import list_file, settings, valued
 
 THEN, TODAY = "2025-06-30", "2025-12-31"
 

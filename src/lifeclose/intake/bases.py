@@ -12,9 +12,11 @@ from lifeclose.actuarial.decrements import Decrement, Outside
 from lifeclose.actuarial.tables import ImprovementScale, RateTable, flat_table, makeham_table
 from lifeclose.errors import InputError, suggest
 from lifeclose.intake.files import InputFiles
-from lifeclose.intake.settings import BasisSettings, Config, TableSettings
+from lifeclose.intake.settings import Config
+from lifeclose.intake.settings.business import BasisSettings
+from lifeclose.intake.settings.input_files import TableSettings
 from lifeclose.intake.tables import read_improvement, read_table
-from lifeclose.intake.tables.figures import Notes
+from lifeclose.intake.tables.figures_by_age import Notes
 from lifeclose.intake.tables.reading import HIGHEST_IMPROVEMENT
 
 TABLE_ROLES = {

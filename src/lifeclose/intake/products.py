@@ -6,7 +6,8 @@ from lifeclose.actuarial.product import Costs, Kind, Lottery, Product
 from lifeclose.errors import InputError, suggest
 from lifeclose.intake.files import InputFiles
 from lifeclose.intake.lists import read_list
-from lifeclose.intake.settings import Config, ProductSettings
+from lifeclose.intake.settings import Config
+from lifeclose.intake.settings.business import ProductSettings
 
 _NEED_AN_ENTRY = (Kind.PENSION, Kind.GENERAL)
 _ONLY_FOR = {

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from lifeclose.database import Connection
-from lifeclose.report.close import Close
 from lifeclose.report.overview import overview
 from lifeclose.report.page import render_page
+from lifeclose.report.reported_run import Close
 from lifeclose.report.sections import sections
 from lifeclose.report.workbook import render_workbook
 

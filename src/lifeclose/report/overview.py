@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from lifeclose.report.blocks import Figure, Section, messages
-from lifeclose.report.close import Close
 from lifeclose.report.formats import COUNT, RATE, SHARE, counted, long_date, printable
+from lifeclose.report.reported_run import Close
 from lifeclose.report.sections.checks import check_table
 from lifeclose.report.sections.movement import why_no_movement
 from lifeclose.report.sections.safety_charts import horizon_in_words

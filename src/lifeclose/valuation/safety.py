@@ -16,7 +16,7 @@ from lifeclose.actuarial.safety.moments import annuity_certain, gamma_nodes, mix
 from lifeclose.actuarial.safety.normal import Normal
 from lifeclose.actuarial.safety.pearson import Pearson
 from lifeclose.actuarial.safety.risks import Fund
-from lifeclose.intake.settings import SafetySettings
+from lifeclose.intake.settings.risk import SafetySettings
 
 BY_MOMENTS: dict[str, Callable[[Array], Distribution]] = {
     "bruns": Bruns,

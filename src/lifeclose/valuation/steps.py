@@ -19,12 +19,13 @@ from lifeclose.errors import InputError
 from lifeclose.intake.cautions import other_date, unused_products
 from lifeclose.intake.portfolio import Staged, refusal, stage
 from lifeclose.intake.setup import Setup, portfolio_name
-from lifeclose.valuation import figures, outputs
+from lifeclose.valuation import outputs
+from lifeclose.valuation import portfolio_totals as figures
 from lifeclose.valuation.conventions import conventions
-from lifeclose.valuation.grouping import group_reserves
+from lifeclose.valuation.groups.group_reserves import group_reserves
+from lifeclose.valuation.groups.reconciliation import reconcile
 from lifeclose.valuation.movement import analyse_movement
 from lifeclose.valuation.partitions import Mapper, append_rows, on_threads, value_partitions
-from lifeclose.valuation.reconciliation import reconcile
 from lifeclose.valuation.safety import Exposure, assess
 from lifeclose.valuation.spool import RiskSpool
 

@@ -25,7 +25,8 @@ class Column:
 
     `lowest` and `highest` bound a number, or a date's year. `applies` is the condition in SQL, on the
     row's product `p`, under which the column has a meaning. Columns that share `one_of` state one fact.
-    A column with `months_of` states that other column's whole years in months.
+    A column with `months_of` states that other column's whole years in months. Before its `edition`,
+    a column is read only where the config names it.
     """
 
     name: str
@@ -40,6 +41,7 @@ class Column:
     one_of: str | None = None
     months_of: str | None = None
     life: int = 1
+    edition: int = 1
 
     @property
     def is_numeric(self) -> bool:

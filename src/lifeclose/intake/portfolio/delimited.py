@@ -18,7 +18,7 @@ import pyarrow as pa
 
 from lifeclose.database import Connection, run
 from lifeclose.errors import InputError
-from lifeclose.intake.portfolio.cells import (
+from lifeclose.intake.portfolio.header_and_rows import (
     BATCH_ROWS,
     HEADER_SEARCH_ROWS,
     Source,
@@ -27,7 +27,7 @@ from lifeclose.intake.portfolio.cells import (
 )
 from lifeclose.intake.portfolio.records import Record, split_records
 from lifeclose.intake.portfolio.text_file import TextFile
-from lifeclose.intake.settings import PortfolioSettings
+from lifeclose.intake.settings.input_files import PortfolioSettings
 from lifeclose.limits import MAX_CELL_CHARACTERS
 
 _DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from lifeclose.database import Connection, run
+from lifeclose.intake.portfolio.column_formats import Readings
 from lifeclose.intake.portfolio.columns import AMOUNTS, IN_MONTHS, Column, Type, alternatives
-from lifeclose.intake.portfolio.facts import facts, shared_facts
 from lifeclose.intake.portfolio.mapping import ColumnMapping
-from lifeclose.intake.portfolio.readings import Readings
+from lifeclose.intake.portfolio.rule_inputs import facts, shared_facts
 from lifeclose.intake.portfolio.rules import Rule, cell_rule, checked, fill, for_each_life, read_rules
 from lifeclose.intake.setup import Setup
 from lifeclose.limits import MAX_AGE, MAX_AMOUNT

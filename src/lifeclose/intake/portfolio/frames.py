@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from lifeclose.database import Connection, run
 from lifeclose.errors import InputError
-from lifeclose.intake.portfolio.cells import BATCH_ROWS, Source, load_batches, mixed_column
+from lifeclose.intake.portfolio.header_and_rows import BATCH_ROWS, Source, load_batches, mixed_column
 
 
 @dataclass(kw_only=True)

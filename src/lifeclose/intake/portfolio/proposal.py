@@ -9,13 +9,13 @@ from string import Template
 
 from lifeclose.actuarial.product import Kind
 from lifeclose.database import connect, run
-from lifeclose.intake.portfolio.cells import Source
 from lifeclose.intake.portfolio.columns import COLUMNS, Type, alternatives
+from lifeclose.intake.portfolio.header_and_rows import Source
 from lifeclose.intake.portfolio.mapping import listed, missing_facts
 from lifeclose.intake.portfolio.sheets import SheetSource
 from lifeclose.intake.portfolio.sources import open_source
 from lifeclose.intake.portfolio.words import fold, is_empty
-from lifeclose.intake.settings import PortfolioSettings
+from lifeclose.intake.settings.input_files import PortfolioSettings
 
 _MOST_CODES = 40
 _PLAIN_KINDS = [kind for kind in Kind if kind not in (Kind.PENSION, Kind.GENERAL)]

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from lifeclose.intake.portfolio.cells import check_row_limits, long_cell
+from lifeclose.intake.portfolio.header_and_rows import check_row_limits, long_cell
 from lifeclose.limits import MAX_CELL_CHARACTERS, MAX_COLUMNS
 
 

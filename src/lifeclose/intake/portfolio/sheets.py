@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from lifeclose.database import Connection
 from lifeclose.errors import InputError
-from lifeclose.intake.portfolio.cells import (
+from lifeclose.intake.portfolio.header_and_rows import (
     BATCH_ROWS,
     COLUMNS_OF_A_PORTFOLIO,
     HEADER_SEARCH_ROWS,
@@ -22,7 +22,7 @@ from lifeclose.intake.portfolio.cells import (
 )
 from lifeclose.intake.portfolio.mapping import listed
 from lifeclose.intake.portfolio.words import Vocabulary
-from lifeclose.intake.settings import PortfolioSettings
+from lifeclose.intake.settings.input_files import PortfolioSettings
 from lifeclose.intake.unreadable_cells import unreadable_cells
 from lifeclose.intake.workbook import open_workbook, sheet_rows
 

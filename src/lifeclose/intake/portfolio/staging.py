@@ -9,11 +9,11 @@ from typing import Any
 import duckdb
 
 from lifeclose.database import Connection, quote_name, run
-from lifeclose.intake.portfolio.cells import Source
+from lifeclose.intake.portfolio.column_formats import Readings, Survey
 from lifeclose.intake.portfolio.columns import COLUMNS, life_suffix
 from lifeclose.intake.portfolio.derivation import Derivation
+from lifeclose.intake.portfolio.header_and_rows import Source
 from lifeclose.intake.portfolio.mapping import ColumnMapping, listed
-from lifeclose.intake.portfolio.readings import Readings, Survey
 from lifeclose.intake.portfolio.sources import open_source
 from lifeclose.intake.portfolio.totals_row import differences, find_totals_row
 from lifeclose.intake.setup import Setup

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from lifeclose.errors import InputError
-from lifeclose.intake.settings import TableSettings
+from lifeclose.intake.settings.input_files import TableSettings
 from lifeclose.intake.tables import headings
 from lifeclose.intake.tables.blocks import Block, Column, find_blocks
-from lifeclose.intake.tables.columns import (
+from lifeclose.intake.tables.column_choice import (
     check_one_table,
     choose_column,
     figure_columns,
@@ -16,7 +16,7 @@ from lifeclose.intake.tables.columns import (
     quantity_of,
     wanted_columns,
 )
-from lifeclose.intake.tables.figures import ByAge, Figures, Notes, Unit, listing, overrule
+from lifeclose.intake.tables.figures_by_age import ByAge, Figures, Notes, Unit, listing, overrule
 from lifeclose.intake.tables.notation import as_text, is_empty, sign_of
 from lifeclose.intake.tables.parts import choose_part
 from lifeclose.intake.tables.sheets import DELIMITERS, Row, Sheet

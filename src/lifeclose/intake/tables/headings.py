@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from lifeclose.intake.tables.figures import SelectBy, Unit
+from lifeclose.intake.tables.figures_by_age import SelectBy, Unit
 
 _AGE_WORDS = {"age", "ages", "edad", "eta", "idade", "leeftijd", "alder", "wiek", "vek", "issueage"}
 _DURATION = re.compile(r"t|dur|duree|dauer|(select|policy|pol)?(duration|year|yr)s?|(vers\w*|policen)jahr")

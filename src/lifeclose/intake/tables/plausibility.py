@@ -5,7 +5,7 @@ import numpy as np
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.decrements import LOWEST_CLOSING_AGE
 from lifeclose.errors import InputError
-from lifeclose.intake.tables.figures import Notes, Unit, overrule
+from lifeclose.intake.tables.figures_by_age import Notes, Unit, overrule
 
 # Even disabled lives of the 1940s stay well below this before age 70.
 _HIGHEST_MIDLIFE_RATE = 0.2

@@ -4,7 +4,7 @@ import numpy as np
 
 from lifeclose.actuarial.arrays import Array
 from lifeclose.errors import InputError
-from lifeclose.intake.tables.figures import ByAge, Figures, Notes, Unit
+from lifeclose.intake.tables.figures_by_age import ByAge, Figures, Notes, Unit
 from lifeclose.limits import MAX_AGE
 
 _HOLDS = {"q": Unit.PROBABILITY, "per_mille": Unit.PER_MILLE, "survivors": Unit.SURVIVORS}

@@ -7,8 +7,8 @@ import numpy as np
 
 from lifeclose.actuarial.tables import ImprovementScale, RateTable
 from lifeclose.errors import InputError
-from lifeclose.intake.settings import TableSettings
-from lifeclose.intake.tables.figures import Figures, Notes, Unit, overrule
+from lifeclose.intake.settings.input_files import TableSettings
+from lifeclose.intake.tables.figures_by_age import Figures, Notes, Unit, overrule
 from lifeclose.intake.tables.grid import grid_figures
 from lifeclose.intake.tables.plausibility import credible_mortality
 from lifeclose.intake.tables.publication import Publication, published_rates, published_scale

@@ -4,7 +4,7 @@ import numpy as np
 
 from lifeclose.actuarial.arrays import Array
 from lifeclose.errors import InputError
-from lifeclose.intake.tables.figures import Figures, Notes, SelectBy
+from lifeclose.intake.tables.figures_by_age import Figures, Notes, SelectBy
 from lifeclose.intake.tables.rates import check_ages
 from lifeclose.limits import MAX_YEARS
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from lifeclose.errors import InputError
-from lifeclose.intake.tables.figures import listing
+from lifeclose.intake.tables.figures_by_age import listing
 from lifeclose.intake.tables.notation import Cell, age_in, decimal_shown, is_empty, is_number, number_in
 from lifeclose.intake.text import decode, read_small_file
 from lifeclose.intake.workbook import is_workbook, open_workbook, sheet_rows

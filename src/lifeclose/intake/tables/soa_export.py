@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from lifeclose.errors import InputError
-from lifeclose.intake.tables.figures import ByAge, Notes
+from lifeclose.intake.tables.figures_by_age import ByAge, Notes
 from lifeclose.intake.tables.headings import key_of
 from lifeclose.intake.tables.notation import as_text
 from lifeclose.intake.tables.publication import Part, Publication

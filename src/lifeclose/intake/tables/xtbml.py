@@ -4,7 +4,7 @@ import re
 from xml.etree import ElementTree
 
 from lifeclose.errors import InputError
-from lifeclose.intake.tables.figures import ByAge
+from lifeclose.intake.tables.figures_by_age import ByAge
 from lifeclose.intake.tables.notation import number_in
 from lifeclose.intake.tables.publication import Part, Publication
 

@@ -1,7 +1,7 @@
 """The report's sections, in order. Each is a function of the run, and gives None where the run has nothing for it."""
 
 from lifeclose.report.blocks import Section
-from lifeclose.report.close import Close
+from lifeclose.report.reported_run import Close
 from lifeclose.report.sections.audit import audit
 from lifeclose.report.sections.bases import bases, warnings
 from lifeclose.report.sections.checks import checks

@@ -3,8 +3,8 @@
 import datetime as dt
 
 from lifeclose.report.blocks import Column, Section, Table, facts
-from lifeclose.report.close import Close
 from lifeclose.report.formats import COUNT
+from lifeclose.report.reported_run import Close
 
 
 def audit(close: Close) -> Section:

@@ -5,8 +5,8 @@ from math import comb
 from typing import Any
 
 from lifeclose.report.blocks import Column, Row, Section, Table, facts, messages
-from lifeclose.report.close import Close
 from lifeclose.report.formats import COUNT, RATE, in_words
+from lifeclose.report.reported_run import Close
 
 _AGE_RULES = {
     "nearest": "nearest birthday",

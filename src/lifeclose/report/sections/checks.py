@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from lifeclose.report.blocks import Chart, Column, Row, Section, Table
-from lifeclose.report.close import Close
 from lifeclose.report.drawing import AMBER, LIGHT_BLUE, RED, amount_axis, legend
 from lifeclose.report.formats import COUNT, INDEX, counted
+from lifeclose.report.reported_run import Close
 
 _STATUSES = {"failed": (RED, "xxxx"), "warned": (AMBER, "////"), "passed": (LIGHT_BLUE, "")}
 _RUNS_DRAWN, _RUNS_LABELLED = 24, 3

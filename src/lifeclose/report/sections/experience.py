@@ -1,8 +1,8 @@
 """The period's exits against their expectation."""
 
 from lifeclose.report.blocks import Column, Section, Table
-from lifeclose.report.close import Close
 from lifeclose.report.formats import COUNT, DECIMAL, Number, in_words, long_date
+from lifeclose.report.reported_run import Close
 
 
 def experience(close: Close) -> Section | None:

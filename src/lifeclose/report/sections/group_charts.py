@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from lifeclose.report.blocks import Chart, Row
-from lifeclose.report.close import Close
 from lifeclose.report.drawing import AMBER, BLUE, INK, LIGHT_BLUE, MUTED, RED, WASH, amount_axis, legend, whole_axis
 from lifeclose.report.formats import Number, counted
+from lifeclose.report.reported_run import Close
 
 
 class _Method(NamedTuple):

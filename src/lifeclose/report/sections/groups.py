@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from lifeclose.report.blocks import Column, Figure, Row, Section, Table, facts
-from lifeclose.report.close import Close
 from lifeclose.report.formats import COUNT, DECIMAL, DEVIATION, INDEX, RATE, SHARE, counted
+from lifeclose.report.reported_run import Close
 from lifeclose.report.sections.group_charts import METHODS, cohort_chart, tolerance_chart
 
 _FEW_GROUPS = 5

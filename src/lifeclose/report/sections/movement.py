@@ -6,9 +6,9 @@ from itertools import accumulate
 from matplotlib.axes import Axes
 
 from lifeclose.report.blocks import Chart, Column, Figure, Row, Section, Table
-from lifeclose.report.close import Close
 from lifeclose.report.drawing import AMBER, BLUE, LIGHT_BLUE, MUTED, amount_axis, labelled_bars
 from lifeclose.report.formats import COUNT, in_words, long_date
+from lifeclose.report.reported_run import Close
 
 _STEPS = {
     "opening": "Opening reserve",

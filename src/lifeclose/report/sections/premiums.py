@@ -1,8 +1,8 @@
 """What the risk year's premium pays for (Romer), and what a lottery adds to it (Lukacs)."""
 
 from lifeclose.report.blocks import Column, Row, Section, Table
-from lifeclose.report.close import Close
 from lifeclose.report.formats import RATE, Number, in_words
+from lifeclose.report.reported_run import Close
 
 _DERIVED_RATE = Number(4, percent=True)
 

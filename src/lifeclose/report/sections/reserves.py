@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 
 from lifeclose.report.blocks import PAGE_ROWS, Chart, Column, Figure, Row, Section, Table, facts, messages
-from lifeclose.report.close import MOST_ROWS, Close
 from lifeclose.report.drawing import BLUE, MOST_BARS, amount_axis, labelled_bars, whole_axis
 from lifeclose.report.formats import COUNT, DECIMAL, INDEX, SHARE, counted, in_words
+from lifeclose.report.reported_run import MOST_ROWS, Close
 
 # The sheet of policies takes about two seconds to write at this size.
 MOST_POLICIES = 10_000

@@ -1,8 +1,8 @@
 """Where every row of the portfolio's file ended, and how the files were read."""
 
 from lifeclose.report.blocks import Column, Row, Section, Table, messages
-from lifeclose.report.close import Close
 from lifeclose.report.formats import COUNT, INDEX
+from lifeclose.report.reported_run import Close
 
 _REASONS = {
     "not_started": "Left out: not yet started",

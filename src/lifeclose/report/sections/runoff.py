@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 
 from lifeclose.report.blocks import Chart, Column, Row, Section, Table
-from lifeclose.report.close import Close
 from lifeclose.report.drawing import AMBER, BLUE, WASH, amount_axis, legend, whole_axis
 from lifeclose.report.formats import INDEX, Number, in_words
+from lifeclose.report.reported_run import Close
 
 _PAGE_YEARS = 10
 _CASH = ("premiums", "benefits", "present_value")

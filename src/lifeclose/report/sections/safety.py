@@ -1,8 +1,8 @@
 """The amount to hold against chance, by every method."""
 
 from lifeclose.report.blocks import Column, Figure, Row, Section, Table, facts
-from lifeclose.report.close import Close
 from lifeclose.report.formats import COEFFICIENT, COUNT, INDEX, RATE, SHARE, Number, significant
+from lifeclose.report.reported_run import Close
 from lifeclose.report.sections.safety_charts import (
     METHODS,
     distribution_chart,

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from lifeclose.report.blocks import Chart, Row
-from lifeclose.report.close import Close
 from lifeclose.report.drawing import AMBER, BLUE, INK, MUTED, amount_axis, legend, logarithmic_ticks
 from lifeclose.report.formats import COUNT, DECIMAL, RATE, Number, counted
+from lifeclose.report.reported_run import Close
 
 METHODS = {"exact": "Exact", "bruns": "Bruns", "pearson": "Pearson", "normal": "Normal"}
 _LINES = {"exact": (BLUE, "-"), "bruns": (AMBER, "--"), "pearson": (INK, "-."), "normal": (MUTED, ":")}

@@ -3,9 +3,9 @@
 from matplotlib.axes import Axes
 
 from lifeclose.report.blocks import Chart, Column, Row, Section, Table
-from lifeclose.report.close import Close
 from lifeclose.report.drawing import AMBER, LIGHT_BLUE, MOST_BARS, MUTED, amount_axis, labelled_bars
 from lifeclose.report.formats import SHARE, Number
+from lifeclose.report.reported_run import Close
 
 _POINTS, _FACTOR = Number(4, signed=True, trim=True), Number(6, trim=True)
 

@@ -1,0 +1,1 @@
+"""Earlier runs computed again from the archive, and compared."""

@@ -1,0 +1,34 @@
+"""Two runs side by side: settings, input files, rows and figures."""
+
+from typing import Any
+
+from lifeclose.audit.replay import database_of, figures_of, scratch_folder
+from lifeclose.errors import InputError
+from lifeclose.store.differences import differing_policies, differing_values
+from lifeclose.store.history import History, RunRecord
+
+
+def compare_runs(history: History, first: RunRecord, second: RunRecord) -> dict[str, Any]:
+    """Each of "settings", "inputs", "versions", "figures" and "checks" holds both values of what differs."""
+    comparison: dict[str, Any] = {"first": first.run_id, "second": second.run_id}
+    ours, theirs = _comparable(first), _comparable(second)
+    comparison |= {part: differing_values(ours[part], theirs[part]) for part in ours}
+    try:
+        with scratch_folder() as scratch:
+            databases = [database_of(history, record, scratch) for record in (first, second)]
+            rows = differing_policies(*databases, same_date=first.valuation_date == second.valuation_date)
+            return comparison | {"rows": rows, "warnings": []}
+    except InputError as error:
+        return comparison | {"rows": None, "warnings": [f"Rows are not compared. {error.problems[0]}"]}
+
+
+def _comparable(record: RunRecord) -> dict[str, Any]:
+    # The config and the portfolio are matched by their role, since their names change with the date.
+    roles = {record.finish["portfolio"]: "portfolio"} | {config.name: "config" for config in record.inputs[:1]}
+    return {
+        "settings": record.finish["settings"],
+        "inputs": {roles.get(found.name, found.name): found.sha256 for found in record.inputs},
+        "versions": record.start["versions"],
+        "figures": {"status": record.status} | figures_of(record.summary),
+        "checks": {f"{check['suite']}: {check['check']}": check["status"] for check in record.finish["checks"]},
+    }

@@ -1,0 +1,49 @@
+"""The sections and keys of `close.toml`, with the range that each value may take."""
+
+import datetime as dt
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from lifeclose.intake.settings.business import (
+    BasisSettings,
+    ProductSettings,
+    ShockSettings,
+    default_shocks,
+)
+from lifeclose.intake.settings.controls import CheckSettings, GroupingSettings
+from lifeclose.intake.settings.input_files import PortfolioSettings, TableSettings
+from lifeclose.intake.settings.operation import ComputeSettings, ScheduleSettings
+from lifeclose.intake.settings.risk import SafetySettings
+from lifeclose.intake.settings.value_types import (
+    Section,
+    Whole,
+)
+
+
+def _no_number_as_date(value: Any) -> Any:
+    if isinstance(value, int | float) or (isinstance(value, str) and "-" not in value):
+        raise ValueError("must be a date written as 2025-12-31")
+    return value
+
+
+def _known_edition(edition: int) -> int:
+    if edition not in (1, 2):
+        raise ValueError("is no edition of this lifeclose, which knows 1 and 2")
+    return edition
+
+
+class Config(Section):
+    edition: Annotated[Whole, AfterValidator(_known_edition)] = 1
+    name: str = "Portfolio"
+    valuation_date: Annotated[dt.date, BeforeValidator(_no_number_as_date)] | None = None
+    portfolio: PortfolioSettings = Field(default_factory=PortfolioSettings)
+    tables: dict[str, TableSettings] = {}
+    bases: Annotated[dict[str, BasisSettings], Field(min_length=1)]
+    products: dict[str, ProductSettings] = {}
+    grouping: GroupingSettings = Field(default_factory=GroupingSettings)
+    checks: CheckSettings = Field(default_factory=CheckSettings)
+    safety: SafetySettings = Field(default_factory=SafetySettings)
+    sensitivities: dict[str, ShockSettings] = Field(default_factory=default_shocks)
+    schedule: ScheduleSettings = Field(default_factory=ScheduleSettings)
+    compute: ComputeSettings = Field(default_factory=ComputeSettings)

@@ -1,0 +1,80 @@
+"""The sections that describe the business: `[bases]`, `[products]` and `[sensitivities]`."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from lifeclose.actuarial.basis import AgeRule
+from lifeclose.actuarial.product import Kind, LotteryMethod
+from lifeclose.intake.settings.value_types import (
+    Factor,
+    FileName,
+    Interest,
+    NonNegative,
+    Number,
+    Section,
+    Shaped,
+    Whole,
+)
+from lifeclose.limits import MAX_AGE, MAX_LIVES
+
+
+def _lives_within_limit(lives: int) -> int:
+    if lives > MAX_LIVES:
+        raise ValueError(f"is past the limit of {MAX_LIVES} lives a contract")
+    return lives
+
+
+class BasisSettings(Section):
+    interest: Interest
+    mortality: Shaped
+    age_rule: AgeRule = AgeRule.NEAREST
+    disabled_mortality: Shaped = None
+    spouse_mortality: Shaped = None
+    disability: Shaped = None
+    withdrawal: Shaped = None
+    married: Shaped = None
+    spouse_age_gap: Shaped = 0
+    rates: Literal["independent", "dependent"] = "independent"
+
+
+class CostSettings(Section):
+    alpha: Annotated[Number, Field(ge=0, lt=1)] = 0
+    beta: Annotated[Number, Field(ge=0, lt=1)] = 0
+    gamma: Annotated[Number, Field(ge=0, lt=1)] = 0
+
+
+class LotterySettings(Section):
+    probability: Annotated[Number, Field(ge=0, lt=1)]
+    method: LotteryMethod = LotteryMethod.AUXILIARY
+
+
+class ProductSettings(Section):
+    kind: Kind | None = None
+    basis: str | None = None
+    lives: Annotated[Whole, Field(ge=1), AfterValidator(_lives_within_limit)] = 1
+    stop: Shaped = None
+    premium_per_survivor: bool = False
+    death_benefit: bool = False
+    loading: NonNegative | None = None
+    costs: CostSettings | None = None
+    lottery: LotterySettings | None = None
+    retirement_age: Annotated[Whole, Field(ge=1, le=MAX_AGE)] | None = None
+    disability_ratio: NonNegative = 1
+    spouse_ratio: NonNegative = 0
+    benefits: FileName | None = None
+    premiums: FileName | None = None
+
+
+class ShockSettings(Section):
+    interest: Interest = 0
+    mortality: Factor = 1
+
+
+def default_shocks() -> dict[str, ShockSettings]:
+    return {
+        "interest_up": ShockSettings(interest=0.01),
+        "interest_down": ShockSettings(interest=-0.01),
+        "mortality_up": ShockSettings(mortality=1.15),
+        "longevity": ShockSettings(mortality=0.8),
+    }

@@ -1,0 +1,35 @@
+"""The section `[safety]`."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from lifeclose.intake.settings.value_types import Number, Section, Share
+from lifeclose.limits import MAX_YEARS
+
+
+def _horizon(value: Any) -> Any:
+    if isinstance(value, str) and value.isdecimal():
+        value = int(value)
+    if value != "runoff" and not (type(value) in (int, float) and value in range(1, MAX_YEARS + 1)):
+        raise ValueError(f'must be a whole number of years from 1 to the limit of {MAX_YEARS}, or "runoff"')
+    return value
+
+
+class SafetySettings(Section):
+    level: Annotated[Number, Field(gt=0.5, lt=1)] = 0.999
+    horizon: Annotated[int | Literal["runoff"], BeforeValidator(_horizon)] = 5
+    fund: Literal["open", "closed"] | None = None
+    method: Literal["exact", "bruns", "pearson", "normal"] = "exact"
+    assets: Number | None = None
+    mortality_uncertainty: Share | None = None
+
+    @model_validator(mode="after")
+    def _runoff_is_closed(self) -> Self:
+        if self.horizon == "runoff" and self.fund == "open":
+            raise ValueError('an open fund has no run-off. Set fund = "closed", or a horizon in years')
+        return self
+
+    @property
+    def is_closed(self) -> bool:
+        return self.fund == "closed" or self.horizon == "runoff"

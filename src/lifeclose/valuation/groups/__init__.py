@@ -1,0 +1,1 @@
+"""Group reserves, which share no valuation code with the engine, and their reconciliation."""

@@ -1,0 +1,76 @@
+import re
+import tomllib
+
+import pytest
+
+from lifeclose.cli.init import init
+from lifeclose.errors import InputError
+from lifeclose.intake.config import read_config
+from lifeclose.intake.portfolio.columns import COLUMNS
+from lifeclose.intake.portfolio.words import fold
+from support.folders import DOCS
+from support.staged_portfolio import stage_config
+
+
+def test_the_template_is_a_config_and_so_are_its_examples(tmp_path):
+    init(tmp_path)
+    text = (tmp_path / "close.toml").read_text()
+
+    assert read_config(tmp_path / "close.toml").portfolio.file == "inforce.csv"
+    examples = tomllib.loads(re.sub(r"(?m)^# (?=\w+ = |\[)(?!ours)", "", text))
+    assert read_config(examples).products["joint"].lives == 2
+
+
+def test_a_german_extract_is_mapped_and_then_stages(tmp_path, capsys):
+    (tmp_path / "bestand.csv").write_bytes(
+        "Bestand\nPolicen-Nr.;Tarif;Geschlecht;Geburtsdatum;Beginn;Laufzeit;Versicherungssumme;Größe\n"
+        "007;term;w;04.03.1979;01.01.2020;20;100.000,00;x\n".encode("cp1252")
+    )
+
+    init(tmp_path / "close", tmp_path / "bestand.csv")
+
+    assert re.search("sum_insured +Versicherungssumme", capsys.readouterr().out)
+    (row,) = stage_config(tmp_path / "close" / "close.toml").rows()
+    assert (row["policy_id"], row["sex"], row["entry_age"], row["sum_insured"]) == ("007", "F", 41, 100_000)
+
+
+def test_what_is_missing_is_listed_and_the_files_text_stays_text(tmp_path, capsys):
+    (tmp_path / "a.csv").write_text('AGE,SEX,"x\nname = $file"\n40,"1""\n[safety]",\n')
+
+    init(tmp_path, tmp_path / "a.csv")
+
+    printed = capsys.readouterr().out
+    assert all(text in printed for text in ("for product", "issue_date", "codes for sex", 'entry_age = "AGE"'))
+    assert read_config(tmp_path / "close.toml").portfolio.columns == {}
+
+
+def test_the_date_is_taken_from_the_files_name_and_unread_columns_are_shown(tmp_path, capsys):
+    (tmp_path / "inforce_20260131.csv").write_text("POL_TERM_Y,POL_TERM_M,PREM_PAYBL_M,Bonus\n20,0,120,5\n")
+
+    init(tmp_path, tmp_path / "inforce_20260131.csv")
+
+    config = read_config(tmp_path / "close.toml")
+    assert str(config.valuation_date) == "2026-01-31"
+    assert config.portfolio.columns == {"term": "POL_TERM_Y", "premium_term_months": "PREM_PAYBL_M"}
+    assert '"POL_TERM_M", "Bonus"' in capsys.readouterr().out
+
+
+def test_an_existing_config_is_kept(tmp_path):
+    (tmp_path / "close.toml").write_text("mine")
+
+    with pytest.raises(InputError, match="exists already"):
+        init(tmp_path)
+    assert (tmp_path / "close.toml").read_text() == "mine"
+
+
+def test_no_header_is_usual_for_two_columns():
+    spellings = [{fold(name) for name in (column.name, *column.usual_names.split())} for column in COLUMNS.values()]
+
+    assert sum(map(len, spellings)) == len(set().union(*spellings))
+
+
+def test_the_manual_has_each_column_as_it_is_described():
+    manual = (DOCS / "columns.md").read_text(encoding="utf-8")
+
+    rows = [f"| `{c.name}` | {c.allowed} | {c.meaning} |" for c in COLUMNS.values() if c.life == 1]
+    assert "\n".join(rows) in manual
