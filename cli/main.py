@@ -11,7 +11,8 @@ from lifeclose.cli.explain import explain
 from lifeclose.cli.history import diff, history
 from lifeclose.cli.init import init
 from lifeclose.cli.printing import escape_unprintable, show, show_json, tell
-from lifeclose.cli.run import check, run, schedule
+from lifeclose.cli.run import check, run
+from lifeclose.cli.schedule import schedule
 from lifeclose.cli.tables import tables
 from lifeclose.cli.value import value
 from lifeclose.errors import InputError

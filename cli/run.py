@@ -1,4 +1,4 @@
-"""The commands `run`, `check` and `schedule`.
+"""The commands `run` and `check`.
 
 `run_flow` runs a close and returns its summary, whatever its status. All calls in one process share one
 Prefect server, so `demo` calls it once for each period. `show_run` prints a summary as `run` does.
@@ -6,7 +6,6 @@ Prefect server, so `demo` calls it once for each period. `show_run` prints a sum
 
 import datetime as dt
 import gc
-import sys
 import traceback
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -53,33 +52,6 @@ def check(
     """Ingest and check the data, and record the result, without valuing."""
     summary = run_flow(config, date, workspace, flow="check", portfolio=portfolio)
     raise typer.Exit(show_run(summary, config, workspace, as_json=as_json))
-
-
-def schedule(
-    config: ConfigPath,
-    workspace: WorkspaceOption = None,
-    port: Annotated[
-        int, typer.Option(min=0, max=65535, help="Port of the Prefect server, if one is started; 0 for any.")
-    ] = 0,
-    as_json: JsonOption = False,
-) -> None:
-    """Serve the close and the checks on their schedules, until stopped."""
-    from lifeclose.flows.serve_schedule import serve_schedule
-    from lifeclose.store.workspace import Workspace
-
-    def show_plan(plan: dict[str, Any]) -> None:
-        if as_json:
-            show_json(plan)
-        else:
-            show(f"Prefect server: {plan['server'].removesuffix('/api')}")
-            for slot in plan["next"]:
-                show("Next {flow}: {time:%Y-%m-%d %H:%M %Z}, for {valuation_date}, from {file}".format(**slot))
-        for warning in plan["warnings"]:
-            tell(f"Warning: {warning}")
-        tell("Serving. Stop with Ctrl-C.")
-        sys.stdout.flush()  # A log gets this now, and not when the scheduler stops.
-
-    serve_schedule(config, Workspace.of(config, workspace), port, show_plan)
 
 
 def run_flow(
