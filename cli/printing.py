@@ -2,10 +2,14 @@
 
 import io
 import json
+import math
 import re
 import sys
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from lifeclose.summary import Summary
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -45,29 +49,31 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, text_col
         show("  ".join(cells).rstrip())
 
 
-def show_summary(summary: Mapping[str, Any]) -> None:
+def show_summary(summary: "Summary") -> None:
     """The few lines that say how a valuation or a close came out."""
-    show(f"{summary['name']} at {summary['valuation_date']}: {summary['status']}")
+    show(f"{summary.name} at {summary.valuation_date}: {summary.status}")
     show_table((), [(f"  {name}", value) for name, value in _headlines(summary)], text_columns=2)
-    for warning in summary.get("warnings") or []:
+    for warning in summary.warnings:
         tell(f"Warning: {warning}")
 
 
-def _headlines(summary: Mapping[str, Any]) -> Iterable[tuple[str, str]]:
-    if rows := summary.get("rows"):
-        counts = "{read:,} read: {valued:,} valued, {left_out:,} left out, {rejected:,} rejected"
-        yield "Rows", counts.format(**rows)
-    if summary.get("reserve") is not None:
-        yield "Reserve", f"{summary['reserve']:,.2f}"
-        yield "Premium due", f"{summary['premium_due']:,.2f}"
-    if movement := summary.get("movement"):
-        yield "Change", f"{movement['closing'] - movement['opening']:+z,.2f} since the previous close"
-    if grouped := summary.get("grouped"):
+def _headlines(summary: "Summary") -> Iterable[tuple[str, str]]:
+    if rows := summary.rows:
+        yield (
+            "Rows",
+            f"{rows.read:,} read: {rows.valued:,} valued, {rows.left_out:,} left out, {rows.rejected:,} rejected",
+        )
+    if math.isfinite(summary.reserve):
+        yield "Reserve", f"{summary.reserve:,.2f}"
+        yield "Premium due", f"{summary.premium_due:,.2f}"
+    if movement := summary.movement:
+        yield "Change", f"{movement.closing - movement.opening:+z,.2f} since the previous close"
+    if grouped := summary.grouped:
         verdict = {True: "within tolerance", False: "OUT OF TOLERANCE", None: "nothing compared"}
-        deviation = "" if grouped["deviation"] is None else f"deviation {grouped['deviation']:+z.4%}, "
-        coverage = f"coverage {grouped['coverage'] or 0:.1%}"
-        yield "Group reserves", f"{verdict[grouped['within_tolerance']]} ({deviation}{coverage})"
-    if (safety := summary.get("safety")) and safety["reserve"] is not None:
-        yield "Safety reserve", f"{safety['reserve']:,.0f} ({safety['method']}, level {safety['level']:g})"
-    if checks := summary.get("checks"):
-        yield "Checks", "{passed} passed, {warned} warned, {failed} failed".format(**checks)
+        deviation = "" if grouped.deviation is None else f"deviation {grouped.deviation:+z.4%}, "
+        coverage = f"coverage {grouped.coverage or 0:.1%}"
+        yield "Group reserves", f"{verdict[grouped.within_tolerance]} ({deviation}{coverage})"
+    if (safety := summary.safety) and math.isfinite(safety.reserve):
+        yield "Safety reserve", f"{safety.reserve:,.0f} ({safety.method}, level {safety.level:g})"
+    if checks := summary.checks:
+        yield "Checks", f"{checks.passed} passed, {checks.warned} warned, {checks.failed} failed"

@@ -82,25 +82,27 @@ def run_flow(
     return summary
 
 
-def show_run(summary: dict[str, Any], config: Path, workspace: Path | None, *, as_json: bool = False) -> int:
+def show_run(plain: dict[str, Any], config: Path, workspace: Path | None, *, as_json: bool = False) -> int:
     """Print how a run ended, and return the exit status for that."""
     from lifeclose.store.history import History
     from lifeclose.store.workspace import Workspace
+    from lifeclose.summary import Summary
 
+    summary = Summary.model_validate(plain)
     if as_json:
-        show_json(summary)
-    elif summary["status"] != "rejected":
+        show_json(plain)
+    elif summary.status != "rejected":
         show_summary(summary)
-    for problem in summary["problems"]:
+    for problem in summary.problems or ():
         tell(problem)
-    say = tell if as_json or summary["status"] == "rejected" else show
-    record = History.read(Workspace.of(config, workspace)).runs[summary["run_id"]]
+    say = tell if as_json or summary.status == "rejected" else show
+    record = History.read(Workspace.of(config, workspace)).runs[str(summary.run_id)]
     superseded = record.finish.get("supersedes")
-    say(f"Run: {record.run_id} ({summary['status']}{f', in place of run {superseded}' if superseded else ''})")
-    if summary["folder"]:
-        say(f"Report: {Path(summary['folder']) / 'report.html'}")
+    say(f"Run: {record.run_id} ({summary.status}{f', in place of run {superseded}' if superseded else ''})")
+    if summary.folder:
+        say(f"Report: {Path(summary.folder) / 'report.html'}")
     say(f"Chain head: {record.chain_head}")
-    return _EXIT_STATUS[summary["status"]]
+    return _EXIT_STATUS[summary.status]
 
 
 def _prepare(config: Path, workspace: Path | None) -> None:

@@ -34,17 +34,17 @@ def value(
     with ProgressLine() as progress, prepare(config, portfolio, date) as valuation:
         valuation.progress = progress.show_rows
         summary = export(valuation, out, format, progress.show_step)
-    problems = summary.get("problems") or (summary["grouped"] or {}).get("failures") or []
+    problems = summary.problems or (summary.grouped.failures if summary.grouped else [])
     if as_json:
-        show_json(summary)
-    elif summary["status"] != "rejected":
+        show_json(summary.plain())
+    elif summary.status != "rejected":
         show_summary(summary)
         show(f"The figures are in {out}")
-    shown = problems if summary["status"] == "rejected" else problems[:_MOST_FAILURES_SHOWN]
+    shown = problems if summary.status == "rejected" else problems[:_MOST_FAILURES_SHOWN]
     for problem in shown:
         tell(problem)
-    if summary["status"] == "rejected" and (summary["rows"] or {}).get("rejected"):
+    if summary.status == "rejected" and summary.rows and summary.rows.rejected:
         tell(f"Each problem is listed in {out / f'rejected.{format}'}.")
     if len(shown) < len(problems):
         tell(f"{len(problems) - len(shown)} more are in {out / f'groups.{format}'}.")
-    raise typer.Exit({"valued": 0, "failed": 1, "rejected": 2}[summary["status"]])
+    raise typer.Exit({"valued": 0, "failed": 1, "rejected": 2}[summary.status])

@@ -26,7 +26,7 @@ _ONE_LIFE = """
 
 def lay_out(cursor: Connection, valuation: "Valuation", same_file: bool = False) -> None:
     """Give the cursor the tables, views and macros that the files in `sql/checks` share."""
-    setup, staged, previous = valuation.setup, valuation.stage(), valuation.previous_summary
+    setup, staged, previous = valuation.setup, valuation.stage(), valuation.previous
     bases = list(enumerate(setup.bases.values()))
     tables = {
         "kinds": [_kind(number, product) for number, product in enumerate(setup.products.values())],
@@ -44,7 +44,7 @@ def lay_out(cursor: Connection, valuation: "Valuation", same_file: bool = False)
         has_birth_years=any(name.startswith("birth_year") for name in staged.columns),
         same_file=same_file,
         valuation_date=setup.valuation_date,
-        previous_date=previous["valuation_date"] if previous else None,
+        previous_date=previous.valuation_date if previous else None,
     )
     if previous:
         run(cursor, "checks/prepare_drift", {"lives": _lives(cursor, "previous.policies")})

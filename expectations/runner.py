@@ -25,13 +25,13 @@ if TYPE_CHECKING:
 
 
 def run_portfolio_suites(valuation: "Valuation", same_file: bool) -> list[CheckResult]:
-    settings, previous = valuation.setup.config.checks, valuation.previous_summary
+    settings, previous = valuation.setup.config.checks, valuation.previous
     rules = read_suites(valuation.setup)
     has_ids = valuation.stage().has_ids
     drift = [same_file_check(settings)] if previous or same_file else []
     if previous:
         drift.append(portfolio_change_check(settings))
-        if has_ids and previous["has_ids"]:
+        if has_ids and previous.has_ids:
             drift += MATCHING_CHECKS
     with closing(Judge(valuation.connection.cursor())) as judge:
         lay_out(judge.cursor, valuation, same_file)
@@ -42,7 +42,7 @@ def run_portfolio_suites(valuation: "Valuation", same_file: bool) -> list[CheckR
 def run_result_suites(valuation: "Valuation") -> list[CheckResult]:
     settings = valuation.setup.config.checks
     rules = read_suites(valuation.setup)
-    drift = [result_change_check(settings)] if valuation.previous_summary else []
+    drift = [result_change_check(settings)] if valuation.previous else []
     with closing(Judge(valuation.connection.cursor())) as judge:
         lay_out(judge.cursor, valuation)
         run(judge.cursor, "checks/prepare_results")

@@ -7,19 +7,17 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from lifeclose.actuarial.engine import VARIANCE_COLUMNS
 from lifeclose.report import write_report
 from lifeclose.store import ledger
 from lifeclose.store.disk import sha256_of
 from lifeclose.store.workspace import DATABASE
+from lifeclose.summary import CheckCounts, Summary
+from lifeclose.summary.run_facts import CheckedRun, InputFile, RunFacts
 from lifeclose.tasks.run_state import Run
 from lifeclose.valuation.outputs import store_summary, write_summary
-from lifeclose.valuation.portfolio_totals import TOTALS
 
 # What helps to find a fault. No figure of a single policy leaves a run that is not published.
 _UNPUBLISHED_TABLES = ("groups", "checks", "check_failures", "rejected", "left_out")
-# Null, and not absent, in the summary of a run that read no portfolio.
-_FIGURES = ("rows", *TOTALS, *VARIANCE_COLUMNS, "grouped", "safety", "sensitivities", "movement", "conventions")
 _NOTICE = "NOT_PUBLISHED.txt"
 
 
@@ -44,56 +42,56 @@ def finish_without_folder(run: Run, status: str, problems: Sequence[str]) -> Non
     run.history.record(ledger.FINISHED, run.run_id, entry)
 
 
-def _write_published(run: Run, folder: Path, summary: dict[str, Any]) -> None:
+def _write_published(run: Run, folder: Path, summary: Summary) -> None:
     connection = run.valuation.connection
     store_summary(connection, _movable(run, summary))
     run.valuation.write_tables(folder, run.request.table_format)
-    write_summary(folder, summary)
-    write_report(folder, connection, summary, _audit(run, summary))
+    write_summary(folder, summary.plain())
+    write_report(folder, connection, summary.plain(), _audit(run, summary))
     connection.execute("CHECKPOINT")  # Closing alone would hide a write that failed.
     run.release()
     (run.history.workspace.unfinished / DATABASE).rename(folder / DATABASE)
 
 
-def _write_unpublished(run: Run, folder: Path, summary: dict[str, Any]) -> None:
+def _write_unpublished(run: Run, folder: Path, summary: Summary) -> None:
     notice = [
-        f"Run {summary['run_id']} is not published. Its status is: {summary['status']}.",
-        *summary["problems"],
+        f"Run {summary.run_id} is not published. Its status is: {summary.status}.",
+        *(summary.problems or ()),
     ]
     (folder / _NOTICE).write_text("\n\n".join(notice) + "\n", encoding="utf-8", errors="backslashreplace")
-    write_summary(folder, summary)
+    write_summary(folder, summary.plain())
     if run.opened:
         run.opened.write_tables(folder, run.request.table_format, only=_UNPUBLISHED_TABLES)
-    write_report(folder, run.opened.connection if run.opened else None, summary, _audit(run, summary))
+    write_report(folder, run.opened.connection if run.opened else None, summary.plain(), _audit(run, summary))
 
 
-def _summary(run: Run, status: str, problems: Sequence[str]) -> dict[str, Any]:
-    start = run.record.start
+def _summary(run: Run, status: str, problems: Sequence[str]) -> Summary:
     if status == "published":
-        figures = run.valuation.summary
+        figures = run.valuation.complete()
     elif run.opened:
-        figures = run.opened.partial_summary()
+        figures = run.opened.results()
     else:
-        figures = {"name": start["name"], "valuation_date": start["valuation_date"], "warnings": []}
-        figures |= dict.fromkeys(_FIGURES)
-    statuses = [check.status for check in run.checks]
+        figures = Summary(name=run.record.start["name"], valuation_date=run.record.valuation_date, status=status)
+    statuses: list[str] = [check.status for check in run.checks]
     warned = [check.message for check in run.checks if check.status == "warned"]
-    warnings = [*figures["warnings"], *warned, *run.request.warnings]
+    warnings = [*figures.warnings, *warned, *run.request.warnings]
     if status == "published":
         warnings += _later_closes(run) + _future_date(run)
-    return figures | {
-        "run_id": run.run_id,
-        "folder": str(run.history.folder(run.record)),
-        "status": status,
-        "checks": {name: statuses.count(name) for name in ("passed", "warned", "failed")},
-        "warnings": list(dict.fromkeys(warnings)),
-        "problems": list(problems),
-    }
+    return figures.but(
+        run_id=run.run_id,
+        folder=str(run.history.folder(run.record)),
+        status=status,
+        checks=CheckCounts(**{name: statuses.count(name) for name in CheckCounts.model_fields}),
+        warnings=list(dict.fromkeys(warnings)),
+        problems=list(problems),
+    )
 
 
-def _movable(run: Run, summary: dict[str, Any]) -> dict[str, Any]:
+def _movable(run: Run, summary: Summary) -> dict[str, Any]:
     """The summary as it is stored, with its folder relative to the workspace."""
-    return summary | {"folder": Path(summary["folder"]).relative_to(run.history.workspace.folder).as_posix()}
+    return summary.but(
+        folder=run.history.folder(run.record).relative_to(run.history.workspace.folder).as_posix()
+    ).plain()
 
 
 def _later_closes(run: Run) -> list[str]:
@@ -114,12 +112,12 @@ def _future_date(run: Run) -> list[str]:
     return [f"The valuation date {date} had not come when this close was run, on {today}."]
 
 
-def _closing_entry(run: Run, summary: dict[str, Any], outputs: dict[str, str]) -> dict[str, Any]:
-    superseded = run.supersedes if summary["status"] == "published" else None
+def _closing_entry(run: Run, summary: Summary, outputs: dict[str, str]) -> dict[str, Any]:
+    superseded = run.supersedes if summary.status == "published" else None
     return {
-        "summary": _movable(run, summary) if outputs else summary | {"folder": None},
+        "summary": _movable(run, summary) if outputs else summary.but(folder=None).plain(),
         "settings": run.settings_in_force(),
-        "conventions": summary["conventions"],
+        "conventions": summary.conventions and summary.conventions.plain(),
         "checks": [asdict(check) for check in run.checks],
         "inputs": [asdict(archived) for archived in run.files.archived.values()],
         "portfolio": run.portfolio,
@@ -130,23 +128,21 @@ def _closing_entry(run: Run, summary: dict[str, Any], outputs: dict[str, str]) -
     }
 
 
-def _audit(run: Run, summary: dict[str, Any]) -> dict[str, Any]:
-    """What the report prints of the audit trail."""
+def _audit(run: Run, summary: Summary) -> RunFacts:
     record = run.record
-    counted = [(other, other.summary["checks"]) for other in run.history.runs.values() if other.finish]
-    trend = [
-        {"run_id": other.run_id, **{key: other.start[key] for key in ("valuation_date", "command")}, **counts}
-        for other, counts in [*counted, (record, summary["checks"])]
-        if any(counts.values())
-    ]
-    return {
-        "run_id": record.run_id,
-        "started": record.started,
+    counted = [(other, other.results.checks) for other in run.history.runs.values() if other.finish]
+    return RunFacts(
+        run_id=record.run_id,
+        started=dt.datetime.fromisoformat(record.started),
         **{key: record.start[key] for key in ("command", "user", "host", "versions", "restate_reason")},
-        "inputs": [asdict(archived) for archived in run.files.archived.values()],
-        "chain_head": run.chain_head_before,
-        "previous_run": run.previous.run_id if run.previous else None,
-        "restates": run.supersedes.run_id if run.supersedes and summary["status"] == "published" else None,
-        "problems": summary["problems"],
-        "check_trend": trend,
-    }
+        inputs=[InputFile(found.name, found.sha256, found.bytes) for found in run.files.archived.values()],
+        chain_head=run.chain_head_before,
+        previous_run=run.previous.run_id if run.previous else None,
+        restates=run.supersedes.run_id if run.supersedes and summary.status == "published" else None,
+        problems=summary.problems or [],
+        check_trend=[
+            CheckedRun(other.run_id, other.start["valuation_date"], other.start["command"], **dict(counts))
+            for other, counts in [*counted, (record, summary.checks)]
+            if counts and counts.passed + counts.warned + counts.failed
+        ],
+    )

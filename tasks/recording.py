@@ -10,6 +10,7 @@ from prefect.runtime import flow_run
 
 from lifeclose.errors import InputError
 from lifeclose.store.history import History
+from lifeclose.summary import Summary
 from lifeclose.tasks.artifacts import show_in_prefect
 from lifeclose.tasks.outcomes import ChecksFailed, Refusal, RunRejected, RunStopped
 from lifeclose.tasks.progress import ProgressLine, announce
@@ -66,6 +67,11 @@ def _show(run: Run) -> None:
         try:
             with get_client(sync_client=True) as client:
                 client.set_flow_run_name(flow_run.id, run.run_id)
-            show_in_prefect(run.request.command, run.summary, run.record.finish["checks"], run.record.chain_head)
+            show_in_prefect(
+                run.request.command,
+                Summary.model_validate(run.summary),
+                run.record.finish["checks"],
+                run.record.chain_head,
+            )
         except Exception as error:
             announce(f"The run is recorded, but Prefect did not take its artifacts: {error!r}")

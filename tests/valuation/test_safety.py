@@ -28,40 +28,40 @@ def assessed(risks, totals=None, **given):
         future_premiums=8 * lives,
     )
     assessment = assess(settings, [risks], replace(exposure, **totals or {}))
-    assert json.loads(json.dumps(assessment.summary, allow_nan=False)) == assessment.summary
+    assert json.loads(json.dumps(assessment.figures.plain(), allow_nan=False)) == assessment.figures.plain()
     return assessment
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_the_chosen_method_gives_the_reserve_and_its_reserve_reaches_the_level(method):
-    summary = assessed(AMMETER, method=method).summary
+    summary = assessed(AMMETER, method=method).figures.plain()
     assert (summary["method"], summary["reserve"]) == (method, summary["by_method"][method])
     expected = stats.binom.cdf(21, 1000, 0.01) if method == "exact" else 0.999
-    reached = assessed(AMMETER, method=method, assets=summary["reserve"]).summary["level_reached"]
+    reached = assessed(AMMETER, method=method, assets=summary["reserve"]).figures.plain()["level_reached"]
     assert reached == pytest.approx(expected, abs=1e-9)
 
 
 def test_the_loading_spreads_the_reserve_over_the_horizon():
-    summary = assessed(replace(AMMETER, discount=0.8), horizon=3, fund="closed").summary
+    summary = assessed(replace(AMMETER, discount=0.8), horizon=3, fund="closed").figures.plain()
     annual = 1100 / (1 + 0.8 + 0.64)
     loadings = [summary[key] for key in ("annual_loading", "loading_per_mille", "loading_percent")]
     assert loadings == pytest.approx([annual, annual / 100, annual / 10])
 
 
 def test_over_the_runoff_the_percentage_is_of_all_future_premiums():
-    summary = assessed(AMMETER, horizon="runoff").summary
+    summary = assessed(AMMETER, horizon="runoff").figures.plain()
     assert summary["fund"] == "closed"
     assert (summary["annual_loading"], summary["loading_percent"]) == pytest.approx((55, 13.75))
 
 
 def test_a_share_of_nothing_is_null():
-    summary = assessed(AMMETER, {"sum_insured": 0, "premium_due": 0}).summary
+    summary = assessed(AMMETER, {"sum_insured": 0, "premium_due": 0}).figures.plain()
     assert (summary["loading_per_mille"], summary["loading_percent"]) == (None, None)
 
 
 def test_pearson_takes_over_for_fractional_counts_and_says_why():
     assessment = assessed(deaths(0.01, 100, count=1000.5))
-    summary, (warning,) = assessment.summary, assessment.warnings
+    summary, (warning,) = assessment.figures.plain(), assessment.warnings
     assert (summary["method"], summary["reserve"]) == ("pearson", summary["by_method"]["pearson"])
     assert (summary["by_method"]["exact"], summary["error"]) == (None, None)
     assert "whole counts" in warning
@@ -71,8 +71,8 @@ def test_pearson_takes_over_for_fractional_counts_and_says_why():
 
 def test_part_of_one_life_leaves_only_the_normal_law():
     assessment = assessed(deaths(0.01, 100, count=0.3), mortality_uncertainty=0)
-    assert assessment.summary["method"] == "normal"
-    assert assessment.summary["with_uncertainty"]["reserve"] is None
+    assert assessment.figures.plain()["method"] == "normal"
+    assert assessment.figures.plain()["with_uncertainty"]["reserve"] is None
     assert sum("cannot be computed" in warning for warning in assessment.warnings) == 3
 
 
@@ -92,14 +92,14 @@ def test_a_reserve_that_rounding_decides_is_warned_of():
 @pytest.mark.parametrize("q", [1e-15, 1e-40, 1e-200])
 @pytest.mark.parametrize("count", [1e-6, 1, 1000])
 def test_extreme_moments_still_give_finite_figures(q, count):
-    summary = assessed(deaths(q, 1e12, count), assets=1e300, mortality_uncertainty=0).summary
+    summary = assessed(deaths(q, 1e12, count), assets=1e300, mortality_uncertainty=0).figures.plain()
     assert summary["reserve"] <= summary["bounds"]["chebyshev_pearson_2"]
     assert summary["level_reached"] == pytest.approx(1)
 
 
 def test_a_fund_without_risk_needs_no_reserve():
     assessment = assessed(deaths(1.0, 100, count=7), assets=0, mortality_uncertainty=0.1)
-    summary = assessment.summary
+    summary = assessment.figures.plain()
     assert summary["by_method"] == dict.fromkeys(METHODS, 0)
     assert (summary["skewness"], summary["level_reached"], assessment.warnings) == (None, 1, [])
     assert summary["with_uncertainty"] == {"variance": 0, "reserve": 0}
@@ -107,15 +107,15 @@ def test_a_fund_without_risk_needs_no_reserve():
 
 @pytest.mark.parametrize("method", ["bruns", "pearson", "normal"])
 def test_a_like_fund_of_another_size_is_that_fund_assessed(method):
-    by_size = assessed(deaths(0.01, 100, count=730), method=method).summary["by_size"]
+    by_size = assessed(deaths(0.01, 100, count=730), method=method).figures.plain()["by_size"]
     assert [row["policies"] for row in by_size] == [50, 100, 200, 500, 730, 1_000, 10_000, 100_000]
     for row in by_size[::3]:
-        other = assessed(deaths(0.01, 100, count=row.pop("policies")), method=method).summary
+        other = assessed(deaths(0.01, 100, count=row.pop("policies")), method=method).figures.plain()
         assert row == pytest.approx({key: other[key] for key in row})
 
 
 def test_the_curve_reaches_past_every_reserve():
     assessment = assessed(AMMETER)
     loss = assessment.curve["loss"]
-    assert loss[-1] > max(assessment.summary["by_method"].values())
+    assert loss[-1] > max(assessment.figures.plain()["by_method"].values())
     assert assessment.curve["exact"] == pytest.approx(stats.binom.cdf(loss / 100 + 10, 1000, 0.01), abs=1e-9)

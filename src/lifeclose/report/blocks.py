@@ -1,11 +1,13 @@
 """What a section is made of. The page and the workbook both render these, and know nothing of the figures."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from lifeclose.report.formats import Number
+from lifeclose.summary.part import Part
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,6 +39,8 @@ class Column:
     def cell(self, row: Row) -> Any:
         """A figure, or else text, a date or None."""
         value = row.get(self.key)
+        if isinstance(value, float) and math.isnan(value):
+            return None
         if isinstance(value, Figure):
             return None if value.value is None else Figure(value.value, value.format.fitted([value.value]))
         if isinstance(self.format, Number) and isinstance(value, int | float):
@@ -70,7 +74,7 @@ class Table:
         rows = [*self.rows, self.total or {}]
         columns = []
         for column in self.all_columns:
-            values = [value for row in rows if (value := row.get(column.key)) not in (None, "")]
+            values = [value for row in rows if (value := row.get(column.key)) not in (None, "") and value == value]
             if values and isinstance(column.format, Number):
                 numbers = (value for value in values if isinstance(value, int | float))
                 columns.append(replace(column, format=column.format.fitted(numbers)))
@@ -108,6 +112,11 @@ class Section:
     @property
     def tables(self) -> list[Table]:
         return [block for block in self.blocks if isinstance(block, Table)]
+
+
+def rows_of(parts: Iterable[Part] | None) -> list[Row]:
+    """Parts of the summary as a table's rows, in which a column's key names a field."""
+    return [dict(part) for part in parts or ()]
 
 
 def facts(title: str, pairs: Iterable[tuple[str, Any]], *, value: Number | Text = "prose", **options: Any) -> Table:

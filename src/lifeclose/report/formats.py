@@ -97,7 +97,6 @@ def counted(number: float, one: str, many: str | None = None) -> str:
     return f"{COUNT(number)} {one if number == 1 else many or one + 's'}"
 
 
-def long_date(iso_date: str) -> str:
+def long_date(date: dt.date | None) -> str:
     """In English whatever the locale, like the words around it."""
-    date = dt.date.fromisoformat(iso_date)
-    return f"{date.day} {_MONTHS[date.month - 1]} {date.year}"
+    return f"{date.day} {_MONTHS[date.month - 1]} {date.year}" if date else MISSING

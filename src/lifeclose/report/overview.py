@@ -48,86 +48,85 @@ class Overview:
 
 def overview(close: Close) -> Overview:
     summary, audit = close.summary, close.audit
-    verdict, tone, consequence = _VERDICTS[summary["status"]]
-    if audit.get("restates"):
-        consequence += f" It supersedes run {audit['restates']}."
-    subject = "Data check" if audit["command"] == "check" else "Actuarial close"
-    if summary.get("valuation_date"):
-        subject += f" at {long_date(summary['valuation_date'])}"
+    verdict, tone, consequence = _VERDICTS[summary.status]
+    if audit.restates:
+        consequence += f" It supersedes run {audit.restates}."
+    subject = "Data check" if audit.command == "check" else "Actuarial close"
+    if summary.valuation_date:
+        subject += f" at {long_date(summary.valuation_date)}"
     if close.was_stopped:
-        answers = []
+        answers: list[Answer | None] = []
     elif not close.has_figures:
         answers = [_rows(close), _checks(close)]
     else:
         answers = [_reserve(close), _movement(close), _checks(close), _safety(close)]
     return Overview(
-        name=printable(summary.get("name") or "Portfolio", 200),
+        name=printable(summary.name or "Portfolio", 200),
         subject=subject,
-        run_id=audit["run_id"],
-        started=dt.datetime.fromisoformat(audit["started"]),
+        run_id=audit.run_id,
+        started=audit.started,
         published=close.published,
         verdict=verdict,
         tone=tone,
         consequence=consequence,
         answers=[answer for answer in answers if answer],
-        warnings=len(summary["warnings"]),
+        warnings=len(summary.warnings),
         failure=_failure(close) if close.was_stopped else None,
     )
 
 
 def _reserve(close: Close) -> Answer:
     summary = close.summary
-    detail = f"Net reserve of {counted(summary['policies'], 'policy', 'policies')}."
-    if rejected := summary["rows"]["rejected"]:
+    detail = f"Net reserve of {counted(summary.policies, 'policy', 'policies')}."
+    if rejected := summary.rows and summary.rows.rejected:
         detail += f" It lacks {counted(rejected, 'rejected row')}."
-    return Answer("Reserve", Figure(summary["reserve"], close.amount), detail, "reserves")
+    return Answer("Reserve", Figure(summary.reserve, close.amount), detail, "reserves")
 
 
 def _movement(close: Close) -> Answer:
-    movement = close.summary.get("movement")
+    movement = close.summary.movement
     if not movement:
         return Answer("Movement", "Not analysed", why_no_movement(close), "movement")
-    opening, change = movement["opening"], movement["closing"] - movement["opening"]
-    detail = f"From {close.amount(opening)} at {long_date(close.summary['previous_date'])}"
+    opening, change = movement.opening, movement.closing - movement.opening
+    detail = f"From {close.amount(opening)} at {long_date(close.summary.previous_date)}"
     detail += f", or {SHARE.change(change / opening)}." if opening > 0 and not close.amount.is_zero(opening) else "."
     return Answer("Movement", Figure(change, close.amount.change), detail, "movement")
 
 
 def _checks(close: Close) -> Answer | None:
-    counts = close.summary.get("checks")
-    if not counts or not any(counts.values()):
+    counts = close.summary.checks
+    if not counts or not (number := counts.passed + counts.warned + counts.failed):
         return None
-    detail = f"{COUNT(counts['warned'])} warned, {COUNT(counts['failed'])} failed."
-    if grouped := close.summary.get("grouped"):
-        detail += f" Group reserves check {SHARE(grouped['coverage'])} of the reserve."
-    return Answer("Checks", f"{COUNT(counts['passed'])} of {COUNT(sum(counts.values()))} passed", detail, "checks")
+    detail = f"{COUNT(counts.warned)} warned, {COUNT(counts.failed)} failed."
+    if grouped := close.summary.grouped:
+        detail += f" Group reserves check {SHARE(grouped.coverage)} of the reserve."
+    return Answer("Checks", f"{COUNT(counts.passed)} of {COUNT(number)} passed", detail, "checks")
 
 
 def _safety(close: Close) -> Answer | None:
-    safety = close.summary.get("safety")
+    safety = close.summary.safety
     if not safety:
         return None
-    detail = (
-        f"Safety reserve: covers chance losses {horizon_in_words(safety)} with probability {RATE(safety['level'])}."
-    )
-    return Answer("To hold against chance", Figure(safety["reserve"], close.amount), detail, "safety")
+    detail = f"Safety reserve: covers chance losses {horizon_in_words(safety)} with probability {RATE(safety.level)}."
+    return Answer("To hold against chance", Figure(safety.reserve, close.amount), detail, "safety")
 
 
-def _rows(close: Close) -> Answer:
-    rows = close.summary["rows"]
-    detail = f"{rows['valued']:,} can be valued, {rows['left_out']:,} left out, {rows['rejected']:,} rejected."
-    return Answer("Rows read", Figure(rows["read"], COUNT), detail, "rows")
+def _rows(close: Close) -> Answer | None:
+    if not (rows := close.summary.rows):
+        return None
+    detail = f"{rows.valued:,} can be valued, {rows.left_out:,} left out, {rows.rejected:,} rejected."
+    return Answer("Rows read", Figure(rows.read, COUNT), detail, "rows")
 
 
 def _failure(close: Close) -> Section:
     failed = [check for check in close.rows("checks", of="checks") if check["status"] == "failed"]
     # The run words each failed check as a problem too.
     repeated = tuple(f"{check['check']}:" for check in failed)
-    problems = [problem for problem in close.audit["problems"] if not problem.startswith(repeated)]
+    problems = [problem for problem in close.audit.problems if not problem.startswith(repeated)]
     return Section(
         "failure",
         "What failed, and what to do",
-        f'Put right what is listed here, then start "lifeclose {close.audit["command"]}" again. '
+        f'Put right what is listed here, then start "lifeclose {close.audit.command}" again. '
         "There is nothing to clean up first.",
         check_table(close, "Failed checks", failed),
         messages("Problems", problems),

@@ -1,14 +1,17 @@
 """The run that a report is about: its summary, its audit record and whichever tables it got as far as."""
 
-from collections.abc import Mapping
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from lifeclose.database import Connection, records, run, table_names
-from lifeclose.report.blocks import Column, Row
+from lifeclose.report.blocks import Column
 from lifeclose.report.formats import Number, amount_format, in_words
+from lifeclose.summary import Summary
+from lifeclose.summary.run_facts import RunFacts
+from lifeclose.summary.totals import ProductTotals, Sums
 
 # Rows fetched of a table that can be as long as the portfolio. The run's own file has them all.
 MOST_ROWS = 2_000
@@ -18,39 +21,37 @@ MOST_ROWS = 2_000
 class Close:
     folder: Path
     connection: Connection | None
-    summary: Mapping[str, Any]
-    audit: Mapping[str, Any]
+    summary: Summary
+    audit: RunFacts
 
     @property
     def published(self) -> bool:
-        return self.summary["status"] == "published"
+        return self.summary.status == "published"
 
     @property
     def was_stopped(self) -> bool:
-        return self.summary["status"] in ("failed", "rejected")
+        return self.summary.status in ("failed", "rejected")
 
     @property
     def has_figures(self) -> bool:
         """False before the valuation, and where it gave figures that are not finite, which a check then reports."""
-        totals = [self.summary, *(self.summary.get("products") or ())]
-        return all(
-            part.get(key) is not None for part in totals for key in ("reserve", "variance_year", "variance_runoff")
-        )
+        totals: list[Sums] = [self.summary, *self.products]
+        return all(math.isfinite(sums.reserve + sums.variance_year + sums.variance_runoff) for sums in totals)
 
     @cached_property
     def amount(self) -> Number:
         """One rounding for every amount, so that figures can be compared from table to table."""
-        totals = (self.summary.get(name) for name in ("sum_insured", "annuity", "reserve"))
-        return amount_format(max((abs(total) for total in totals if total), default=None))
+        totals = (self.summary.sum_insured, self.summary.annuity, self.summary.reserve)
+        return amount_format(max((abs(total) for total in totals if abs(total) > 0), default=None))
 
     def amounts(self, *keys: str, on_page: bool = True) -> list[Column]:
         """Columns of amounts, each headed by its key in words."""
         return [Column(key, in_words(key), self.amount, on_page) for key in keys]
 
     @cached_property
-    def products(self) -> list[Row]:
+    def products(self) -> list[ProductTotals]:
         """The largest reserve first, so that a table which is cut short keeps what matters most."""
-        return sorted(self.summary["products"], key=lambda product: -abs(product["reserve"]))
+        return sorted(self.summary.products or (), key=lambda product: -abs(product.reserve))
 
     @cached_property
     def _tables(self) -> set[str]:

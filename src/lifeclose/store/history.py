@@ -13,6 +13,7 @@ from lifeclose.store.archive import Archived
 from lifeclose.store.disk import copy_and_hash
 from lifeclose.store.ledger import Entry
 from lifeclose.store.workspace import DATABASE, Workspace
+from lifeclose.summary import Summary
 
 
 @dataclass
@@ -35,6 +36,11 @@ class RunRecord:
     @property
     def summary(self) -> dict[str, Any]:
         return self.finish.get("summary", {})
+
+    @property
+    def results(self) -> Summary:
+        """The summary with its types. What the run's release did not write has its default."""
+        return Summary.model_validate({"status": self.status, **self.summary})
 
     @property
     def status(self) -> str:

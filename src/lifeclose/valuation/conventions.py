@@ -1,13 +1,13 @@
 """The bases, products and conventions in force, in words and figures for the report and the ledger."""
 
 from collections.abc import Collection
-from typing import Any
 
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.contracts.lottery import auxiliary_rate, valuation_rate
 from lifeclose.actuarial.decrements import Decrement
 from lifeclose.actuarial.product import Kind, Product, survivor_label
 from lifeclose.intake.setup import Setup
+from lifeclose.summary.business import BasisTerms, Conventions, Grouping, LotteryTerms, ProductTerms, Tolerances
 
 CONVENTIONS = {
     "timing": "Premiums and annuities are paid in advance, death benefits at the end of the policy year.",
@@ -20,14 +20,13 @@ CONVENTIONS = {
 }
 
 
-def conventions(setup: Setup) -> dict[str, Any]:
-    config = setup.config
-    return {
+def conventions(setup: Setup) -> Conventions:
+    return Conventions(
         **CONVENTIONS,
-        "age_rule": {name: basis.age_rule.value for name, basis in setup.bases.items()},
-        "grouping": config.grouping.model_dump(),
-        "tolerances": config.checks.model_dump(include={"cohort_tolerance", "total_tolerance", "materiality"}),
-    }
+        age_rule={name: basis.age_rule.value for name, basis in setup.bases.items()},
+        grouping=Grouping(**dict(setup.config.grouping)),
+        tolerances=Tolerances(**dict(setup.config.checks)),
+    )
 
 
 def describe_decrement(decrement: Decrement) -> str:
@@ -41,45 +40,43 @@ def describe_decrement(decrement: Decrement) -> str:
     return ", ".join(parts)
 
 
-def describe_basis(basis: Basis, *, pensions: bool) -> dict[str, Any]:
-    tables = {
-        role: {"M": describe_decrement(table.male), "F": describe_decrement(table.female)}
-        for role, table in basis.tables.items()
-        if pensions or role == "mortality"
-    }
-    described = {
-        "name": basis.name,
-        "interest": basis.interest,
-        "age_rule": basis.age_rule.value,
-        "tables": tables,
-    }
-    if pensions:
-        described["spouse_age_gap"] = dict(zip("MF", basis.spouse_age_gap, strict=True))
-        described["rates"] = "dependent" if basis.dependent_rates else "independent"
-    return described
+def describe_basis(basis: Basis, *, pensions: bool) -> BasisTerms:
+    return BasisTerms(
+        name=basis.name,
+        interest=basis.interest,
+        age_rule=basis.age_rule.value,
+        tables={
+            role: {"M": describe_decrement(table.male), "F": describe_decrement(table.female)}
+            for role, table in basis.tables.items()
+            if pensions or role == "mortality"
+        },
+        spouse_age_gap=dict(zip("MF", basis.spouse_age_gap, strict=True)) if pensions else None,
+        rates=("dependent" if basis.dependent_rates else "independent") if pensions else None,
+    )
 
 
-def describe_product(product: Product, bases: Collection[Basis]) -> dict[str, Any]:
-    """`bases` are those on which it has policies."""
-    described: dict[str, Any] = {
-        "kind": product.kind.value,
-        "lives": product.lives,
-        "bases": [b.name for b in bases],
-    }
-    if product.lives > 1:
-        described["ends_with_survivors"] = [survivor_label(alive) for alive in sorted(product.stop)]
-    described |= {key: True for key in ("premium_per_survivor", "death_benefit") if getattr(product, key)}
-    if product.loading is not None:
-        described["loading"] = product.loading
-    if product.costs:
-        described["costs"] = product.costs._asdict()
-    if product.kind is Kind.PENSION:
-        described |= {key: getattr(product, key) for key in ("retirement_age", "disability_ratio", "spouse_ratio")}
-    if lottery := product.lottery:
-        described["lottery"] = {
-            "probability": lottery.probability,
-            "method": lottery.method.value,
-            "auxiliary_rate": {b.name: auxiliary_rate(b.interest, lottery.probability) for b in bases},
-            "valuation_rate": {b.name: valuation_rate(b.interest, lottery) for b in bases},
-        }
-    return described
+def describe_product(product: Product, bases: Collection[Basis], extra_premium: float | None = None) -> ProductTerms:
+    """`bases` are those on which it has policies, and `extra_premium` is what its lottery adds to theirs."""
+    is_pension, lottery = product.kind is Kind.PENSION, product.lottery
+    return ProductTerms(
+        kind=product.kind.value,
+        lives=product.lives,
+        bases=[basis.name for basis in bases],
+        ends_with_survivors=[survivor_label(alive) for alive in sorted(product.stop)] if product.lives > 1 else None,
+        premium_per_survivor=product.premium_per_survivor or None,
+        death_benefit=product.death_benefit or None,
+        loading=product.loading,
+        costs=product.costs._asdict() if product.costs else None,
+        retirement_age=product.retirement_age if is_pension else None,
+        disability_ratio=product.disability_ratio if is_pension else None,
+        spouse_ratio=product.spouse_ratio if is_pension else None,
+        lottery=LotteryTerms(
+            probability=lottery.probability,
+            method=lottery.method.value,
+            auxiliary_rate={b.name: auxiliary_rate(b.interest, lottery.probability) for b in bases},
+            valuation_rate={b.name: valuation_rate(b.interest, lottery) for b in bases},
+            extra_premium=extra_premium,
+        )
+        if lottery
+        else None,
+    )

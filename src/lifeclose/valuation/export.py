@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 from lifeclose.errors import InputError
+from lifeclose.summary import Summary
 from lifeclose.valuation.outputs import FILES, write_summary
 from lifeclose.valuation.steps import Valuation
 
 _OUTPUTS = ("summary.json", *(f"{file}.{format}" for file in FILES for format in ("csv", "parquet")))
 
 
-def export(valuation: Valuation, folder: Path, format: str, show_step: Callable[[str], None]) -> dict[str, Any]:
+def export(valuation: Valuation, folder: Path, format: str, show_step: Callable[[str], None]) -> Summary:
     """Write the tables and then the summary, which is returned. Refused input leaves only its rejected rows."""
     steps = {
         "Ingest": valuation.ingest,
@@ -24,16 +24,16 @@ def export(valuation: Valuation, folder: Path, format: str, show_step: Callable[
         for title, step in steps.items():
             show_step(title)
             step()
-        summary, only = valuation.summary, None
-        summary["warnings"] += _unmatched_totals(valuation)
+        summary, only = valuation.complete(), None
+        summary = summary.but(warnings=summary.warnings + _unmatched_totals(valuation))
     except InputError as error:
-        summary, only = {**valuation.partial_summary(), "status": "rejected", "problems": error.problems}, ["rejected"]
+        summary, only = valuation.results().but(status="rejected", problems=error.problems), ["rejected"]
     show_step("Write")
-    summary["folder"] = str(folder)
+    summary = summary.but(folder=str(folder))
     folder.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(prefix=".writing-", dir=folder) as name:
         valuation.write_tables(Path(name), format, only)
-        write_summary(Path(name), summary)
+        write_summary(Path(name), summary.plain())
         written = sorted(Path(name).iterdir(), key=lambda file: file.name == "summary.json")
         inputs = {file.resolve() for file in valuation.setup.files.fetched}
         if clashes := [file.name for file in written if (folder / file.name).resolve() in inputs]:

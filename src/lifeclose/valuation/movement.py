@@ -3,7 +3,6 @@
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import pyarrow as pa
 
@@ -12,18 +11,20 @@ from lifeclose.actuarial.period import PERIOD_COLUMNS
 from lifeclose.database import Connection, records, run
 from lifeclose.intake.portfolio import restage
 from lifeclose.intake.setup import Setup
+from lifeclose.summary import Summary
+from lifeclose.summary.since_previous import Experience, Movement, MovementDetail, SincePrevious
 from lifeclose.valuation.partitions import Mapper, append_rows, value_partitions
 
-_STEPS = ("opening", "basis_change", "exits", "ageing", "alterations", "new_business", "closing")
 _Renamed = dict[str, dict[str, str]]
 _KEPT = pa.schema({"line": pa.int64(), **dict.fromkeys(("reserve", *PERIOD_COLUMNS), pa.float64())})
 
 
 def analyse_movement(
-    connection: Connection, setup: Setup, previous: Mapping[str, Any], mapper: Mapper
-) -> tuple[dict[str, Any], list[str]]:
+    connection: Connection, setup: Setup, previous: Summary, mapper: Mapper
+) -> tuple[SincePrevious, list[str]]:
     """Create `movement` and `experience`; return the summary's parts, and warnings."""
-    then, today = dt.date.fromisoformat(previous["valuation_date"]), setup.valuation_date
+    then, today = previous.valuation_date, setup.valuation_date
+    assert then is not None
     names = {"products": list(setup.products), "bases": list(setup.bases)}
     renamed, warnings = _renamed(connection, names)
     _revalue(connection, replace(setup, valuation_date=then), then, renamed, "revalued_results", mapper)
@@ -31,14 +32,14 @@ def analyse_movement(
     period = {"then": then, "today": today, "elapsed": _years_between(then, today)}
     fragments = {"other_survivors": _other_survivors(connection)}
     not_revalued = run(connection, "movement/steps", fragments, **period, **names).fetchall()[0][0]
-    details = records(connection.execute("SELECT * FROM movement"))
-    steps = {step: sum((row["amount"] for row in details if row["step"] == step), 0.0) for step in _STEPS}
-    parts = {
-        "movement": steps,
-        "movement_details": details,
-        "previous_date": previous["valuation_date"],
-        "experience": records(run(connection, "movement/experience")),
-    }
+    details = [MovementDetail(**row) for row in records(connection.execute("FROM movement"))]
+    steps = {step: sum((row.amount for row in details if row.step == step), 0.0) for step in Movement.model_fields}
+    parts = SincePrevious(
+        movement=Movement(**steps),
+        movement_details=details,
+        previous_date=then,
+        experience=[Experience(**row) for row in records(run(connection, "movement/experience"))],
+    )
     warning = (
         f"{not_revalued:,} row(s) of the previous close cannot be valued on today's bases and products. They show "
         "no change of basis and no ageing, and are left out of actual against expected."

@@ -1,8 +1,6 @@
 """The output files: tables as CSV or Parquet, and the summary as JSON."""
 
-import datetime as dt
 import json
-import math
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,6 +8,7 @@ from typing import Any
 from lifeclose.actuarial.costs import COST_COLUMNS
 from lifeclose.actuarial.engine import VARIANCE_COLUMNS
 from lifeclose.database import Connection, quote_name, quote_text
+from lifeclose.summary.part import plain
 from lifeclose.valuation.portfolio_totals import SPLIT_COLUMNS
 
 _POLICY_FACTS = ("policy_id", "product", "basis", "count", "entry_age", "duration")
@@ -32,6 +31,9 @@ FILES: dict[str, tuple[str, tuple[str, ...] | None]] = {
     "movement": ("movement", None),
     "experience": ("experience", None),
 }
+
+
+without_nan = plain
 
 
 def file_query(connection: Connection, file: str, *, for_spreadsheets: bool = False) -> str | None:
@@ -59,17 +61,6 @@ def write_tables(connection: Connection, folder: Path, format: str, only: Collec
         if query := file_query(connection, file, for_spreadsheets=format == "csv"):
             target = quote_text(str((folder / f"{file}.{format}").absolute()))
             connection.execute(f"COPY ({query}) TO {target} (FORMAT {'csv' if format == 'csv' else 'parquet'})")
-
-
-def without_nan(value: Any) -> Any:
-    """Plain JSON values, in which a figure that is not finite is null."""
-    if isinstance(value, Mapping):
-        return {str(key): without_nan(part) for key, part in value.items()}
-    if isinstance(value, list | tuple):
-        return [without_nan(part) for part in value]
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    return value.isoformat() if isinstance(value, dt.date) else value
 
 
 def write_summary(folder: Path, summary: Mapping[str, Any]) -> None:

@@ -15,8 +15,9 @@ from lifeclose.database import Connection, records, run, table_names
 from lifeclose.errors import InputError
 from lifeclose.intake.setup import Setup
 from lifeclose.store.differences import is_policy_data
+from lifeclose.summary.part import plain
 from lifeclose.valuation.conventions import CONVENTIONS, describe_basis, describe_product
-from lifeclose.valuation.outputs import POLICY_COLUMNS, without_nan
+from lifeclose.valuation.outputs import POLICY_COLUMNS
 from lifeclose.valuation.partitions import read_lines
 
 
@@ -42,13 +43,13 @@ def explain(setup: Setup, connection: Connection, policy_id: str) -> dict[str, A
         "as_written": {name: cell for name, cell in (written or [{}])[0].items() if name != "line"},
     }
     if status != "valued":
-        return without_nan({**explanation, "reasons": found[status]})
+        return plain({**explanation, "reasons": found[status]})
     if {"groups", "group_members"} <= tables:
         groups = "SELECT coalesce(label, 'none: ' || reason) FROM group_members LEFT JOIN groups USING (group_no)"
         explanation["group"] = connection.execute(f"{groups} WHERE line = ?", [row["line"]]).fetchall()[0][0]
     _, policy = read_lines(connection, "policies", setup.most_lives, range(row["line"], row["line"] + 1))
     understood = {k: v for k, v in row.items() if v is not None and is_policy_data(k)}
-    return without_nan({**explanation, "understood": understood, **_valued(setup, policy)})
+    return plain({**explanation, "understood": understood, **_valued(setup, policy)})
 
 
 def _valued(setup: Setup, policy: Policies) -> dict[str, Any]:
@@ -59,7 +60,7 @@ def _valued(setup: Setup, policy: Policies) -> dict[str, Any]:
     figures = value_policies(policy, request).columns
     annuity = float(priced.premium_leg.values[0][0, 0])
     return {
-        "product": {"name": product.name, **describe_product(product, [basis])},
+        "product": {"name": product.name, **describe_product(product, [basis]).plain()},
         "basis": describe_basis(basis, pensions=product.kind is Kind.PENSION),
         "conventions": CONVENTIONS,
         "discount": priced.chain.discount,

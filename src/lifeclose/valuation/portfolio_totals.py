@@ -6,49 +6,50 @@ import numpy as np
 import pyarrow as pa
 
 from lifeclose.actuarial.arrays import Array
-from lifeclose.actuarial.costs import COST_COLUMNS
 from lifeclose.actuarial.engine import VARIANCE_COLUMNS
 from lifeclose.actuarial.fund import FundSums
 from lifeclose.actuarial.product import Kind
 from lifeclose.actuarial.runoff import EXITS, ROWS
 from lifeclose.database import Connection, records, run
 from lifeclose.intake.setup import Setup
+from lifeclose.summary.totals import CauseSplit, PortfolioTotals, ProductTotals, Splits, Sums
 from lifeclose.valuation.conventions import describe_basis, describe_product
 from lifeclose.valuation.partitions import append_rows
 
-TOTALS = ("policies", "sum_insured", "annuity", "net_premium", "premium_due", "reserve")
 SPLIT_COLUMNS = ("savings_premium", "risk_premium", "stay_premium", "exit_premium")
 
 
-def portfolio_totals(connection: Connection, setup: Setup, fund: FundSums, has_costs: bool) -> dict[str, Any]:
-    """The summary's totals, for the portfolio and by product, with the bases that its policies use."""
-    summed = ("net_premium", "premium_due", "reserve", *SPLIT_COLUMNS, *(COST_COLUMNS if has_costs else ()))
-    sums = ", ".join(f"exact_sum({column}) AS {column}" for column in summed)
-    whole, *products = records(run(connection, "valuation/totals", {"sums": sums}))
+def portfolio_totals(connection: Connection, setup: Setup, fund: FundSums) -> PortfolioTotals:
+    """The totals for the portfolio and by product, with the bases that its policies use."""
+    # The variances can be too large for an exact sum, and the query has them already.
+    summed = {*Sums.model_fields, *SPLIT_COLUMNS} - {"policies", "sum_insured", "annuity", *VARIANCE_COLUMNS}
+    sums = ", ".join(f"exact_sum({name}) AS {name}" for name in connection.table("results").columns if name in summed)
+    whole, *by_product = records(run(connection, "valuation/totals", {"sums": sums}))
     used = connection.execute("SELECT DISTINCT product_no, basis_no FROM policies ORDER BY ALL").fetchall()
     pairs = [(list(setup.products.values())[p], list(setup.bases.values())[b]) for p, b in used]
-    for totals in products:
-        product = setup.products[totals["product"]]
-        totals |= describe_product(product, [basis for owner, basis in pairs if owner is product])
-        totals["by_cause"] = _by_cause(fund, product.name)
-        if product.lottery:
-            totals["lottery"]["extra_premium"] = fund.extra_premiums[product.name]
+
+    def of_product(sums: dict[str, Any]) -> ProductTotals:
+        product = setup.products[sums["product"]]
+        bases = [basis for owner, basis in pairs if owner is product]
+        terms = describe_product(product, bases, fund.extra_premiums.get(product.name))
+        return ProductTotals(**sums, **dict(terms), by_cause=_by_cause(fund, product.name))
+
     with_pensions = {basis for product, basis in pairs if product.kind is Kind.PENSION}
     in_use = [basis for basis in setup.bases.values() if any(basis is other for _, other in pairs)]
-    return {
-        **{name: whole.get(name) for name in (*TOTALS, *VARIANCE_COLUMNS, *COST_COLUMNS)},
-        "splits": {**{name: whole[name] for name in SPLIT_COLUMNS}, "by_cause": _by_cause(fund)},
-        "products": products,
-        "bases": [describe_basis(basis, pensions=basis in with_pensions) for basis in in_use],
-    }
+    return PortfolioTotals(
+        **whole,
+        splits=Splits(**whole, by_cause=_by_cause(fund)),
+        products=[of_product(sums) for sums in by_product],
+        bases=[describe_basis(basis, pensions=basis in with_pensions) for basis in in_use],
+    )
 
 
-def _by_cause(fund: FundSums, product: str | None = None) -> dict[str, dict[str, float]]:
+def _by_cause(fund: FundSums, product: str | None = None) -> dict[str, CauseSplit]:
     causes: dict[str, Any] = {}
     for (owner, cause), premiums in sorted(fund.splits.items()):
         if product in (None, owner):
             causes[cause.value] = causes.get(cause.value, 0) + premiums
-    return {cause: {"risk_premium": float(p[0]), "exit_premium": float(p[1])} for cause, p in causes.items()}
+    return {cause: CauseSplit(risk_premium=risk, exit_premium=leaving) for cause, (risk, leaving) in causes.items()}
 
 
 def runoff_rows(fund: FundSums) -> dict[str, Array]:

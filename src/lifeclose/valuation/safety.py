@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from lifeclose.actuarial.safety.normal import Normal
 from lifeclose.actuarial.safety.pearson import Pearson
 from lifeclose.actuarial.safety.risks import Fund
 from lifeclose.intake.settings.risk import SafetySettings
+from lifeclose.summary.safety_figures import LikeFund, Loadings, Safety, WithUncertainty
 
 BY_MOMENTS: dict[str, Callable[[Array], Distribution]] = {
     "bruns": Bruns,
@@ -54,13 +54,13 @@ class Exposure:
 class Assessment:
     """`curve` holds `loss` and W there by each method, NaN for a method that could not be computed."""
 
-    summary: dict[str, Any]
+    figures: Safety
     curve: dict[str, Array]
     warnings: list[str]
 
 
 @dataclass
-class _Findings:
+class _Attempts:
     reserves: dict[str, float] = field(default_factory=dict)
     cdfs: dict[str, Callable[[Array], Array]] = field(default_factory=dict)
     obstacles: dict[str, str] = field(default_factory=dict)
@@ -77,39 +77,39 @@ def assess(settings: SafetySettings, fund: Fund, exposure: Exposure) -> Assessme
     assets, bruns = settings.assets, found.bruns
     # The convolution cannot be had for a fraction of a portfolio.
     by_size_method = "pearson" if method == "exact" else method
-    summary = {
-        "method": method,
-        "level": settings.level,
-        "horizon": settings.horizon,
-        "fund": "closed" if settings.is_closed else "open",
-        **_loadings(found.reserves[method], settings, exposure),
-        "variance": float(exposure.cumulants[1]),
-        "skewness": skewness,
-        "excess": excess,
-        "by_method": {name: found.reserves.get(name) for name in METHODS},
-        "error": found.error,
-        "bruns_coefficients": {name: getattr(bruns, name, None) for name in ("c2", "c3", "c4")},
-        "pearson_type": found.pearson_type,
-        "bounds": _bounds(exposure.cumulants, settings.level),
-        "assets": assets,
-        "level_reached": None if assets is None else _level_reached(found.cdfs[method], assets),
-        "mortality_uncertainty": settings.mortality_uncertainty,
-        "with_uncertainty": _with_uncertainty(settings, exposure, warnings),
-        "by_size": _by_size(by_size_method, settings, exposure),
-        "by_size_method": by_size_method,
-    }
-    return Assessment(summary, _curve(found, exposure.cumulants), warnings)
+    figures = Safety(
+        **dict(_loadings(found.reserves[method], settings, exposure)),
+        method=method,
+        level=settings.level,
+        horizon=settings.horizon,
+        fund="closed" if settings.is_closed else "open",
+        variance=exposure.cumulants[1],
+        skewness=skewness,
+        excess=excess,
+        by_method={name: found.reserves.get(name) for name in METHODS},
+        error=found.error,
+        bruns_coefficients={name: getattr(bruns, name, None) for name in ("c2", "c3", "c4")},
+        pearson_type=found.pearson_type,
+        bounds=_bounds(exposure.cumulants, settings.level),
+        assets=assets,
+        level_reached=None if assets is None else _level_reached(found.cdfs[method], assets),
+        mortality_uncertainty=settings.mortality_uncertainty,
+        with_uncertainty=_with_uncertainty(settings, exposure, warnings),
+        by_size=_by_size(by_size_method, settings, exposure),
+        by_size_method=by_size_method,
+    )
+    return Assessment(figures, _curve(found, exposure.cumulants), warnings)
 
 
-def _without_risk() -> _Findings:
+def _without_risk() -> _Attempts:
     def step(loss: Array) -> Array:
         return np.where(loss >= 0, 1.0, 0.0)
 
-    return _Findings(dict.fromkeys(METHODS, 0.0), dict.fromkeys(METHODS, step), error=0.0)
+    return _Attempts(dict.fromkeys(METHODS, 0.0), dict.fromkeys(METHODS, step), error=0.0)
 
 
-def _by_every_method(settings: SafetySettings, fund: Fund, exposure: Exposure) -> _Findings:
-    found = _Findings()
+def _by_every_method(settings: SafetySettings, fund: Fund, exposure: Exposure) -> _Attempts:
+    found = _Attempts()
     try:
         exact = exact_distribution(fund, 1 if settings.is_closed else exposure.years, settings.level)
         found.reserves["exact"], found.cdfs["exact"], found.error = exact.reserve, exact.cdf, exact.error
@@ -129,7 +129,7 @@ def _by_every_method(settings: SafetySettings, fund: Fund, exposure: Exposure) -
     return found
 
 
-def _warnings(settings: SafetySettings, found: _Findings, method: str) -> list[str]:
+def _warnings(settings: SafetySettings, found: _Attempts, method: str) -> list[str]:
     def concerns(name: str) -> str:
         if name == method:
             return "The safety reserve rests on it."
@@ -154,21 +154,15 @@ def _warnings(settings: SafetySettings, found: _Findings, method: str) -> list[s
     return warnings
 
 
-def _loadings(
-    reserve: float, settings: SafetySettings, exposure: Exposure, size: float = 1.0
-) -> dict[str, float | None]:
+def _loadings(reserve: float, settings: SafetySettings, exposure: Exposure, size: float = 1.0) -> Loadings:
     """A safety reserve as a yearly amount (Ammeter I D), for a like fund `size` times as large."""
     annual = reserve / annuity_certain(1 / (1 + exposure.interest), max(exposure.years, 1))
     if settings.horizon == "runoff":
         of_premiums = _ratio(100 * reserve, size * exposure.future_premiums)
     else:
         of_premiums = _ratio(100 * annual, size * exposure.premium_due)
-    return {
-        "reserve": reserve,
-        "annual_loading": annual,
-        "loading_per_mille": _ratio(1000 * annual, size * exposure.sum_insured),
-        "loading_percent": of_premiums,
-    }
+    per_mille = _ratio(1000 * annual, size * exposure.sum_insured)
+    return Loadings(reserve=reserve, annual_loading=annual, loading_per_mille=per_mille, loading_percent=of_premiums)
 
 
 def _ratio(amount: float, base: float) -> float | None:
@@ -188,9 +182,7 @@ def _level_reached(cdf: Callable[[Array], Array], assets: float) -> float:
     return float(np.clip(cdf(np.array([assets]))[0], 0, 1))
 
 
-def _with_uncertainty(
-    settings: SafetySettings, exposure: Exposure, warnings: list[str]
-) -> dict[str, float | None] | None:
+def _with_uncertainty(settings: SafetySettings, exposure: Exposure, warnings: list[str]) -> WithUncertainty | None:
     if settings.mortality_uncertainty is None:
         return None
     mixture = exposure.cumulants
@@ -203,10 +195,10 @@ def _with_uncertainty(
     except NotComputable as obstacle:
         reserve = None
         warnings.append(f"The safety reserve under uncertain rates cannot be computed, because {obstacle}.")
-    return {"variance": float(mixture[1]), "reserve": reserve}
+    return WithUncertainty(variance=mixture[1], reserve=reserve)
 
 
-def _by_size(method: str, settings: SafetySettings, exposure: Exposure) -> list[dict[str, float | None]]:
+def _by_size(method: str, settings: SafetySettings, exposure: Exposure) -> list[LikeFund]:
     """Funds of the same make-up, whose cumulants are in proportion to their size (Ammeter 3b)."""
     if exposure.is_certain:
         return []
@@ -219,11 +211,11 @@ def _by_size(method: str, settings: SafetySettings, exposure: Exposure) -> list[
         except NotComputable:
             # So few lives cannot have this fund's make-up.
             continue
-        rows.append({"policies": policies, **_loadings(reserve, settings, exposure, size)})
+        rows.append(LikeFund(policies=policies, **dict(_loadings(reserve, settings, exposure, size))))
     return rows
 
 
-def _curve(found: _Findings, cumulants: Array) -> dict[str, Array]:
+def _curve(found: _Attempts, cumulants: Array) -> dict[str, Array]:
     sd = math.sqrt(cumulants[1]) or 1.0
     low, high = min(-3.5 * sd, *found.reserves.values()), max(sd, *found.reserves.values())
     loss = np.linspace(low, high + 0.15 * (high - low), CURVE_POINTS)

@@ -1,8 +1,6 @@
 """One valuation, step by step. The command line, the Python API and the flows all go through here."""
 
-import json
 from collections.abc import Callable, Collection
-from dataclasses import replace
 from functools import cached_property, wraps
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,36 +9,38 @@ from typing import Any, TypeVar
 import pandas as pd
 import pyarrow as pa
 
-from lifeclose.actuarial.costs import COST_COLUMNS
-from lifeclose.actuarial.engine import VARIANCE_COLUMNS, Request, Shock
-from lifeclose.actuarial.fund import FundSums, Horizon
 from lifeclose.database import connect, quote_text, records, run
 from lifeclose.errors import InputError
 from lifeclose.intake.cautions import other_date, unused_products
 from lifeclose.intake.portfolio import Staged, refusal, stage
 from lifeclose.intake.setup import Setup, portfolio_name
+from lifeclose.summary import Summary
+from lifeclose.summary.grouped import Grouped
+from lifeclose.summary.rows import NotValued, RowCounts
+from lifeclose.summary.safety_figures import Safety
+from lifeclose.summary.since_previous import SincePrevious
+from lifeclose.summary.totals import PortfolioTotals
 from lifeclose.valuation import outputs
-from lifeclose.valuation import portfolio_totals as figures
 from lifeclose.valuation.conventions import conventions
+from lifeclose.valuation.fund_risk import assess_fund
 from lifeclose.valuation.groups.group_reserves import group_reserves
 from lifeclose.valuation.groups.reconciliation import reconcile
+from lifeclose.valuation.individual import Reserves, rows_only, value_individually
 from lifeclose.valuation.movement import analyse_movement
-from lifeclose.valuation.partitions import Mapper, append_rows, on_threads, value_partitions
-from lifeclose.valuation.safety import Exposure, assess
-from lifeclose.valuation.spool import RiskSpool
+from lifeclose.valuation.partitions import Mapper, on_threads, value_partitions
+from lifeclose.valuation.portfolio_totals import portfolio_totals, store_runoff
 
 T = TypeVar("T")
-_FIGURES = (*figures.TOTALS, *VARIANCE_COLUMNS, *COST_COLUMNS)
-_PARTS = ("grouped", "safety", "sensitivities", "movement", "checks", "experience", "splits", "products", "bases")
-_LATER_KEYS = ("run_id", "folder", "rows", *_FIGURES, *_PARTS, "not_valued", "has_ids")
 
 
-def _once(step: Callable[["Valuation"], T]) -> Callable[["Valuation"], T]:
-    @wraps(step)
+def _step(compute: Callable[["Valuation"], T]) -> Callable[["Valuation"], T]:
+    """A step is computed when its result is first asked for, and only then."""
+
+    @wraps(compute)
     def remembered(self: "Valuation") -> T:
-        if step.__name__ not in self._done:
-            self._done[step.__name__] = step(self)
-        return self._done[step.__name__]
+        if compute.__name__ not in self._results:
+            self._results[compute.__name__] = compute(self)
+        return self._results[compute.__name__]
 
     return remembered
 
@@ -65,19 +65,18 @@ class Valuation:
     ) -> None:
         self.setup, self.mapper, self.progress = setup, mapper or on_threads, progress
         self._portfolio, self._keep_raw = portfolio, database is not None
-        self._done: dict[str, Any] = {}
-        self._parts: dict[str, Any] = {"decisions": list(setup.table_decisions)}
+        self._results: dict[str, Any] = {}
         self._warnings = list(setup.warnings)
-        self._fund, self._risks = FundSums(), RiskSpool()
-        self._request = Request(list(setup.products.values()), list(setup.bases.values()))
         self._spill = None if database else TemporaryDirectory(prefix="lifeclose-")
         self.connection = connect(database)
         if self._spill:
             self.connection.execute(f"SET temp_directory = {quote_text(self._spill.name)}")
-        self.previous_summary: dict[str, Any] | None = None
+        self.previous: Summary | None = None
         if previous:
             self.connection.execute(f"ATTACH {quote_text(str(previous))} AS previous (READ_ONLY)")
-            self.previous_summary = json.loads(self.connection.execute("FROM previous.summary").fetchall()[0][0])
+            self.previous = Summary.model_validate_json(
+                self.connection.execute("FROM previous.summary").fetchall()[0][0]
+            )
 
     @cached_property
     def _label(self) -> str:
@@ -85,155 +84,137 @@ class Valuation:
             return "portfolio"
         return self._portfolio or portfolio_name(self.setup.config, self.setup.valuation_date)
 
-    @_once
+    def so_far(self, step: Callable[["Valuation"], T]) -> T | None:
+        """A step's result, if it has been computed."""
+        return self._results.get(step.__name__)
+
+    @_step
     def stage(self) -> Staged:
         """Sort every row into valued, left out and rejected."""
         frame = self._portfolio if isinstance(self._portfolio, pd.DataFrame) else None
         source = self.setup.files.fetch(self._label) if frame is None else frame
         staged = stage(self.connection, self.setup, source, Path(self._label).name, keep_raw=self._keep_raw)
-        self._parts["rows"] = {name: getattr(staged, name) for name in ("read", "valued", "left_out", "rejected")}
-        self._parts["not_valued"] = records(run(self.connection, "valuation/not_valued"))
-        self._parts["has_ids"] = staged.has_ids
-        self._parts["decisions"] = [*staged.decisions, *self.setup.table_decisions]
         self._warnings += staged.warnings + other_date(Path(self._label).name, self.setup.valuation_date)
         return staged
 
-    @_once
+    @_step
+    def not_valued(self) -> list[NotValued]:
+        self.stage()
+        return [NotValued(**rows) for rows in records(run(self.connection, "valuation/not_valued"))]
+
+    @_step
     def ingest(self) -> Staged:
         """Stage, and refuse a portfolio with too many bad rows or none to value."""
-        staged = self.stage()
+        staged, not_valued = self.stage(), self.not_valued()
         if problems := refusal(self.connection, self.setup, staged, Path(self._label).name):
             raise InputError(problems)
         if self.setup.config.products:
             used = [name for (name,) in self.connection.execute("SELECT DISTINCT product FROM policies").fetchall()]
-            if self.previous_summary:  # The movement needs its products too.
-                used += [row["product"] for row in self.previous_summary["products"]]
+            if self.previous:  # The movement needs its products too.
+                used += [totals.product for totals in self.previous.products or ()]
             self._warnings += unused_products(self.setup.config, used)
-        for rows in self._parts["not_valued"]:
-            if rows["reason"] == "rejected":
-                self._warnings.append(
-                    f"{rows['rows']:,} bad row(s) with a readable sum insured of {rows['sum_insured'] or 0:,.2f} "
-                    "are in none of these figures, as max_rejected allows. The table of rejected rows lists them."
-                )
+        self._warnings += [
+            f"{rows.rows:,} bad row(s) with a readable sum insured of {rows.sum_insured or 0:,.2f} "
+            "are in none of these figures, as max_rejected allows. The table of rejected rows lists them."
+            for rows in not_valued
+            if rows.reason == "rejected"
+        ]
         return staged
 
-    @_once
-    def value_reserves(self) -> None:
+    @_step
+    def value_reserves(self) -> Reserves:
         """Create `results`. The same pass gives the run-off, the risks and the sensitivities."""
-        config, rows_in_all, rows_done = self.setup.config, self.ingest().valued, 0
-        safety = config.safety
-        years = None if safety.horizon == "runoff" else int(safety.horizon)
-        horizon = Horizon(years, 1) if safety.is_closed else Horizon(1, years or 1)
-        shocks = {name: Shock(shock.interest, shock.mortality) for name, shock in config.sensitivities.items()}
-        request = replace(
-            self._request,
-            horizon=horizon._replace(mortality_uncertainty=safety.mortality_uncertainty),
-            shocks=shocks,
-        )
-        changes = dict.fromkeys(shocks, 0.0)
-        for rows, values in value_partitions(self.connection, "policies", request, self.mapper):
-            assert values.fund is not None
-            append_rows(self.connection, "results", rows, first=not rows_done)
-            self._fund.merge(values.fund)
-            self._risks.extend(values.fund.risks)
-            changes = {name: change + values.sensitivities[name] for name, change in changes.items()}
-            rows_done += len(rows)
-            if self.progress:
-                self.progress(rows_done, rows_in_all)
-        self._parts["sensitivities"] = changes
-        self._parts["shocks"] = {name: shock._asdict() for name, shock in shocks.items()}
+        rows, progress = self.ingest().valued, self.progress or (lambda done, rows: None)
+        return value_individually(self.connection, self.setup, self.mapper, lambda done: progress(done, rows))
 
-    @_once
+    @_step
     def group_reserves(self) -> None:
         self.value_reserves()
         group_reserves(self.connection, self.setup)
 
-    @_once
-    def sum_variances(self) -> None:
+    @_step
+    def sum_variances(self) -> PortfolioTotals:
         """The portfolio's totals, its premium splits by cause, and `runoff`."""
-        self.value_reserves()
-        self._parts |= figures.portfolio_totals(self.connection, self.setup, self._fund, self._request.has_costs)
-        figures.store_runoff(self.connection, self._fund)
+        fund = self.value_reserves().fund
+        store_runoff(self.connection, fund)
+        return portfolio_totals(self.connection, self.setup, fund)
 
-    @_once
-    def assess_safety(self) -> None:
-        self.sum_variances()
-        settings, fund, totals = self.setup.config.safety, self._fund, self._parts
-        runoff = figures.runoff_rows(fund)
-        exposure = Exposure(
-            cumulants=fund.cumulants,
-            uncertain_cumulants=fund.uncertain_cumulants,
-            interest=fund.mean_interest,
-            years=figures.years_at_risk(fund) if settings.horizon == "runoff" else int(settings.horizon),
-            policies=totals["policies"],
-            sum_insured=totals["sum_insured"],
-            premium_due=totals["premium_due"],
-            future_premiums=float(runoff["present_premiums"].sum()),
-        )
-        assessment = assess(settings, self._risks, exposure)
-        self._risks.close()
-        variance = "variance_runoff" if settings.horizon == "runoff" else "variance_year"
-        largest = run(self.connection, "valuation/largest_risks", {"variance": variance}, total=totals[variance])
-        self._parts["safety"] = {
-            **assessment.summary,
-            "largest_risks": records(largest),
-            "risks_by": variance,
-        }
-        self._warnings += assessment.warnings
-        curve = {name: pa.array(column, from_pandas=True) for name, column in assessment.curve.items()}
-        append_rows(self.connection, "loss_distribution", pa.table(curve), first=True)
+    @_step
+    def assess_safety(self) -> Safety:
+        safety = self.setup.config.safety
+        return self._warned(*assess_fund(self.connection, safety, self.value_reserves(), self.sum_variances()))
 
-    @_once
-    def analyse_movement(self) -> None:
+    @_step
+    def analyse_movement(self) -> SincePrevious | None:
         """Create `movement` and `experience`, where there is a previous close to compare with."""
         self.value_reserves()
-        if self.previous_summary is None:
-            return
-        if not (self.stage().has_ids and self.previous_summary["has_ids"]):
+        if self.previous is None:
+            return None
+        if not (self.stage().has_ids and self.previous.has_ids):
             self._warnings.append(
                 "Without a policy_id column in this close and the previous one, there is no movement analysis, "
                 "no actual against expected, and no check that matches policies."
             )
-            return
-        parts, warnings = analyse_movement(self.connection, self.setup, self.previous_summary, self.mapper)
-        self._parts |= parts
-        self._warnings += warnings
+            return None
+        return self._warned(*analyse_movement(self.connection, self.setup, self.previous, self.mapper))
 
-    @_once
-    def reconcile(self) -> None:
+    @_step
+    def reconcile(self) -> Grouped:
         self.group_reserves()
-        self._parts["grouped"] = reconcile(self.connection, self.setup.config)
+        return reconcile(self.connection, self.setup.config)
+
+    def _warned(self, result: T, warnings: list[str]) -> T:
+        self._warnings += warnings
+        return result
+
+    def complete(self) -> Summary:
+        """Take every step that is still to be taken."""
+        self.reconcile()
+        self.assess_safety()
+        self.analyse_movement()
+        return self.results()
+
+    def results(self) -> Summary:
+        """What the steps have given so far."""
+        staged, grouped = self.so_far(Valuation.stage), self.so_far(Valuation.reconcile)
+        reserves = self.so_far(Valuation.value_reserves)
+        return Summary(
+            name=self.setup.config.name,
+            valuation_date=self.setup.valuation_date,
+            status="failed" if grouped and grouped.within_tolerance is False else "valued",
+            rows=RowCounts.model_validate(staged, from_attributes=True) if staged else None,
+            **dict(self.so_far(Valuation.sum_variances) or ()),
+            **dict(reserves.sensitivities if reserves else ()),
+            **dict(self.so_far(Valuation.analyse_movement) or ()),
+            grouped=grouped,
+            safety=self.so_far(Valuation.assess_safety),
+            not_valued=self.not_valued() if staged else None,
+            has_ids=staged.has_ids if staged else None,
+            decisions=[*(staged.decisions if staged else ()), *self.setup.table_decisions],
+            conventions=conventions(self.setup),
+            warnings=self._warnings,
+        )
 
     def partial_summary(self) -> dict[str, Any]:
         """The summary's keys, with null for what has not been computed."""
-        failed = (self._parts.get("grouped") or {}).get("within_tolerance") is False
-        return outputs.without_nan(
-            {
-                "name": self.setup.config.name,
-                "valuation_date": self.setup.valuation_date.isoformat(),
-                "status": "failed" if failed else "valued",
-                **dict.fromkeys(_LATER_KEYS),
-                **self._parts,
-                "conventions": conventions(self.setup),
-                "warnings": self._warnings,
-            }
-        )
+        return self.results().plain()
 
     @property
     def summary(self) -> dict[str, Any]:
         """As `summary.json`."""
-        self.reconcile()
-        self.assess_safety()
-        self.analyse_movement()
-        return self.partial_summary()
+        return self.complete().plain()
+
+    @property
+    def previous_summary(self) -> dict[str, Any] | None:
+        return self.previous.plain() if self.previous else None
 
     @cached_property
     def policies(self) -> pd.DataFrame:
         """As `policies.csv`. Asked for first, it takes none of the fund's figures with it."""
         self.ingest()
-        if "value_reserves" in self._done:
+        if self.so_far(Valuation.value_reserves):
             return self._frame("policies")
-        parts = value_partitions(self.connection, "policies", self._request, self.mapper)
+        parts = value_partitions(self.connection, "policies", rows_only(self.setup), self.mapper)
         rows = pa.concat_tables(rows for rows, _ in parts)
         return rows.select([c for c in outputs.POLICY_COLUMNS if c in rows.column_names]).to_pandas()
 
@@ -263,7 +244,8 @@ class Valuation:
         outputs.write_tables(self.connection, folder, str(format), only)
 
     def close(self) -> None:
-        self._risks.close()
+        if reserves := self.so_far(Valuation.value_reserves):
+            reserves.risks.close()
         self.connection.close()
         if self._spill:
             self._spill.cleanup()

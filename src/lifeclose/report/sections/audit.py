@@ -9,20 +9,20 @@ from lifeclose.report.reported_run import Close
 
 def audit(close: Close) -> Section:
     record = close.audit
-    started = dt.datetime.fromisoformat(record["started"]).astimezone(dt.UTC)
+    started = record.started.astimezone(dt.UTC)
     run = [
-        ("Run", record["run_id"]),
-        ("Command", f"lifeclose {record['command']}"),
-        ("Status", close.summary["status"]),
+        ("Run", record.run_id),
+        ("Command", f"lifeclose {record.command}"),
+        ("Status", close.summary.status),
         ("Started", f"{started:%Y-%m-%d %H:%M:%S} UTC"),
-        ("By", f"{record['user']} on {record['host']}"),
-        ("Compared with run", record.get("previous_run")),
-        ("Supersedes run", record.get("restates")),
-        ("Reason for restating", record.get("restate_reason")),
-        ("Ledger's head before this run", record["chain_head"]),
-        ("Versions", ", ".join(f"{name} {version}" for name, version in record["versions"].items())),
+        ("By", f"{record.user} on {record.host}"),
+        ("Compared with run", record.previous_run),
+        ("Supersedes run", record.restates),
+        ("Reason for restating", record.restate_reason),
+        ("Ledger's head before this run", record.chain_head),
+        ("Versions", ", ".join(f"{name} {version}" for name, version in record.versions.items())),
     ]
-    signing = f"To lock this date: lifeclose sign-off CONFIG {record['run_id']} --by NAME" if close.published else ""
+    signing = f"To lock this date: lifeclose sign-off CONFIG {record.run_id} --by NAME" if close.published else ""
     return Section(
         "audit",
         "Audit record",
@@ -33,7 +33,7 @@ def audit(close: Close) -> Section:
         Table(
             "Inputs",
             [Column("name", "File"), Column("bytes", "Bytes", COUNT), Column("sha256", "SHA-256", "code")],
-            record["inputs"],
+            [archived._asdict() for archived in record.inputs],
             source="the ledger",
         ),
     )

@@ -1,12 +1,13 @@
 """What the figures rest on: bases, products and conventions, and the run's warnings."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from math import comb
-from typing import Any
 
 from lifeclose.report.blocks import Column, Row, Section, Table, facts, messages
 from lifeclose.report.formats import COUNT, RATE, in_words
 from lifeclose.report.reported_run import Close
+from lifeclose.summary.business import BasisTerms
+from lifeclose.summary.totals import ProductTotals
 
 _AGE_RULES = {
     "nearest": "nearest birthday",
@@ -16,25 +17,14 @@ _AGE_RULES = {
     "exact": "exact",
 }
 _ORDINALS = ("first", "second", "third", "fourth", "fifth")
-_TERMS: dict[str, Callable[[Any], str]] = {
-    "premium_per_survivor": lambda _: "a premium for each survivor",
-    "death_benefit": lambda _: "pays the sum on death",
-    "loading": lambda loading: f"gross premium {RATE(loading)} above net",
-    "costs": lambda costs: f"costs α {RATE(costs['alpha'])}, β {RATE(costs['beta'])}, γ {RATE(costs['gamma'])}",
-    "retirement_age": lambda age: f"retirement at {COUNT(age)}",
-    "disability_ratio": lambda ratio: f"disability pension {RATE(ratio)}",
-    "spouse_ratio": lambda ratio: f"spouse's pension {RATE(ratio)}",
-    "lottery": lambda lottery: f"a yearly draw of {RATE(lottery['probability'])}",
-}
 
 
 def bases(close: Close) -> Section | None:
-    used = close.summary.get("bases")
-    if not used:
+    used, conventions = close.summary.bases, close.summary.conventions
+    if not used or not conventions:
         return None
-    conventions = close.summary["conventions"]
-    in_force = [(in_words(key), text) for key, text in conventions.items() if isinstance(text, str)]
-    survival = RATE(conventions["grouping"]["min_survival"])
+    in_force = [(in_words(key), text) for key, text in conventions if isinstance(text, str)]
+    survival = RATE(conventions.grouping.min_survival)
     in_force.append(
         ("Grouping", f"Jecklin's method takes only policies whose survival since entry is at least {survival}.")
     )
@@ -57,50 +47,63 @@ def bases(close: Close) -> Section | None:
                 Column("basis", "Basis"),
                 Column("terms", "Terms", "prose"),
             ],
-            [_product(product) for product in close.summary["products"]],
+            [_product(product) for product in close.summary.products or ()],
         ),
         facts("Conventions", in_force),
     )
 
 
 def warnings(close: Close) -> Section | None:
-    if not close.summary["warnings"]:
+    if not close.summary.warnings:
         return None
     return Section(
         "warnings",
         "Warnings",
         "A warning stops no close, but each can bear on how far the figures may be relied on.",
-        messages("Warnings", close.summary["warnings"]),
+        messages("Warnings", close.summary.warnings),
     )
 
 
-def _assumptions(basis: Row) -> Iterator[Row]:
-    values = {"Interest": RATE(basis["interest"]), "Entry age": _AGE_RULES[basis["age_rule"]]}
-    for role, by_sex in basis["tables"].items():
+def _assumptions(basis: BasisTerms) -> Iterator[Row]:
+    values = {"Interest": RATE(basis.interest), "Entry age": _AGE_RULES[basis.age_rule]}
+    for role, by_sex in basis.tables.items():
         if by_sex["M"] == by_sex["F"]:
             values[in_words(role)] = by_sex["M"]
         else:
             values |= {f"{in_words(role)}, men": by_sex["M"], f"{in_words(role)}, women": by_sex["F"]}
-    if gap := basis.get("spouse_age_gap"):
+    if gap := basis.spouse_age_gap:
         values["Spouse's age"] = f"{COUNT.change(gap['M'])} years for a man, {COUNT.change(gap['F'])} for a woman"
-        values["Exit rates"] = f"given as {basis['rates']}"
+        values["Exit rates"] = f"given as {basis.rates}"
     for assumption, value in values.items():
-        yield {"basis": basis["name"], "assumption": assumption, "value": value}
+        yield {"basis": basis.name, "assumption": assumption, "value": value}
 
 
-def _product(product: Row) -> Row:
-    terms = (
-        [f"{product['lives']} lives", _stop_in_words(product["lives"], product["ends_with_survivors"])]
-        if product["lives"] > 1
-        else []
-    )
-    terms += [describe(product[key]) for key, describe in _TERMS.items() if key in product]
+def _product(product: ProductTotals) -> Row:
     return {
-        "product": product["product"],
-        "kind": product["kind"].replace("_", " "),
-        "basis": ", ".join(product["bases"]),
-        "terms": "; ".join(terms),
+        "product": product.product,
+        "kind": product.kind.replace("_", " "),
+        "basis": ", ".join(product.bases),
+        "terms": "; ".join(_terms(product)),
     }
+
+
+def _terms(product: ProductTotals) -> Iterator[str]:
+    if product.ends_with_survivors:
+        yield from (f"{product.lives} lives", _stop_in_words(product.lives, product.ends_with_survivors))
+    if product.premium_per_survivor:
+        yield "a premium for each survivor"
+    if product.death_benefit:
+        yield "pays the sum on death"
+    if product.loading is not None:
+        yield f"gross premium {RATE(product.loading)} above net"
+    if costs := product.costs:
+        yield f"costs α {RATE(costs['alpha'])}, β {RATE(costs['beta'])}, γ {RATE(costs['gamma'])}"
+    if product.retirement_age is not None:
+        yield f"retirement at {COUNT(product.retirement_age)}"
+        yield f"disability pension {RATE(product.disability_ratio)}"
+        yield f"spouse's pension {RATE(product.spouse_ratio)}"
+    if product.lottery:
+        yield f"a yearly draw of {RATE(product.lottery.probability)}"
 
 
 def _stop_in_words(lives: int, survivor_sets: Sequence[str]) -> str:

@@ -35,7 +35,7 @@ def checks(close: Close) -> Section | None:
     results = close.rows("checks", of="checks")
     if not results:
         return None
-    trend = close.audit["check_trend"]
+    trend = [run._asdict() for run in close.audit.check_trend]
     return Section(
         "checks",
         "Checks and data quality",

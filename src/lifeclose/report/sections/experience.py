@@ -1,24 +1,25 @@
 """The period's exits against their expectation."""
 
+from collections.abc import Iterable
+
 from lifeclose.report.blocks import Column, Section, Table
 from lifeclose.report.formats import COUNT, DECIMAL, Number, in_words, long_date
 from lifeclose.report.reported_run import Close
 
 
 def experience(close: Close) -> Section | None:
-    if not close.summary.get("experience"):
+    if not (causes := close.summary.experience):
         return None
     return Section(
         "experience",
         "Actual against expected",
-        f"The exits since {long_date(close.summary['previous_date'])}, against those expected of that portfolio on "
+        f"The exits since {long_date(close.summary.previous_date)}, against those expected of that portfolio on "
         "today's bases. Chance alone seldom gives more than two or three standard deviations, unless few exits are "
         "expected or a few sums dominate.",
-        _compared(close, "Exits in number", ("actual", "expected", "sd"), COUNT, DECIMAL),
+        _compared("Exits in number", [(c.cause, c.actual, c.expected, c.sd) for c in causes], COUNT, DECIMAL),
         _compared(
-            close,
             "Exits in sum at risk",
-            ("actual_at_risk", "expected_at_risk", "at_risk_sd"),
+            [(c.cause, c.actual_at_risk, c.expected_at_risk, c.at_risk_sd) for c in causes],
             close.amount,
             close.amount,
             "The sum at risk is what an exit costs beyond the reserve. It is negative where an exit releases reserve.",
@@ -27,13 +28,17 @@ def experience(close: Close) -> Section | None:
 
 
 def _compared(
-    close: Close, title: str, keys: tuple[str, str, str], observed: Number, modelled: Number, note: str = ""
+    title: str,
+    causes: Iterable[tuple[str, float | None, float | None, float | None]],
+    observed: Number,
+    modelled: Number,
+    note: str = "",
 ) -> Table:
     rows = []
-    for cause in close.summary["experience"]:
-        actual, expected, sd = (cause[key] or 0.0 for key in keys)
+    for cause, *figures in causes:
+        actual, expected, sd = (figure or 0.0 for figure in figures)
         rows.append(
-            {"cause": in_words(cause["cause"]), "actual": actual, "expected": expected, "sd": sd}
+            {"cause": in_words(cause), "actual": actual, "expected": expected, "sd": sd}
             | {"ratio": actual / expected if expected else None, "distance": (actual - expected) / sd if sd else None}
         )
     columns = [

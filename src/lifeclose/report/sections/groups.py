@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 
-from lifeclose.report.blocks import Column, Figure, Row, Section, Table, facts
+from lifeclose.report.blocks import Column, Figure, Row, Section, Table, facts, rows_of
 from lifeclose.report.formats import COUNT, DECIMAL, DEVIATION, INDEX, RATE, SHARE, counted
 from lifeclose.report.reported_run import Close
 from lifeclose.report.sections.group_charts import METHODS, cohort_chart, tolerance_chart
+from lifeclose.summary.business import Tolerances
+from lifeclose.summary.grouped import Grouped
 
 _FEW_GROUPS = 5
 
 
 def groups(close: Close) -> Section | None:
-    grouped = close.summary.get("grouped")
-    if not grouped:
+    grouped, conventions = close.summary.grouped, close.summary.conventions
+    if not grouped or not conventions:
         return None
     (total,) = close.table("group_total")
     each, sums = close.rows("groups", of="groups"), close.rows("group_sums", of="groups")
@@ -26,7 +28,7 @@ def groups(close: Close) -> Section | None:
         f"individual reserve. {_verdict(grouped, total, by_method)}",
         cohort_chart(close, sums),
         tolerance_chart(close, compared, number),
-        _total(close, grouped, total),
+        _total(close, grouped, total, conventions.tolerances),
         _not_grouped(close, grouped),
         _by_method(close, grouped, by_method),
         _furthest_off(close, compared, by_method),
@@ -39,10 +41,10 @@ def _outside(by_method: Sequence[Row]) -> int:
     return sum(row["outside"] for row in by_method if row["method"] != "lidstone")
 
 
-def _verdict(grouped: Row, total: Row, by_method: Sequence[Row]) -> str:
-    if grouped["within_tolerance"] is None:
+def _verdict(grouped: Grouped, total: Row, by_method: Sequence[Row]) -> str:
+    if grouped.within_tolerance is None:
         return "No policy here can be grouped, so nothing was compared."
-    if grouped["within_tolerance"]:
+    if grouped.within_tolerance:
         against = "the individual and the booked" if total["booked"] is not None else "the individual"
         return f"Every group, and the total, agrees with {against} reserves within its tolerance."
     outside = _outside(by_method)
@@ -52,12 +54,11 @@ def _verdict(grouped: Row, total: Row, by_method: Sequence[Row]) -> str:
     return " ".join(sentences)
 
 
-def _total(close: Close, grouped: Row, total: Row) -> Table:
-    tolerances = close.summary["conventions"]["tolerances"]
+def _total(close: Close, grouped: Grouped, total: Row, tolerances: Tolerances) -> Table:
     pairs = [
-        ("Share of the reserve that is grouped", Figure(grouped["coverage"], SHARE)),
-        ("Group reserves", grouped["reserve"]),
-        ("Individual reserves of those policies", grouped["individual"]),
+        ("Share of the reserve that is grouped", Figure(grouped.coverage, SHARE)),
+        ("Group reserves", grouped.reserve),
+        ("Individual reserves of those policies", grouped.individual),
         ("Difference", Figure(total["difference"], close.amount.change)),
         ("Difference allowed", total["allowed"]),
         ("Booked reserves", total["booked"]),
@@ -65,24 +66,24 @@ def _total(close: Close, grouped: Row, total: Row) -> Table:
         ("Allowed against the booked total", total["booked_allowed"]),
     ]
     note = (
-        f"A group may differ by {RATE(tolerances['cohort_tolerance'])} of its reserve and the total by "
-        f"{RATE(tolerances['total_tolerance'])}, or if that is more, by {RATE(tolerances['materiality'])} of the "
+        f"A group may differ by {RATE(tolerances.cohort_tolerance)} of its reserve and the total by "
+        f"{RATE(tolerances.total_tolerance)}, or if that is more, by {RATE(tolerances.materiality)} of the "
         "sums insured plus ten times the annuities."
     )
     return facts("Reconciliation in total", pairs, value=close.amount, note=note, half=True)
 
 
-def _not_grouped(close: Close, grouped: Row) -> Table:
+def _not_grouped(close: Close, grouped: Grouped) -> Table:
     return Table(
         "Not grouped",
         [Column("reason", "Reason", "prose"), Column("policies", "Policies", COUNT), *close.amounts("reserve")],
-        grouped["not_grouped"],
+        rows_of(grouped.not_grouped),
         "These are carried at their individual reserves, and are not in the comparison.",
         half=True,
     )
 
 
-def _by_method(close: Close, grouped: Row, by_method: Sequence[Row]) -> Table:
+def _by_method(close: Close, grouped: Grouped, by_method: Sequence[Row]) -> Table:
     rows = []
     for row in by_method:
         rows.append({**row, "method": METHODS[row["method"]].title})
@@ -105,8 +106,7 @@ def _by_method(close: Close, grouped: Row, by_method: Sequence[Row]) -> Table:
         Column("outside", "Groups outside", COUNT),
     ]
     notes = {
-        "jecklin": f'Jecklin\'s cohorts use mean_age = "{grouped["mean_age"]}"; his own one-age figure is for '
-        "comparison.",
+        "jecklin": f'Jecklin\'s cohorts use mean_age = "{grouped.mean_age}"; his own one-age figure is for comparison.',
         "lidstone": "Lidstone's Z is a rougher, second opinion on premium-paying endowments, and stops no close.",
     }
     return Table("Reconciliation by method", columns, rows, " ".join(notes.get(r["method"], "") for r in by_method))

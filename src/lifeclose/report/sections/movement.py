@@ -24,20 +24,20 @@ _DETAILS = {"unexplained": "Unexplained: vanished", "rejected": "Rejected in thi
 
 
 def why_no_movement(close: Close) -> str:
-    if close.audit.get("previous_run"):
+    if close.audit.previous_run:
         return "Without a policy_id column in both closes, their policies cannot be matched."
     return "There is no published close of an earlier date to compare with."
 
 
 def movement(close: Close) -> Section | None:
-    steps = close.summary.get("movement")
+    steps = dict(close.summary.movement or ())
     if not steps:
         # A run that was stopped may not have come as far as comparing.
         return None if close.was_stopped else Section("movement", "Movement", why_no_movement(close))
     return Section(
         "movement",
         "Movement",
-        f"The steps lead from the reserve at {long_date(close.summary['previous_date'])} to today's, in this order "
+        f"The steps lead from the reserve at {long_date(close.summary.previous_date)} to today's, in this order "
         "and with no residual. Policies are matched by their ids.",
         _waterfall(close, steps),
         Table(
@@ -48,7 +48,7 @@ def movement(close: Close) -> Section | None:
                 Column("policies", "Policies", COUNT),
                 *close.amounts("amount"),
             ],
-            [row for step in _STEPS for row in _rows(close, step)],
+            [row for step in _STEPS for row in _rows(close, step, steps[step])],
             half=True,
         ),
     )
@@ -58,28 +58,29 @@ def _figure(close: Close, step: str, amount: float) -> Figure:
     return Figure(amount, close.amount if step in _ENDS else close.amount.change)
 
 
-def _rows(close: Close, step: str) -> list[Row]:
+def _rows(close: Close, step: str, amount: float) -> list[Row]:
     """A step, and below it its parts."""
-    parts = [part for part in close.summary["movement_details"] if part["step"] == step]
-    policies = [part["policies"] for part in parts]
-    whole = {
+    parts = [part for part in close.summary.movement_details or () if part.step == step]
+    policies = [part.policies for part in parts]
+    whole: Row = {
         "step": _STEPS[step],
         # Each part of ageing is of the same policies.
         "policies": policies[0] if step == "ageing" else sum(policies),
-        "amount": _figure(close, step, close.summary["movement"][step]),
+        "amount": _figure(close, step, amount),
         "emphasis": "sum" if step in _ENDS else None,
     }
-    return [whole] + [
+    details: list[Row] = [
         {
-            "step": _DETAILS.get(part["detail"], in_words(part["detail"])),
-            "policies": "" if step == "ageing" else part["policies"],
-            "amount": _figure(close, step, part["amount"]),
+            "step": _DETAILS.get(part.detail, in_words(part.detail)),
+            "policies": "" if step == "ageing" else part.policies,
+            "amount": _figure(close, step, part.amount),
             "whole": _STEPS[step],
             "emphasis": "part",
         }
         for part in parts
-        if part["detail"]
+        if part.detail
     ]
+    return [whole, *details]
 
 
 def _waterfall(close: Close, steps: Mapping[str, float]) -> Chart:

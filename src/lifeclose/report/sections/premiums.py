@@ -3,12 +3,13 @@
 from lifeclose.report.blocks import Column, Row, Section, Table
 from lifeclose.report.formats import RATE, Number, in_words
 from lifeclose.report.reported_run import Close
+from lifeclose.summary.totals import Splits
 
 _DERIVED_RATE = Number(4, percent=True)
 
 
 def premiums(close: Close) -> Section | None:
-    splits = close.summary.get("splits")
+    splits = close.summary.splits
     if not splits:
         return None
     products = close.products
@@ -30,19 +31,19 @@ def premiums(close: Close) -> Section | None:
             [_with_net_flow(product) for product in products],
             "Savings plus risk, and stay plus exit, each give the premium less benefits. There, instalments count "
             "at their value at the start of the year.",
-            total=_with_net_flow({**splits, "product": "Total", "premium_due": close.summary["premium_due"]}),
+            total={**_with_net_flow(splits), "product": "Total", "premium_due": close.summary.premium_due},
         ),
         Table(
             "Premium splits by cause",
             by_cause,
             _causes(splits),
-            total={**splits, "cause": "Total"},
+            total={**dict(splits), "cause": "Total"},
             half=True,
         ),
         Table(
             "Splits by product and cause",
             [Column("product", "Product"), *by_cause],
-            [{"product": product["product"], **cause} for product in products for cause in _causes(product)],
+            [{"product": product.product, **cause} for product in products for cause in _causes(product)],
             half=True,
         )
         if len(products) > 1
@@ -51,27 +52,31 @@ def premiums(close: Close) -> Section | None:
     )
 
 
-def _with_net_flow(splits: Row) -> Row:
-    return {**splits, "net_flow": splits["savings_premium"] + splits["risk_premium"]}
+def _with_net_flow(splits: Splits) -> Row:
+    return {**dict(splits), "net_flow": splits.savings_premium + splits.risk_premium}
 
 
-def _causes(splits: Row) -> list[Row]:
-    return [{"cause": in_words(cause), **parts} for cause, parts in splits["by_cause"].items() if any(parts.values())]
+def _causes(splits: Splits) -> list[Row]:
+    return [
+        {"cause": in_words(cause), **dict(parts)}
+        for cause, parts in splits.by_cause.items()
+        if parts.risk_premium or parts.exit_premium
+    ]
 
 
 def _lotteries(close: Close) -> Table:
     rows = [
         {
-            **lottery,
-            "product": product["product"],
+            **dict(lottery),
+            "product": product.product,
             "basis": basis,
-            "auxiliary_rate": lottery["auxiliary_rate"][basis],
-            "valuation_rate": lottery["valuation_rate"][basis],
-            "extra_premium": None if place else lottery["extra_premium"],
+            "auxiliary_rate": lottery.auxiliary_rate[basis],
+            "valuation_rate": lottery.valuation_rate[basis],
+            "extra_premium": None if place else lottery.extra_premium,
         }
         for product in close.products
-        if (lottery := product.get("lottery"))
-        for place, basis in enumerate(product["bases"])
+        if (lottery := product.lottery)
+        for place, basis in enumerate(product.bases)
     ]
     columns = [
         Column("product", "Product"),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 
-from lifeclose.report.blocks import PAGE_ROWS, Chart, Column, Figure, Row, Section, Table, facts, messages
+from lifeclose.report.blocks import PAGE_ROWS, Chart, Column, Figure, Row, Section, Table, facts, messages, rows_of
 from lifeclose.report.drawing import BLUE, MOST_BARS, amount_axis, labelled_bars, whole_axis
 from lifeclose.report.formats import COUNT, DECIMAL, INDEX, SHARE, counted, in_words
 from lifeclose.report.reported_run import MOST_ROWS, Close
@@ -21,7 +21,7 @@ _POLICY_AMOUNTS = (
 
 
 def reserves(close: Close) -> Section:
-    products = close.products
+    products = rows_of(close.products)
     cohorts = close.rows("cohorts", of="results")
     return Section(
         "reserves",
@@ -53,7 +53,7 @@ def reserves(close: Close) -> Section:
 
 
 def _by_product(close: Close, products: Sequence[Row]) -> Table:
-    total = close.summary["reserve"]
+    total = close.summary.reserve
     columns = [
         Column("product", "Product"),
         Column("policies", "Policies", COUNT),
@@ -66,7 +66,7 @@ def _by_product(close: Close, products: Sequence[Row]) -> Table:
     rows = [
         {**row, "share": row["reserve"] / total if has_shares else None}
         | {key: row[key] or None for key in ("sum_insured", "annuity")}
-        for row in [*products, {**close.summary, "product": "Total"}]
+        for row in [*products, {**dict(close.summary), "product": "Total"}]
     ]
     note = "Annuities and premiums are yearly. The premium due is the net premium of policies that still pay."
     return Table("Reserves by product", columns, rows[:-1], note, total=rows[-1])
@@ -92,12 +92,12 @@ def _by_band(close: Close, products: Sequence[Row], cohorts: Sequence[Row]) -> T
 def _totals(close: Close) -> Table:
     summary = close.summary
     pairs = [
-        ("Policies", Figure(summary["policies"], COUNT)),
-        ("Reserve", summary["reserve"]),
-        ("Standard deviation, risk year", summary["variance_year"] ** 0.5),
-        ("Standard deviation, run-off", summary["variance_runoff"] ** 0.5),
-        ("Variance, risk year", summary["variance_year"]),
-        ("Variance, run-off", summary["variance_runoff"]),
+        ("Policies", Figure(summary.policies, COUNT)),
+        ("Reserve", summary.reserve),
+        ("Standard deviation, risk year", summary.variance_year**0.5),
+        ("Standard deviation, run-off", summary.variance_runoff**0.5),
+        ("Variance, risk year", summary.variance_year),
+        ("Variance, run-off", summary.variance_runoff),
     ]
     note = "How far chance can move the result, in one year and until the last policy has ended."
     return facts("Reserve and its variance", pairs, value=close.amount, note=note, half=True)
@@ -110,13 +110,13 @@ def _with_costs(close: Close, products: Sequence[Row]) -> Table:
         [Column("product", "Product"), *close.amounts(*_COSTS)],
         rows,
         "Only products with costs or a loading. The yearly gross premium includes policies that no longer pay.",
-        total={"product": "Total"} | {key: close.summary[key] for key in _COSTS},
+        total={"product": "Total"} | dict(close.summary),
         half=True,
     )
 
 
 def _policies(close: Close) -> Table:
-    rows = close.summary["rows"]["valued"]
+    rows = close.summary.rows.valued if close.summary.rows else 0
     if rows > MOST_POLICIES:
         where = (
             f"This workbook lists the policies of a portfolio of up to {MOST_POLICIES:,} rows. This one has "

@@ -1,8 +1,11 @@
 """Where every row of the portfolio's file ended, and how the files were read."""
 
+import math
+
 from lifeclose.report.blocks import Column, Row, Section, Table, messages
 from lifeclose.report.formats import COUNT, INDEX
 from lifeclose.report.reported_run import Close
+from lifeclose.summary.rows import RowCounts
 
 _REASONS = {
     "not_started": "Left out: not yet started",
@@ -13,14 +16,14 @@ _REASONS = {
 
 
 def rows(close: Close) -> Section | None:
-    if not close.summary.get("rows"):
+    if not (counts := close.summary.rows):
         return None
     return Section(
         "rows",
         "Rows read",
         "Every row of the file is counted once: as valued, as left out because it is not in force, or as rejected "
         "because it cannot be valued. Rows left out or rejected are in none of the figures.",
-        _counts(close),
+        _counts(close, counts),
         Table(
             "Rejected rows",
             [
@@ -53,19 +56,19 @@ def rows(close: Close) -> Section | None:
             source=close.file("left_out"),
             page_rows=5,
         ),
-        messages("How the files were read", close.summary["decisions"], page_rows=100),
+        messages("How the files were read", close.summary.decisions, page_rows=100),
     )
 
 
-def _counts(close: Close) -> Table:
+def _counts(close: Close, counts: RowCounts) -> Table:
     summary = close.summary
     valued: Row = {
-        "reason": "Valued" if summary["reserve"] is not None else "Can be valued",
-        "rows": summary["rows"]["valued"],
-        "policies": summary["policies"],
-        "sum_insured": summary["sum_insured"],
+        "reason": "Can be valued" if math.isnan(summary.reserve) else "Valued",
+        "rows": counts.valued,
+        "policies": summary.policies,
+        "sum_insured": summary.sum_insured,
     }
-    read = {"reason": "Read", "rows": summary["rows"]["read"], "policies": "", "sum_insured": "", "emphasis": "sum"}
+    read = {"reason": "Read", "rows": counts.read, "policies": "", "sum_insured": "", "emphasis": "sum"}
     return Table(
         "Rows",
         [
@@ -74,7 +77,7 @@ def _counts(close: Close) -> Table:
             Column("policies", "Policies", COUNT),
             *close.amounts("sum_insured"),
         ],
-        [valued, *({**row, "reason": _REASONS[row["reason"]]} for row in summary["not_valued"]), read],
-        "The sum insured of rejected rows counts those in which it can be read." if summary["rows"]["rejected"] else "",
+        [valued, *({**dict(row), "reason": _REASONS[row.reason]} for row in summary.not_valued or ()), read],
+        "The sum insured of rejected rows counts those in which it can be read." if counts.rejected else "",
         half=True,
     )

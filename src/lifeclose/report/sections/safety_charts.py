@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,55 +11,56 @@ from lifeclose.report.blocks import Chart, Row
 from lifeclose.report.drawing import AMBER, BLUE, INK, MUTED, amount_axis, legend, logarithmic_ticks
 from lifeclose.report.formats import COUNT, DECIMAL, RATE, Number, counted
 from lifeclose.report.reported_run import Close
+from lifeclose.summary.safety_figures import LikeFund, Safety
 
 METHODS = {"exact": "Exact", "bruns": "Bruns", "pearson": "Pearson", "normal": "Normal"}
 _LINES = {"exact": (BLUE, "-"), "bruns": (AMBER, "--"), "pearson": (INK, "-."), "normal": (MUTED, ":")}
 _CHANCE = Number(10, percent=True, trim=True)
 
 
-def horizon_in_words(safety: Row) -> str:
-    return "over the whole run-off" if safety["horizon"] == "runoff" else f"over {counted(safety['horizon'], 'year')}"
+def horizon_in_words(safety: Safety) -> str:
+    return "over the whole run-off" if safety.horizon == "runoff" else f"over {counted(safety.horizon, 'year')}"
 
 
-def premium_base(figures: Row) -> str:
-    return "future premiums" if figures["horizon"] == "runoff" else "premiums due"
+def premium_base(figures: Safety) -> str:
+    return "future premiums" if figures.horizon == "runoff" else "premiums due"
 
 
-def own_size(close: Close, rows: Sequence[Row]) -> Row | None:
-    return next((row for row in rows if np.isclose(row["policies"], close.summary["policies"], 1e-6, 0)), None)
+def own_size(close: Close, rows: Sequence[LikeFund]) -> LikeFund | None:
+    return next((row for row in rows if np.isclose(row.policies, close.summary.policies, 1e-6, 0)), None)
 
 
-def distribution_chart(close: Close, figures: Row) -> Chart | None:
+def distribution_chart(close: Close, figures: Safety) -> Chart | None:
     curve = close.table("loss_distribution")
-    if not curve or figures["skewness"] is None:
+    if not curve or figures.skewness is None:
         return None
     methods = [
         key
         for key in METHODS
-        if figures["by_method"][key] is not None and (key != "pearson" or figures["method"] == "pearson")
+        if figures.by_method[key] is not None and (key != "pearson" or figures.method == "pearson")
     ]
-    amounts = ", ".join(f"{METHODS[key]} {close.amount(figures['by_method'][key])}" for key in methods)
-    note = (
-        f"A method's safety reserve is where its curve falls to {RATE(1 - figures['level'])}. The scale is logarithmic."
-    )
-    if "bruns" in methods and any(point["bruns"] > 1 + (1 - figures["level"]) / 10 for point in curve):
+    amounts = ", ".join(f"{METHODS[key]} {close.amount(figures.by_method[key])}" for key in methods)
+    note = f"A method's safety reserve is where its curve falls to {RATE(1 - figures.level)}. The scale is logarithmic."
+    if "bruns" in methods and any(point["bruns"] > 1 + (1 - figures.level) / 10 for point in curve):
         note += " The Bruns series falls below 0 in places, so it is no true distribution for this fund."
     return Chart(
         "Loss distribution",
-        f"The chance that the loss exceeds an amount. It falls to {RATE(1 - figures['level'])} at: {amounts}.",
+        f"The chance that the loss exceeds an amount. It falls to {RATE(1 - figures.level)} at: {amounts}.",
         partial(_draw_distribution, curve, methods, figures, close.amount),
         note,
     )
 
 
-def _draw_distribution(curve: Sequence[Row], methods: Sequence[str], figures: Row, amount: Number, axes: Axes) -> None:
-    tail, reserve = 1 - figures["level"], figures["reserve"]
+def _draw_distribution(
+    curve: Sequence[Row], methods: Sequence[str], figures: Safety, amount: Number, axes: Axes
+) -> None:
+    tail, reserve = 1 - figures.level, figures.reserve
     losses = [point["loss"] for point in curve]
     for key in methods:
         colour, dashes = _LINES[key]
         # Bruns's series can pass 1, and any curve can reach it: the line then leaves the chart at the bottom.
         beyond = np.maximum(1 - np.array([point[key] for point in curve], float), tail / 1000)
-        width = 2 if key == figures["method"] else 1.3
+        width = 2 if key == figures.method else 1.3
         axes.plot(losses, beyond, color=colour, linestyle=dashes, linewidth=width, label=METHODS[key])
     axes.axhline(tail, color=INK, linewidth=0.6)
     axes.axvline(reserve, color=INK, linewidth=0.6)
@@ -81,17 +83,17 @@ def _draw_distribution(curve: Sequence[Row], methods: Sequence[str], figures: Ro
     legend(axes)
 
 
-def size_chart(close: Close, figures: Row) -> Chart | None:
-    sizes = figures["by_size"]
-    measures = (
-        (f"Percent of {premium_base(figures)}", [row["loading_percent"] for row in sizes]),
-        ("Per mille of sum insured", [row["loading_per_mille"] for row in sizes]),
-        ("Annual loading a policy", [row["annual_loading"] / row["policies"] for row in sizes]),
+def size_chart(close: Close, figures: Safety) -> Chart | None:
+    sizes = figures.by_size
+    measures: tuple[tuple[str, list[Any]], ...] = (
+        (f"Percent of {premium_base(figures)}", [row.loading_percent for row in sizes]),
+        ("Per mille of sum insured", [row.loading_per_mille for row in sizes]),
+        ("Annual loading a policy", [row.annual_loading / row.policies for row in sizes]),
     )
     if len(sizes) < 2:
         return None
     unit, loadings = next(measure for measure in measures if None not in measure[1])
-    policies, own = [row["policies"] for row in sizes], own_size(close, sizes)
+    policies, own = [row.policies for row in sizes], own_size(close, sizes)
 
     def draw(axes: Axes) -> None:
         axes.plot(policies, loadings, "o-", color=BLUE, label="Like portfolios")

@@ -6,18 +6,19 @@ from lifeclose.report.blocks import Chart, Column, Row, Section, Table
 from lifeclose.report.drawing import AMBER, LIGHT_BLUE, MOST_BARS, MUTED, amount_axis, labelled_bars
 from lifeclose.report.formats import SHARE, Number
 from lifeclose.report.reported_run import Close
+from lifeclose.summary.totals import ShockTerms
 
 _POINTS, _FACTOR = Number(4, signed=True, trim=True), Number(6, trim=True)
 
 
 def sensitivities(close: Close) -> Section | None:
-    changes, reserve = close.summary["sensitivities"], close.summary["reserve"]
-    if not changes:
+    changes, shocks, reserve = close.summary.sensitivities, close.summary.shocks, close.summary.balance_reserve
+    if not changes or not shocks:
         return None
-    rows = [
+    rows: list[Row] = [
         {
             "name": name,
-            "shock": _in_words(close.summary["shocks"][name]),
+            "shock": _in_words(shocks[name]),
             "change": change,
             "share": None if close.amount.is_zero(reserve) else change / abs(reserve),
             "reserve": reserve + change,
@@ -59,10 +60,10 @@ def sensitivities(close: Close) -> Section | None:
     )
 
 
-def _in_words(shock: Row) -> str:
+def _in_words(shock: ShockTerms) -> str:
     parts = []
-    if points := 100 * shock["interest"]:
+    if points := 100 * shock.interest:
         parts.append(f"interest {_POINTS(points)} {'point' if abs(points) == 1 else 'points'}")
-    if shock["mortality"] != 1:
-        parts.append(f"death rates × {_FACTOR(shock['mortality'])}")
+    if shock.mortality != 1:
+        parts.append(f"death rates × {_FACTOR(shock.mortality)}")
     return ", ".join(parts) or "none"

@@ -7,10 +7,11 @@ import pyarrow as pa
 
 from lifeclose.database import Connection, records, registered, run
 from lifeclose.intake.settings import Config
+from lifeclose.summary.grouped import Grouped, NotGrouped
 
 
-def reconcile(connection: Connection, config: Config) -> dict[str, Any]:
-    """Create `groups`, `group_total`, `ungrouped` and `booked_differences`; return the summary's part."""
+def reconcile(connection: Connection, config: Config) -> Grouped:
+    """Create `groups`, `group_total`, `ungrouped` and `booked_differences`."""
     checks, rule = config.checks, config.grouping.mean_age
     run(
         connection,
@@ -33,19 +34,14 @@ def reconcile(connection: Connection, config: Config) -> dict[str, Any]:
     failures = [f"{g['label']}: {_diagnosis(g, rule)}" for g in failing if g["method"] != "lidstone"]
     failures += [f"All groups together: {total_diagnosis}"] if total_diagnosis else []
     compared = total["individual_ok"] is not None
-    return {
-        "reserve": total["reserve"],
-        "individual": total["individual"],
-        "deviation": total["difference"] / total["individual"] if total["individual"] else (0.0 if compared else None),
-        "coverage": total["coverage"],
-        "within_tolerance": False if failures else (True if compared else None),
-        "mean_age": rule,
-        "one_age_reserve": total["one_age_reserve"],
-        "booked": total["booked"],
-        "carried": total["carried"],
-        "not_grouped": records(connection.execute("SELECT * FROM ungrouped")),
-        "failures": failures,
-    }
+    return Grouped(
+        **{name: total[name] for name in ("reserve", "individual", "coverage", "one_age_reserve", "booked", "carried")},
+        deviation=total["difference"] / total["individual"] if total["individual"] else (0.0 if compared else None),
+        within_tolerance=False if failures else (True if compared else None),
+        mean_age=rule,
+        not_grouped=[NotGrouped(**rows) for rows in records(connection.execute("FROM ungrouped"))],
+        failures=failures,
+    )
 
 
 def _diagnosis(group: Mapping[str, Any], rule: str) -> str | None:

@@ -1,0 +1,26 @@
+"""How the group reserves compare with the individual and the booked ones."""
+
+from typing import Annotated
+
+from lifeclose.summary.part import Part
+
+
+class NotGrouped(Part):
+    reason: Annotated[str, "in words"]
+    rows: Annotated[int, "their number"]
+    policies: Annotated[float | None, "the sum of their counts"]
+    reserve: Annotated[float | None, "their individual reserves"]
+
+
+class Grouped(Part):
+    reserve: Annotated[float | None, "the sum of the group reserves"]
+    individual: Annotated[float | None, "the individual reserves of the same policies"]
+    deviation: Annotated[float | None, "their difference, as a share of `individual`"]
+    coverage: Annotated[float | None, "the share of the reserves, in absolute value, that is grouped"]
+    within_tolerance: Annotated[bool | None, "null where nothing was compared"]
+    mean_age: Annotated[str, "the rule for Jecklin's cohorts"]
+    one_age_reserve: Annotated[float | None, "`reserve`, with one mean age a cohort"]
+    booked: Annotated[float | None, "the sum of the file's booked reserves"]
+    carried: Annotated[float | None, "the individual reserves of what is not grouped"]
+    not_grouped: Annotated[list[NotGrouped], "by reason"]
+    failures: Annotated[list[str], "a diagnosis for each group that is out of tolerance, and for the total"]

@@ -1,0 +1,41 @@
+"""What a report prints of the audit trail."""
+
+import datetime as dt
+from typing import NamedTuple
+
+from pydantic import BaseModel, ConfigDict
+
+
+class InputFile(NamedTuple):
+    name: str
+    sha256: str
+    bytes: int
+
+
+class CheckedRun(NamedTuple):
+    run_id: str
+    valuation_date: str | None
+    command: str
+    passed: int
+    warned: int
+    failed: int
+
+
+class RunFacts(BaseModel):
+    """`chain_head` is the ledger's before the run, and `restates` the run that it supersedes."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    run_id: str
+    command: str
+    started: dt.datetime
+    user: str
+    host: str
+    versions: dict[str, str]
+    inputs: list[InputFile]
+    chain_head: str
+    previous_run: str | None = None
+    restates: str | None = None
+    restate_reason: str | None = None
+    problems: list[str] = []
+    check_trend: list[CheckedRun] = []

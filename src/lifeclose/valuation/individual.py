@@ -1,0 +1,50 @@
+"""The engine's pass over the portfolio, which gives each row's figures and the fund's sums at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from lifeclose.actuarial.engine import Request, Shock
+from lifeclose.actuarial.fund import FundSums, Horizon
+from lifeclose.database import Connection
+from lifeclose.intake.setup import Setup
+from lifeclose.summary.totals import Sensitivities, ShockTerms
+from lifeclose.valuation.partitions import Mapper, append_rows, value_partitions
+from lifeclose.valuation.spool import RiskSpool
+
+
+@dataclass(frozen=True)
+class Reserves:
+    """What the pass gives beside the table `results`. `risks` may be on disk, and must be closed."""
+
+    fund: FundSums
+    risks: RiskSpool
+    sensitivities: Sensitivities
+
+
+def rows_only(setup: Setup) -> Request:
+    """The request for each row's figures, and none of the fund's."""
+    return Request(list(setup.products.values()), list(setup.bases.values()))
+
+
+def value_individually(
+    connection: Connection, setup: Setup, mapper: Mapper, on_rows: Callable[[int], None]
+) -> Reserves:
+    """Create `results`. `on_rows` is told how many rows are done."""
+    safety = setup.config.safety
+    years = None if safety.horizon == "runoff" else int(safety.horizon)
+    horizon = Horizon(years, 1) if safety.is_closed else Horizon(1, years or 1)
+    shocks = {name: Shock(shock.interest, shock.mortality) for name, shock in setup.config.sensitivities.items()}
+    request = replace(
+        rows_only(setup), horizon=horizon._replace(mortality_uncertainty=safety.mortality_uncertainty), shocks=shocks
+    )
+    fund, risks, changes, rows_done = FundSums(), RiskSpool(), dict.fromkeys(shocks, 0.0), 0
+    for rows, values in value_partitions(connection, "policies", request, mapper):
+        assert values.fund is not None
+        append_rows(connection, "results", rows, first=not rows_done)
+        fund.merge(values.fund)
+        risks.extend(values.fund.risks)
+        changes = {name: change + values.sensitivities[name] for name, change in changes.items()}
+        rows_done += len(rows)
+        on_rows(rows_done)
+    terms = {name: ShockTerms(**shock._asdict()) for name, shock in shocks.items()}
+    return Reserves(fund, risks, Sensitivities(sensitivities=changes, shocks=terms))
