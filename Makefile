@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 TYPED ?= build/typed
 
-.PHONY: demo test lint types bench
+.PHONY: demo test lint types keys bench
 
 demo: $(VENV)/.installed
 	$(BIN)/lifeclose demo
@@ -20,6 +20,9 @@ types: $(VENV)/.installed
 	rm -rf $(TYPED)/lifeclose && mkdir -p $(TYPED)
 	cp -Rp src/lifeclose $(TYPED)/ && cp -Rp audit cli data expectations flows sql tasks $(TYPED)/lifeclose/
 	$(BIN)/mypy --cache-dir $(TYPED)/cache $(TYPED)/lifeclose
+
+keys: $(VENV)/.installed
+	PYTHONPATH=tests $(BIN)/python tests/summary/test_key_list.py
 
 bench: $(VENV)/.installed
 	$(BIN)/pip install --quiet -c constraints.txt -e ".[bench]"

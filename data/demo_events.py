@@ -6,7 +6,6 @@ from collections import defaultdict
 import numpy as np
 
 from lifeclose.actuarial.basis import BySex
-from lifeclose.actuarial.product import Kind
 from lifeclose.data.demo_business import DAYS_A_YEAR, Life, Policy, Sales
 from lifeclose.intake.setup import Setup
 
@@ -50,7 +49,7 @@ class Events:
         for life in policy.lives:
             life.alive = life.alive and not self._happens("death", exposure * _rate(mortality, life, year))
         survivors = sum(life.alive << k for k, life in enumerate(policy.lives))
-        can_lapse = product.kind not in (Kind.ANNUITY, Kind.PENSION) and all(life.alive for life in policy.lives)
+        can_lapse = not product.needs("annuity") and all(life.alive for life in policy.lives)
         if survivors in product.stop:
             policy.exit_cause, policy.exit_date = "death", day
             if policy.state not in (None, "spouse") and self._happens(

@@ -12,8 +12,8 @@ from great_expectations.expectations.registry import list_registered_expectation
 from lifeclose.errors import InputError, suggest
 from lifeclose.expectations.adapter import quiet
 from lifeclose.expectations.check_result import Severity
+from lifeclose.intake.reader.text_file import TextFile
 from lifeclose.intake.setup import Setup
-from lifeclose.intake.text import decode, read_small_file
 
 PORTFOLIO_TABLES = ("policies", "left_out", "rejected", "raw")
 RESULT_TABLES = ("results", "groups", "runoff", "movement", "experience")
@@ -63,7 +63,7 @@ def read_suites(setup: Setup) -> list[Rule]:
     problems: list[str] = []
     for label in dict.fromkeys(setup.config.checks.suites):
         try:
-            document = _document(decode(read_small_file(setup.files.fetch(label), label), label), label)
+            document = _document(TextFile(setup.files.fetch(label), label).whole(), label)
             name = str(document.get("name") or document.get("expectation_suite_name") or label)
             suite = _unused(name, {*_BUILT_IN_SUITES, *(rule.suite for rule in rules)})
             rules += _rules(document, suite, label)

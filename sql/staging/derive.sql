@@ -25,7 +25,7 @@ timed AS (
     SELECT
         *,
         list_position($basis_names, if(bad_basis, NULL, coalesce(given_basis, p.basis))) - 1 AS basis_no,
-        if(p.is_pension AND NOT bad_state, coalesce(given_state, 'active'), NULL) AS state,
+        if(p.takes_state AND NOT bad_state, coalesce(given_state, 'active'), NULL) AS state,
         months_between(given_issue_date, $tomorrow) / 12 AS duration_by_date,
         coalesce(given_duration_months / 12, given_duration) AS stated_duration,
         coalesce(given_issue_date, months_before($tomorrow, coalesce(given_duration_months, 12 * given_duration)))
@@ -41,7 +41,7 @@ placed AS (
         *,
         coalesce(duration_by_date, stated_duration) AS duration,
         $age_rules[basis_no + 1] AS age_rule,
-        2 * ($cases * basis_no + if(p.is_pension, list_position($states, state) + 4 * p.with_spouse::INTEGER, 0))
+        2 * ($cases * basis_no + if(p.takes_state, list_position($states, state) + 4 * p.with_spouse::INTEGER, 0))
             AS case_no
     FROM timed
 ),
@@ -58,10 +58,10 @@ derived AS (
     SELECT
         *,
         CASE
-            WHEN p.is_pension THEN if(
+            WHEN p.takes_state THEN if(
                 state = 'active', least(greatest(ceil(p.retirement_age - entry_age), 0), given_premium_term), 0
             )
-            WHEN p.is_annuity THEN coalesce(given_premium_term, given_deferment, 0)
+            WHEN p.takes_deferment THEN coalesce(given_premium_term, given_deferment, 0)
             ELSE coalesce(given_premium_term, given_term)
         END AS premium_term,
         -- A general contract without a term ends with its lists. NULL is for life.

@@ -12,28 +12,28 @@ THEN ('product', 'has lists that have run out, so nothing is left to value. If t
 WHEN p.with_lists AND p.benefits_end < 999 AND cover_term IS NULL
 THEN ('premium_term', 'is empty, so premiums are valued for life although the list of benefits ends')
 
-WHEN has_deferment AND NOT p.is_annuity AND read_deferment IS DISTINCT FROM 0
+WHEN has_deferment AND NOT p.takes_deferment AND read_deferment IS DISTINCT FROM 0
 THEN ('deferment', 'is ignored, since only an annuity is deferred')
 
 WHEN has_deferment AND given_deferment = given_term
 THEN ('deferment', 'equals the term, which counts from issue, so no annuity is ever paid')
 
-WHEN has_sum_insured AND given_sum_insured > 0 AND NOT p.pays_sum AND NOT p.with_costs
+WHEN has_sum_insured AND given_sum_insured > 0 AND NOT p.needs_sum_insured AND NOT p.with_costs
 THEN ('sum_insured', 'is not paid, since the annuity has no death_benefit = true')
 
-WHEN p.with_costs_on_sum AND p.pays_annuity AND coalesce(given_sum_insured, 0) = 0
+WHEN p.with_costs_on_sum AND p.needs_annuity AND coalesce(given_sum_insured, 0) = 0
 THEN ('product', 'has the costs alpha or gamma, which come to nothing, since they are shares of a sum insured')
 
-WHEN has_state AND NOT p.is_pension AND read_state IS DISTINCT FROM 'active'
+WHEN has_state AND NOT p.takes_state AND read_state IS DISTINCT FROM 'active'
 THEN ('state', 'is ignored, since the product is no pension')
 
-WHEN has_annuity_frequency AND NOT p.pays_instalments AND coalesce(read_annuity_frequency, 2) > 1
+WHEN has_annuity_frequency AND NOT p.takes_annuity_frequency AND coalesce(read_annuity_frequency, 2) > 1
 THEN ('annuity_frequency', 'is ignored, since the product pays no annuity')
 
-WHEN has_frequency AND given_frequency > 1 AND p.pays_annuity AND premium_term = 0 AND given_annuity_frequency IS NULL
+WHEN has_frequency AND given_frequency > 1 AND p.needs_annuity AND premium_term = 0 AND given_annuity_frequency IS NULL
 THEN ('frequency', 'is for premiums, and none is payable. The annuity is valued as yearly; set annuity_frequency')
 
-WHEN p.is_pension AND given_premium_term > premium_term
+WHEN p.takes_state AND given_premium_term > premium_term
 THEN ('premium_term', 'is cut short, since only active members pay, and only until the retirement age')
 
 WHEN has_net_premium AND given_net_premium > 0 AND premium_term = 0

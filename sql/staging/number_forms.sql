@@ -20,12 +20,7 @@ CREATE OR REPLACE TEMP MACRO bare_number(text) AS if(
     regexp_replace(regexp_replace(without_currency(text), '(\d[.,])-+$', '\100'), '^\((.*)\)$|^(.*\d)-$', '-\1\2')
 );
 
--- Thousands must stand in groups of three, or in India's groups of two before the last three.
-CREATE OR REPLACE TEMP MACRO fits_mark(bare, mark) AS regexp_full_match(bare, if(
-    mark = '.',
-    '[+-]?((\d+|[1-9]\d{0,2}((,\d{3})+|(,\d\d)+,\d{3}|( \d{3})+|(''\d{3})+))(\.\d*)?|\.\d+)([eE][+-]?\d+)?',
-    '[+-]?((\d+|[1-9]\d{0,2}((\.\d{3})+|( \d{3})+|(''\d{3})+))(,\d*)?|,\d+)([eE][+-]?\d+)?'
-));
+CREATE OR REPLACE TEMP MACRO fits_mark(bare, mark) AS regexp_full_match(bare, if(mark = '.', @point, @comma));
 
 CREATE OR REPLACE TEMP MACRO read_number(text, mark) AS CASE
     WHEN regexp_full_match(text, '\d+') THEN try_cast(text AS DOUBLE)

@@ -42,16 +42,16 @@ THEN ('premium_term', format('is longer than the term of {:g} years', given_term
 WHEN given_deferment > given_term
 THEN ('deferment', format('is longer than the term of {:g} years, which counts from issue', given_term))
 
-WHEN p.pays_sum AND given_sum_insured IS NULL
-THEN ('sum_insured', 'is needed for the kind ' || p.kind || if(p.is_annuity, ' with a death benefit', ''))
+WHEN p.needs_sum_insured AND given_sum_insured IS NULL
+THEN ('sum_insured', 'is needed for the kind ' || p.kind || if(p.needs_annuity, ' with a death benefit', ''))
 
-WHEN p.pays_annuity AND given_annuity IS NULL
+WHEN p.needs_annuity AND given_annuity IS NULL
 THEN ('annuity', 'is needed for the kind ' || p.kind)
 
-WHEN has_annuity AND given_annuity > 0 AND NOT p.pays_annuity
+WHEN has_annuity AND given_annuity > 0 AND NOT p.needs_annuity
 THEN ('annuity', 'would not be valued, since the kind ' || p.kind || ' pays none. Give it a row of its own')
 
-WHEN has_sum_insured AND given_sum_insured > 0 AND p.is_pension
+WHEN has_sum_insured AND given_sum_insured > 0 AND p.takes_state
 THEN ('sum_insured', 'would not be valued, since a pension pays no sum. Give it a row of its own')
 
 WHEN count > 1 AND count * greatest(given_sum_insured, given_annuity, given_net_premium) > $max_amount

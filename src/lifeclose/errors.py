@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_LONGEST_LIST = 12
+
 
 class InputError(ValueError):
     """The input, config or workspace cannot be used.
@@ -24,3 +26,11 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if nearest := get_close_matches(word.lower(), names, n=1):
         return f'Did you mean "{nearest[0]}"?'
     return f"Known: {', '.join(names)}." if names else "None is defined."
+
+
+def listing(opening: str, choices: Iterable[str]) -> InputError:
+    """A refusal that shows each setting that would settle the matter."""
+    lines = list(choices)
+    if len(lines) > _LONGEST_LIST:
+        lines[_LONGEST_LIST - 2 : -1] = [f"... and {len(lines) - _LONGEST_LIST + 1} more, up to"]
+    return InputError("\n  ".join([opening, *(line[:200] for line in lines)]))

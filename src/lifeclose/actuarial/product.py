@@ -1,21 +1,35 @@
 """A product: a kind of contract with the settings that all its policies share."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from lifeclose.actuarial.arrays import Array
 
+if TYPE_CHECKING:
+    from lifeclose.actuarial.basis import Basis
+    from lifeclose.actuarial.chain import Contract
+    from lifeclose.actuarial.policies import Policies
 
-class Kind(StrEnum):
-    ENDOWMENT = "endowment"
-    TERM = "term"
-    PURE_ENDOWMENT = "pure_endowment"
-    WHOLE_LIFE = "whole_life"
-    ANNUITY = "annuity"
-    PENSION = "pension"
-    GENERAL = "general"
+
+@dataclass(frozen=True)
+class Kind:
+    """All that is known of a kind of contract outside the group side. Each stands in a file of `contracts/`.
+
+    `needs` and `allows` are columns, beyond those that every row has. `keys` are those of a product that only
+    some kinds take, and `needed_keys` says what to do where one of them is missing.
+    """
+
+    name: str
+    payments: Callable[["Product", "Basis", "Policies", int], "Contract"] = field(compare=False)
+    needs: tuple[str, ...]
+    allows: tuple[str, ...] = ()
+    keys: tuple[str, ...] = ()
+    needed_keys: Mapping[str, str] = field(default_factory=dict, compare=False)
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class MemberState(StrEnum):
@@ -66,6 +80,17 @@ class Product:
     spouse_ratio: float = 0.0
     benefits: Mapping[int, Array] = field(default_factory=dict)
     premiums: Mapping[int, Array] = field(default_factory=dict)
+
+    def needs(self, column: str) -> bool:
+        return column in self.kind.needs or (column == "sum_insured" and self.death_benefit)
+
+    def takes(self, column: str) -> bool:
+        return self.needs(column) or column in self.kind.allows
+
+    @property
+    def has_members(self) -> bool:
+        """Whether its rows are a pension fund's, each in a `MemberState`."""
+        return self.takes("state")
 
     @property
     def running_sets(self) -> list[int]:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 
-from lifeclose.actuarial.product import Kind, Product
+from lifeclose.actuarial.product import Product
 from lifeclose.intake.bases import TABLE_ROLES
 from lifeclose.intake.settings import Config
 
@@ -78,7 +78,7 @@ def _idle_settings(config: Config, products: Mapping[str, Product]) -> Iterator[
     yield from (
         f"[tables.{name}] has no effect, since no basis names it." for name in config.tables if name not in named
     )
-    if all(product.kind is not Kind.PENSION for product in products.values()):
+    if all(not product.has_members for product in products.values()):
         for name, basis in config.bases.items():
             if keys := [key for key in _PENSIONS_ONLY if getattr(basis, key)]:
                 yield f"[bases.{name}] {', '.join(keys)}: this has no effect, since no product is a pension."

@@ -11,8 +11,8 @@ from pydantic_core import ErrorDetails
 
 from lifeclose.errors import InputError, suggest
 from lifeclose.intake.files import readable
+from lifeclose.intake.reader.text_file import TextFile
 from lifeclose.intake.settings import Config
-from lifeclose.intake.text import decode, marked_encoding, read_small_file
 
 _AS_A_FRACTION = "Write a rate as a fraction: 2.5% is 0.025."
 _PORTFOLIO_SUFFIXES = (".csv", ".xlsx", ".xls", ".parquet", ".pro", ".rpt")
@@ -39,25 +39,23 @@ def read_config(source: Path | Mapping[str, Any], label: str | None = None) -> C
                 f"{label}: this looks like a portfolio, and the config is wanted here. "
                 f"To write one: lifeclose init DIR --from {label}"
             )
-        content = _parse(_text(read_small_file(readable(source), label), label), label)
+        content = _parse(_text(TextFile(readable(source), label), label), label)
     try:
         return Config.model_validate(content)
     except ValidationError as error:
         raise InputError(f"{label}, {_describe(problem)}" for problem in error.errors()) from None
 
 
-def _text(content: bytes, label: str) -> str:
-    text = decode(content, label)
-    is_cp1252 = marked_encoding(content) is None and len(text) == len(content)
+def _text(file: TextFile, label: str) -> str:
+    text, content = file.whole(), file.path.read_bytes()
     # Western text has few accents in a row, and no "Ã" before a sign as misread UTF-8 has.
-    if is_cp1252 and (garbled := re.search(rb"\xc3[\x80-\xbf]|[\x80-\xff]{4}", content)):
+    if file.is_guess and (garbled := re.search(rb"\xc3[\x80-\xbf]|[\x80-\xff]{4}", content)):
         line = content.count(b"\n", 0, garbled.start()) + 1
         raise InputError(f"{label}, line {line}: the text is in an unknown or mixed encoding. Save it as UTF-8.")
     return text
 
 
 def _parse(text: str, label: str) -> dict[str, Any]:
-    text = re.sub(r"\r+\n?", "\n", text).rstrip("\x1a")
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -7,8 +7,8 @@ import numpy as np
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.product import survivor_label
 from lifeclose.errors import InputError
-from lifeclose.intake.tables.notation import SIGNS, as_text, is_number, number_in, sign_of
-from lifeclose.intake.tables.sheets import Row, Sheet, read_content, text_sheet, workbook_sheets
+from lifeclose.intake.reader.notation import SIGNS, as_text, is_number, number_in, sign_of
+from lifeclose.intake.reader.small_file import Row, Sheet, read_sheets
 from lifeclose.limits import MAX_AMOUNT, MAX_YEARS
 
 
@@ -46,9 +46,8 @@ def _headings(row: Row) -> list[str]:
 
 def _find_list(path: Path, label: str) -> tuple[Sheet, Row, list[Row]]:
     """The header is the first row with a cell "t". Rows below it that hold no number are notes."""
-    text = read_content(path, label, None)
     found = []
-    for sheet in workbook_sheets(path, label, None) if text is None else [text_sheet(text, label)]:
+    for sheet in read_sheets(path, label):
         start = next((n for n, row in enumerate(sheet.rows) if "t" in _headings(row)), len(sheet.rows))
         if rows := [row for row in sheet.rows[start + 1 :] if any(map(is_number, row.cells))]:
             found.append((sheet, sheet.rows[start], rows))

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from lifeclose.actuarial.contracts import KINDS, PLAIN_KINDS
 from lifeclose.actuarial.product import Costs, Kind, Lottery, Product
 from lifeclose.errors import InputError, suggest
 from lifeclose.intake.files import InputFiles
@@ -9,16 +10,6 @@ from lifeclose.intake.lists import read_list
 from lifeclose.intake.settings import Config
 from lifeclose.intake.settings.business import ProductSettings
 
-_NEED_AN_ENTRY = (Kind.PENSION, Kind.GENERAL)
-_ONLY_FOR = {
-    "death_benefit": Kind.ANNUITY,
-    "lottery": Kind.ENDOWMENT,
-    "retirement_age": Kind.PENSION,
-    "disability_ratio": Kind.PENSION,
-    "spouse_ratio": Kind.PENSION,
-    "benefits": Kind.GENERAL,
-    "premiums": Kind.GENERAL,
-}
 _STOP_FORMS = '"first_death", "last_death", { death = 2 } or { sets = [[1, 2], [3]] }'
 
 
@@ -33,16 +24,15 @@ def build_products(config: Config, files: InputFiles) -> dict[str, Product]:
     if problems:
         raise InputError(problems)
     only_basis = next(iter(config.bases)) if len(config.bases) == 1 else None
-    for kind in Kind:
-        if kind not in _NEED_AN_ENTRY:
-            products.setdefault(kind.value, Product(kind.value, kind, only_basis))
+    for kind in PLAIN_KINDS:
+        products.setdefault(kind.name, Product(kind.name, kind, only_basis))
     return products
 
 
 def _product(name: str, settings: ProductSettings, config: Config, files: InputFiles) -> Product:
-    if settings.kind is None and name not in list(Kind):
-        raise InputError(f"kind is needed: one of {', '.join(Kind)}.")
-    kind = settings.kind or Kind(name)
+    if settings.kind is None and name not in KINDS:
+        raise InputError(f"kind is needed: one of {', '.join(KINDS)}.")
+    kind = KINDS[settings.kind or name]
     basis = settings.basis or (next(iter(config.bases)) if len(config.bases) == 1 else None)
     if problems := _conflicts(kind, basis, settings, config):
         raise InputError(problems)
@@ -74,27 +64,21 @@ def _product(name: str, settings: ProductSettings, config: Config, files: InputF
 
 
 def _conflicts(kind: Kind, basis: str | None, settings: ProductSettings, config: Config) -> list[str]:
-    problems = [
-        f'{key} is only for kind = "{owner}".'
-        for key, owner in _ONLY_FOR.items()
-        if kind is not owner and getattr(settings, key) != ProductSettings.model_fields[key].default
-    ]
+    stated = [key for key, value in settings if value != ProductSettings.model_fields[key].default]
+    problems = [advice for key, advice in kind.needed_keys.items() if key not in stated]
+    for key in stated:
+        owners = [f'"{other}"' for other in KINDS.values() if key in other.keys]
+        if owners and key not in kind.keys:
+            problems.append(f"{key} is only for kind = {' or '.join(owners)}.")
     if basis is not None and basis not in config.bases:
         problems.append(f'there is no basis "{basis}". {suggest(basis, config.bases)}')
     if settings.costs and settings.loading is not None:
         problems.append("costs and loading are two ways to the gross premium. Keep one.")
-    if kind is Kind.GENERAL and not settings.benefits:
-        problems.append("a general contract needs benefits, the name of its list.")
     if settings.premiums and settings.premium_per_survivor:
         problems.append("premiums and premium_per_survivor both set the premiums. Keep one.")
-    if kind is Kind.PENSION:
-        if settings.retirement_age is None:
-            problems.append("a pension needs retirement_age.")
-        if settings.lives != 1:
-            problems.append("a pension is on one life; its spouse comes from the basis.")
-        candidates = [config.bases[basis]] if basis in config.bases else list(config.bases.values())
-        if settings.spouse_ratio and all(candidate.married is None for candidate in candidates):
-            problems.append("spouse_ratio needs a married rate. Set married in its basis, such as 0.8.")
+    candidates = [config.bases[basis]] if basis in config.bases else list(config.bases.values())
+    if settings.spouse_ratio and all(candidate.married is None for candidate in candidates):
+        problems.append("spouse_ratio needs a married rate. Set married in its basis, such as 0.8.")
     return problems
 
 

@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from lifeclose.actuarial.basis import Basis
-from lifeclose.actuarial.product import Kind, Product
+from lifeclose.actuarial.product import Product
 from lifeclose.errors import InputError
 from lifeclose.intake.bases import build_bases
 from lifeclose.intake.cautions import config_cautions
@@ -88,7 +88,7 @@ def build_setup(config: Config, files: InputFiles, date: dt.date | None = None) 
 def _excess_rates(bases: Iterable[Basis], products: Iterable[Product], year: int) -> Iterator[str]:
     """Dependent rates are shares of the same members, so before retirement they cannot sum above 1."""
     for basis, product in itertools.product(bases, products):
-        if not (basis.dependent_rates and product.kind is Kind.PENSION):
+        if not (basis.dependent_rates and product.has_members):
             continue
         entry_age = np.arange(product.retirement_age)
         age = entry_age[:, None] + entry_age

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.contracts.lottery import auxiliary_rate, valuation_rate
 from lifeclose.actuarial.decrements import Decrement
-from lifeclose.actuarial.product import Kind, Product, survivor_label
+from lifeclose.actuarial.product import Product, survivor_label
 from lifeclose.intake.setup import Setup
 from lifeclose.summary.business import BasisTerms, Conventions, Grouping, LotteryTerms, ProductTerms, Tolerances
 
@@ -57,9 +57,9 @@ def describe_basis(basis: Basis, *, pensions: bool) -> BasisTerms:
 
 def describe_product(product: Product, bases: Collection[Basis], extra_premium: float | None = None) -> ProductTerms:
     """`bases` are those on which it has policies, and `extra_premium` is what its lottery adds to theirs."""
-    is_pension, lottery = product.kind is Kind.PENSION, product.lottery
+    is_pension, lottery = product.has_members, product.lottery
     return ProductTerms(
-        kind=product.kind.value,
+        kind=product.kind.name,
         lives=product.lives,
         bases=[basis.name for basis in bases],
         ends_with_survivors=[survivor_label(alive) for alive in sorted(product.stop)] if product.lives > 1 else None,

@@ -8,7 +8,6 @@ from typing import Any
 from lifeclose.actuarial.costs import COST_COLUMNS
 from lifeclose.actuarial.engine import VARIANCE_COLUMNS
 from lifeclose.database import Connection, quote_name, quote_text
-from lifeclose.summary.part import plain
 from lifeclose.valuation.portfolio_totals import SPLIT_COLUMNS
 
 _POLICY_FACTS = ("policy_id", "product", "basis", "count", "entry_age", "duration")
@@ -31,9 +30,6 @@ FILES: dict[str, tuple[str, tuple[str, ...] | None]] = {
     "movement": ("movement", None),
     "experience": ("experience", None),
 }
-
-
-without_nan = plain
 
 
 def file_query(connection: Connection, file: str, *, for_spreadsheets: bool = False) -> str | None:

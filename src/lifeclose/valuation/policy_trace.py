@@ -9,7 +9,6 @@ from lifeclose.actuarial.cells import Layout
 from lifeclose.actuarial.engine import Request, value_policies
 from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.pricing import Holding, Priced
-from lifeclose.actuarial.product import Kind
 from lifeclose.actuarial.recursion import roll_forward
 from lifeclose.database import Connection, records, run, table_names
 from lifeclose.errors import InputError
@@ -61,7 +60,7 @@ def _valued(setup: Setup, policy: Policies) -> dict[str, Any]:
     annuity = float(priced.premium_leg.values[0][0, 0])
     return {
         "product": {"name": product.name, **describe_product(product, [basis]).plain()},
-        "basis": describe_basis(basis, pensions=product.kind is Kind.PENSION),
+        "basis": describe_basis(basis, pensions=product.has_members),
         "conventions": CONVENTIONS,
         "discount": priced.chain.discount,
         "premium": {

@@ -8,7 +8,6 @@ import pyarrow as pa
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.engine import VARIANCE_COLUMNS
 from lifeclose.actuarial.fund import FundSums
-from lifeclose.actuarial.product import Kind
 from lifeclose.actuarial.runoff import EXITS, ROWS
 from lifeclose.database import Connection, records, run
 from lifeclose.intake.setup import Setup
@@ -34,7 +33,7 @@ def portfolio_totals(connection: Connection, setup: Setup, fund: FundSums) -> Po
         terms = describe_product(product, bases, fund.extra_premiums.get(product.name))
         return ProductTotals(**sums, **dict(terms), by_cause=_by_cause(fund, product.name))
 
-    with_pensions = {basis for product, basis in pairs if product.kind is Kind.PENSION}
+    with_pensions = {basis for product, basis in pairs if product.has_members}
     in_use = [basis for basis in setup.bases.values() if any(basis is other for _, other in pairs)]
     return PortfolioTotals(
         **whole,

@@ -2,9 +2,9 @@
 
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.chain import Contract, Leg
-from lifeclose.actuarial.contracts.lives import survivor_chain
+from lifeclose.actuarial.contracts.lives import SEVERAL_LIVES, survivor_chain
 from lifeclose.actuarial.policies import Policies, policy_years
-from lifeclose.actuarial.product import Product
+from lifeclose.actuarial.product import Kind, Product
 
 
 def annuity(product: Product, basis: Basis, cells: Policies, years: int) -> Contract:
@@ -15,3 +15,8 @@ def annuity(product: Product, basis: Basis, cells: Policies, years: int) -> Cont
     if product.death_benefit:
         benefits["sum_insured"] = Leg(on_move=lives.on_stop())
     return lives.contract(benefits)
+
+
+ANNUITY = Kind(
+    "annuity", annuity, ("annuity",), ("term", "deferment", "annuity_frequency"), (*SEVERAL_LIVES, "death_benefit")
+)

@@ -7,9 +7,9 @@ import numpy as np
 from lifeclose.actuarial.arrays import Array, Flags, Integers
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.chain import Amounts, Contract, Leg
-from lifeclose.actuarial.contracts.lives import survivor_chain
+from lifeclose.actuarial.contracts.lives import SEVERAL_LIVES, survivor_chain
 from lifeclose.actuarial.policies import Policies, policy_years
-from lifeclose.actuarial.product import Product
+from lifeclose.actuarial.product import Kind, Product
 
 
 def general(product: Product, basis: Basis, cells: Policies, years: int) -> Contract:
@@ -36,3 +36,13 @@ def general(product: Product, basis: Basis, cells: Policies, years: int) -> Cont
 
 def _row(amounts: Array, t: Integers) -> Array:
     return amounts[np.minimum(t, len(amounts) - 1)]
+
+
+GENERAL = Kind(
+    "general",
+    general,
+    needs=("sum_insured",),
+    allows=("term", "annuity_frequency"),
+    keys=(*SEVERAL_LIVES, "benefits", "premiums"),
+    needed_keys={"benefits": "a general contract needs benefits, the name of its list."},
+)

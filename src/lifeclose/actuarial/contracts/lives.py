@@ -12,6 +12,8 @@ from lifeclose.actuarial.chain import Amounts, Cause, Chain, Contract, Leg, Move
 from lifeclose.actuarial.policies import FOR_LIFE, Policies, policy_years
 from lifeclose.actuarial.product import Product, survivor_label
 
+SEVERAL_LIVES = ("lives",)
+
 
 @dataclass(frozen=True)
 class Lives:

@@ -6,7 +6,7 @@ from lifeclose.actuarial.arrays import Array, Flags, Integers
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.chain import Amounts, Cause, Chain, Contract, Leg, Move
 from lifeclose.actuarial.policies import Policies, policy_years
-from lifeclose.actuarial.product import MemberState, Product
+from lifeclose.actuarial.product import Kind, MemberState, Product
 
 
 def active_exits(basis: Basis, a: Array, b: Array, c: Array) -> tuple[Array, Array, Array]:
@@ -90,3 +90,13 @@ class _Fund:
                 self.moves[number] = move._replace(probability=move.probability * (1 - married))
                 self.moves.append(move._replace(target=spouse, probability=move.probability * married))
         self.add_pensioner(MemberState.SPOUSE, death, ratio)
+
+
+PENSION = Kind(
+    "pension",
+    pension,
+    needs=("annuity",),
+    allows=("state", "annuity_frequency"),
+    keys=("retirement_age", "disability_ratio", "spouse_ratio"),
+    needed_keys={"retirement_age": "a pension needs retirement_age."},
+)

@@ -1,6 +1,6 @@
 """Portfolio files into typed rows.
 
-A source (`delimited`, `sheets`, `frames`) puts the mapped columns into the view `cells`. `readings`
+A source (`delimited`, `worksheet`, `frames`) puts the mapped columns into the view `cells`. `column_formats`
 decides how each column is written, and `derivation` runs the SQL that types, derives and judges each row.
 """
 

@@ -12,13 +12,15 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from lifeclose.database import Connection, registered, run
+from lifeclose.database import Connection, quote_text, registered, run
 from lifeclose.intake.portfolio.columns import COLUMNS, Type
 from lifeclose.intake.portfolio.dates import DateReader
 from lifeclose.intake.portfolio.decimals import Sighting, decimal_mark
-from lifeclose.intake.portfolio.header_and_rows import Source, long_cell
+from lifeclose.intake.portfolio.header_and_rows import Source
 from lifeclose.intake.portfolio.mapping import ColumnMapping
-from lifeclose.intake.portfolio.words import FAILED_LOOKUPS, tidy
+from lifeclose.intake.portfolio.words import FAILED_LOOKUPS
+from lifeclose.intake.reader.notation import NUMBER_FORMS, tidy
+from lifeclose.intake.reader.records import long_cell
 from lifeclose.intake.settings.input_files import PortfolioSettings
 from lifeclose.limits import MAX_CELL_CHARACTERS
 
@@ -129,7 +131,8 @@ class Survey:
         self._look_up(name, texts, f"coalesce({native}, {value})" if native in self._types else value)
 
     def _survey_unusual_numbers(self, name: str, text: str) -> None:
-        run(self._connection, "staging/number_forms")
+        forms = {"point": quote_text(NUMBER_FORMS["."]), "comma": quote_text(NUMBER_FORMS[","])}
+        run(self._connection, "staging/number_forms", forms)
         found = run(self._connection, "staging/survey_unusual_numbers", {"text": text}).fetchall()
         for fits, rows, line, example, padded, currencies in found:
             if fits.startswith("either"):

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 
 from lifeclose.errors import InputError
-from lifeclose.intake.portfolio.words import tidy
+from lifeclose.intake.reader.notation import tidy
 
 # The first line on which each text stands, by column and text.
 Texts = Mapping[tuple[str, str], int]

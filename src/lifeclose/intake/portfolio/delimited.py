@@ -25,12 +25,11 @@ from lifeclose.intake.portfolio.header_and_rows import (
     find_header,
     load_batches,
 )
-from lifeclose.intake.portfolio.records import Record, split_records
-from lifeclose.intake.portfolio.text_file import TextFile
+from lifeclose.intake.reader.records import DELIMITERS, Record, split_records
+from lifeclose.intake.reader.text_file import TextFile
 from lifeclose.intake.settings.input_files import PortfolioSettings
 from lifeclose.limits import MAX_CELL_CHARACTERS
 
-_DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 _PROPHET_DATES = re.compile(r"^VARIABLE_TYPES.*?,\W?D([dmy]+\W[dmy]+\W[dmy]+)", re.MULTILINE)
 _PROPHET_COUNT = re.compile(r"^NUMLINES\W+(\d{1,12})", re.MULTILINE)
 
@@ -111,8 +110,11 @@ class DelimitedSource(Source):
         return len(self.headers)
 
     def _records(self) -> Iterator[Record]:
+        def are_rows(lines: list[str]) -> bool:
+            return all(line.count(self.delimiter) >= len(self.headers) - 1 for line in lines)
+
         lines = islice(self.file.lines(), self.header_line, None)
-        for record in split_records(lines, self.delimiter, self.label, self.header_line, len(self.headers)):
+        for record in split_records(lines, self.delimiter, self.label, are_rows, self.header_line):
             is_filled = record.fault or "".join(record.fields).strip(" \t\xa0\0\x1a")
             if is_filled and not (self.is_prophet and record.fields[0].startswith(("&", "#"))):
                 yield record
@@ -123,8 +125,8 @@ def open_delimited(path: Path, label: str, settings: PortfolioSettings, wanted: 
     head = file.head(HEADER_SEARCH_ROWS)
     if not "".join(head).strip():
         raise InputError(f"{label}: the file is empty.")
-    delimiters = [_delimiter(settings.delimiter)] if settings.delimiter else list(_DELIMITERS)
-    splits = {delimiter: list(split_records(head, delimiter, label, trial=True)) for delimiter in delimiters}
+    delimiters = [_delimiter(settings.delimiter)] if settings.delimiter else list(DELIMITERS)
+    splits = {delimiter: list(split_records(head, delimiter, label, None)) for delimiter in delimiters}
     found = {d: find_header([record.fields for record in split], wanted) for d, split in splits.items()}
     delimiter = max(found, key=found.__getitem__)
     if not found[delimiter].words:
@@ -144,7 +146,7 @@ def open_delimited(path: Path, label: str, settings: PortfolioSettings, wanted: 
         _read_preamble(source, "".join(head[:first_line]))
     source.decisions.append(
         f"Read as {'Prophet model points' if source.is_prophet else 'text'} in {file.encoding_name}, with "
-        f"{_DELIMITERS.get(delimiter, repr(delimiter))} between fields and the header on line {first_line}."
+        f"{DELIMITERS.get(delimiter, repr(delimiter))} between fields and the header on line {first_line}."
     )
     return source
 
@@ -157,7 +159,7 @@ def _read_preamble(source: DelimitedSource, preamble: str) -> None:
 
 
 def _delimiter(setting: str) -> str:
-    delimiter = {name: sign for sign, name in _DELIMITERS.items()}.get(setting, setting)
+    delimiter = {name: sign for sign, name in DELIMITERS.items()}.get(setting, setting)
     if len(delimiter) != 1 or delimiter in '"\r\n\0':
         raise InputError(f'[portfolio] delimiter = {setting!r}: this must be one character, such as ";".')
     return delimiter

@@ -161,6 +161,6 @@ class Derivation:
         if name not in self._defaults:
             return value
         default = f"$default_{name}::{column.sql_type}"
-        if pays := {"sum_insured": "p.pays_sum", "annuity": "p.pays_annuity"}.get(name):
-            default = f"if({pays}, {default}, NULL)"
+        if name in ("sum_insured", "annuity"):
+            default = f"if(p.needs_{name}, {default}, NULL)"
         return f"if({' OR '.join(f'has_{other}' for other in alternatives(name))}, {value}, {default})"

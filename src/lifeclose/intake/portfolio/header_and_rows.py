@@ -16,10 +16,10 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from lifeclose.database import Connection, registered, run
-from lifeclose.errors import InputError
 from lifeclose.intake.portfolio.columns import COLUMNS
-from lifeclose.intake.portfolio.words import fold
-from lifeclose.limits import MAX_CELL_CHARACTERS, MAX_COLUMNS
+from lifeclose.intake.reader.notation import fold
+from lifeclose.intake.reader.records import check_row_limits
+from lifeclose.limits import MAX_COLUMNS
 
 HEADER_SEARCH_ROWS = 200
 BATCH_ROWS = 100_000
@@ -75,17 +75,6 @@ def find_header(rows: Iterable[Sequence[Any]], wanted: Collection[str]) -> Heade
             found = Header(sum(w in wanted for w in folded), sum(w[:1].isalpha() for w in folded), -position)
             best = max(best, found)
     return best
-
-
-def check_row_limits(cells: Sequence[Any], place: str) -> None:
-    if len(cells) > MAX_COLUMNS:
-        raise InputError(f"{place}: {len(cells):,} columns are past the limit of {MAX_COLUMNS:,} columns.")
-    if any(len(cell) > MAX_CELL_CHARACTERS for cell in cells if isinstance(cell, str)):
-        raise long_cell(place)
-
-
-def long_cell(place: str) -> InputError:
-    return InputError(f"{place}: a cell is past the limit of {MAX_CELL_CHARACTERS:,} characters.")
 
 
 def cell_text(cell: Any) -> str | None:

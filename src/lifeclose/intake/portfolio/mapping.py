@@ -9,7 +9,8 @@ from typing import Any
 
 from lifeclose.errors import InputError, suggest
 from lifeclose.intake.portfolio.columns import COLUMNS, Column, Type, alternatives
-from lifeclose.intake.portfolio.words import Vocabulary, fold, is_empty
+from lifeclose.intake.portfolio.words import Vocabulary, is_empty
+from lifeclose.intake.reader.notation import fold
 from lifeclose.intake.setup import Setup
 
 _ALWAYS_NEEDED = ("product", "birth_date", "issue_date")

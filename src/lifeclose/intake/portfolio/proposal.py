@@ -7,18 +7,18 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from string import Template
 
-from lifeclose.actuarial.product import Kind
+from lifeclose.actuarial.contracts import PLAIN_KINDS
 from lifeclose.database import connect, run
 from lifeclose.intake.portfolio.columns import COLUMNS, Type, alternatives
 from lifeclose.intake.portfolio.header_and_rows import Source
 from lifeclose.intake.portfolio.mapping import listed, missing_facts
-from lifeclose.intake.portfolio.sheets import SheetSource
 from lifeclose.intake.portfolio.sources import open_source
-from lifeclose.intake.portfolio.words import fold, is_empty
+from lifeclose.intake.portfolio.words import is_empty
+from lifeclose.intake.portfolio.worksheet import SheetSource
+from lifeclose.intake.reader.notation import fold
 from lifeclose.intake.settings.input_files import PortfolioSettings
 
 _MOST_CODES = 40
-_PLAIN_KINDS = [kind for kind in Kind if kind not in (Kind.PENSION, Kind.GENERAL)]
 _OFTEN_NEEDED = {
     ("sum_insured", "annuity"): "an amount",
     ("term", "term_months"): "needed but for whole life, annuities for life and pensions",
@@ -106,7 +106,7 @@ def _unknown_words(source: Source, positions: dict[str, int]) -> dict[str, list[
             source.load(connection, worded)
             run(connection, "staging/cells", {"where": "true"})
             for name in worded:
-                known = {fold(word) for word in (_PLAIN_KINDS if name == "product" else COLUMNS[name].words)}
+                known = {fold(word) for word in (map(str, PLAIN_KINDS) if name == "product" else COLUMNS[name].words)}
                 found = run(connection, "staging/survey_texts", {"text": f"cell_{name}::VARCHAR", "where": "true"})
                 words = [text.strip() for text, _ in found.fetchall() if fold(text) not in known and not is_empty(text)]
                 if words:

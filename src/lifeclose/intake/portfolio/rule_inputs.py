@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.basis import AgeRule, Basis, BySex
+from lifeclose.actuarial.contracts import KINDS
 from lifeclose.actuarial.decrements import LOWEST_CLOSING_AGE, Decrement
 from lifeclose.actuarial.policies import FOR_LIFE
-from lifeclose.actuarial.product import Kind, MemberState, Product
+from lifeclose.actuarial.product import MemberState, Product
 from lifeclose.intake.setup import Setup
 
-_NEED_A_TERM = (Kind.ENDOWMENT, Kind.TERM, Kind.PURE_ENDOWMENT)
-_PAY_AN_ANNUITY = (Kind.ANNUITY, Kind.PENSION)
+_BY_KIND = sorted({column for kind in KINDS.values() for column in (*kind.needs, *kind.allows)})
 _NO_AGE = 999.0
 
 
@@ -30,7 +30,7 @@ def facts(setup: Setup) -> dict[str, Any]:
     member's states without a spouse's pension, and the same with one.
     """
     cases: list[tuple[MemberState | None, bool]] = [(None, False)]
-    if any(product.kind is Kind.PENSION for product in setup.products.values()):
+    if any(product.has_members for product in setup.products.values()):
         cases += [(state, with_spouse) for with_spouse in (False, True) for state in MemberState]
     return {
         "product_names": list(setup.products),
@@ -63,21 +63,15 @@ def shared_facts(known: Mapping[str, Any], products: Collection[str | None]) -> 
 
 
 def _product(product: Product) -> dict[str, Any]:
-    kind = product.kind
     return {
-        "kind": str(kind),
+        "kind": product.kind.name,
         "basis": product.basis or "",
         "lives": product.lives,
-        "needs_term": kind in _NEED_A_TERM,
-        "takes_term": kind not in (Kind.WHOLE_LIFE, Kind.PENSION),
-        "pays_sum": kind not in _PAY_AN_ANNUITY or product.death_benefit,
-        "pays_annuity": kind in _PAY_AN_ANNUITY,
-        "pays_instalments": kind in (*_PAY_AN_ANNUITY, Kind.GENERAL),
+        **{f"needs_{column}": product.needs(column) for column in _BY_KIND},
+        **{f"takes_{column}": product.takes(column) for column in _BY_KIND},
         "with_costs": product.costs is not None,
         "with_costs_on_sum": product.costs is not None and product.costs.alpha + product.costs.gamma > 0,
-        "is_annuity": kind is Kind.ANNUITY,
-        "is_pension": kind is Kind.PENSION,
-        "with_lists": kind is Kind.GENERAL,
+        "with_lists": bool(product.benefits),
         "benefits_end": _list_end(product.benefits, 0),
         # A premium is paid at the start of a year of cover.
         "premiums_end": FOR_LIFE if product.premium_per_survivor else _list_end(product.premiums, 1),

@@ -8,10 +8,10 @@ from lifeclose.errors import InputError
 from lifeclose.intake.portfolio.delimited import open_delimited
 from lifeclose.intake.portfolio.frames import open_frame, open_parquet
 from lifeclose.intake.portfolio.header_and_rows import Source
-from lifeclose.intake.portfolio.sheets import open_sheet
-from lifeclose.intake.portfolio.words import fold
+from lifeclose.intake.portfolio.worksheet import open_sheet
+from lifeclose.intake.reader.notation import fold
+from lifeclose.intake.reader.workbook import is_workbook
 from lifeclose.intake.settings.input_files import PortfolioSettings
-from lifeclose.intake.workbook import is_workbook
 
 _NO_TABLES = {b"\x1f\x8b": "a compressed file. Unpack it", b"%PDF": "a PDF. Export the table as CSV or xlsx"}
 

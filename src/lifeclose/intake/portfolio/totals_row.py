@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from lifeclose.database import Connection, records, run
 from lifeclose.intake.portfolio.columns import AMOUNTS, COLUMNS
 from lifeclose.intake.portfolio.mapping import ColumnMapping
-from lifeclose.intake.portfolio.words import is_empty, tidy
+from lifeclose.intake.portfolio.words import is_empty
+from lifeclose.intake.reader.notation import tidy
 
 _LABEL = re.compile(
     r"\W*(?:grand |overall )?(?:totals?|totale|totaux|sum|summen?|gesamt(?:summe|ergebnis|bestand)?|insgesamt|somme)"

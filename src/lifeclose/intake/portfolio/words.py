@@ -1,33 +1,17 @@
 """How headers and codes are compared, and the usual words for our own codes."""
 
-import re
-import unicodedata
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
+from lifeclose.intake.reader.notation import BLANKS, fold, tidy
+
 T = TypeVar("T")
 
-_NUMBER = re.compile(r"[+-]?[0-9]{1,15}(\.[0-9]*)?")
-_EMPTY = {"", "-", "--", "–", "—", ".", "n/a", "na", "n.a.", "null", "(null)", "<null>", "none", "nil"}
-_EMPTY |= {"<na>", "nat", "\\n", "k.a.", "k. a.", "leer", "(leer)", "(blank)", "n/d", "néant"}
 FAILED_LOOKUPS = {"#n/a", "#nv"}
 
 
-def tidy(text: str) -> str:
-    """Without padding, and with one spelling for each letter and digit."""
-    return unicodedata.normalize("NFKC", text).replace("\0", "").strip().casefold()
-
-
-def fold(text: str) -> str:
-    """The same for all spellings that differ only in case, spaces or separators."""
-    text = tidy(text)
-    if _NUMBER.fullmatch(text):
-        return repr(float(text))
-    return "".join(filter(str.isalnum, text)) or text
-
-
 def is_empty(text: str) -> bool:
-    return tidy(text) in _EMPTY or tidy(text) in FAILED_LOOKUPS
+    return tidy(text) in BLANKS or tidy(text) in FAILED_LOOKUPS
 
 
 class Vocabulary:

@@ -5,7 +5,8 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from lifeclose.actuarial.basis import AgeRule
-from lifeclose.actuarial.product import Kind, LotteryMethod
+from lifeclose.actuarial.contracts import KINDS
+from lifeclose.actuarial.product import LotteryMethod
 from lifeclose.intake.settings.value_types import (
     Factor,
     FileName,
@@ -50,7 +51,7 @@ class LotterySettings(Section):
 
 
 class ProductSettings(Section):
-    kind: Kind | None = None
+    kind: Literal[*KINDS] | None = None  # type: ignore[valid-type]
     basis: str | None = None
     lives: Annotated[Whole, Field(ge=1), AfterValidator(_lives_within_limit)] = 1
     stop: Shaped = None

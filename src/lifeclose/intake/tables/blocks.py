@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from lifeclose.errors import InputError
+from lifeclose.intake.reader.notation import age_in, as_text, is_number
+from lifeclose.intake.reader.small_file import Row, Sheet
 from lifeclose.intake.tables.headings import names_age, names_key, year_in
-from lifeclose.intake.tables.notation import age_in, as_text, is_number
-from lifeclose.intake.tables.sheets import Row, Sheet
 from lifeclose.limits import MAX_COLUMNS
 
 _DEEPEST_HEADER = 5

@@ -8,12 +8,12 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from lifeclose.errors import InputError
+from lifeclose.errors import InputError, listing
+from lifeclose.intake.reader.notation import age_in, as_text, is_empty, is_number, number_in
+from lifeclose.intake.reader.small_file import Row
 from lifeclose.intake.tables.blocks import Block, Column
-from lifeclose.intake.tables.figures_by_age import Unit, listing
+from lifeclose.intake.tables.figures_by_age import Unit
 from lifeclose.intake.tables.headings import key_of, names_age, names_key, quantity_in, unit_in
-from lifeclose.intake.tables.notation import age_in, as_text, is_empty, is_number, number_in
-from lifeclose.intake.tables.sheets import Row
 
 _FRACTION = re.compile(r"\d*[.,]\d+\D*$")
 

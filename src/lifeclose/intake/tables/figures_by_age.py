@@ -1,6 +1,5 @@
 """What every layout of table file comes down to: figures by age, and what was noticed on the way."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Literal
@@ -9,8 +8,6 @@ from lifeclose.errors import InputError
 
 ByAge = dict[int, float]  # a blank has no entry
 SelectBy = Literal["entry_age", "attained_age"]
-
-_LONGEST_LIST = 12
 
 
 class Unit(Enum):
@@ -45,14 +42,6 @@ class Figures:
 class Notes:
     decisions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-
-
-def listing(opening: str, choices: Iterable[str]) -> InputError:
-    """A refusal that shows each setting that would pick one table."""
-    lines = list(choices)
-    if len(lines) > _LONGEST_LIST:
-        lines[_LONGEST_LIST - 2 : -1] = [f"... and {len(lines) - _LONGEST_LIST + 1} more, up to"]
-    return InputError("\n  ".join([opening, *(line[:200] for line in lines)]))
 
 
 def overrule(problem: str, holds: str | None, notes: Notes) -> None:

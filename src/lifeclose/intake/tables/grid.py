@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lifeclose.errors import InputError
+from lifeclose.errors import InputError, listing
+from lifeclose.intake.reader.notation import as_text, is_empty, sign_of
+from lifeclose.intake.reader.records import DELIMITERS
+from lifeclose.intake.reader.small_file import Row, Sheet
 from lifeclose.intake.settings.input_files import TableSettings
 from lifeclose.intake.tables import headings
 from lifeclose.intake.tables.blocks import Block, Column, find_blocks
@@ -16,10 +19,8 @@ from lifeclose.intake.tables.column_choice import (
     quantity_of,
     wanted_columns,
 )
-from lifeclose.intake.tables.figures_by_age import ByAge, Figures, Notes, Unit, listing, overrule
-from lifeclose.intake.tables.notation import as_text, is_empty, sign_of
+from lifeclose.intake.tables.figures_by_age import ByAge, Figures, Notes, Unit, overrule
 from lifeclose.intake.tables.parts import choose_part
-from lifeclose.intake.tables.sheets import DELIMITERS, Row, Sheet
 
 
 def grid_figures(sheets: list[Sheet], label: str, settings: TableSettings, notes: Notes, *, scale: bool) -> Figures:
@@ -145,7 +146,7 @@ def _note_layout(block: Block, place: str, decimal: str, notes: Notes) -> None:
     sheet = block.sheet
     layout = [f"ages in {'row' if sheet.is_turned else 'column'} {block.age.index + 1}"]
     if sheet.delimiter:
-        layout += [f"fields divided by {DELIMITERS[sheet.delimiter]}", f'decimal mark "{decimal}"']
+        layout += [f"fields divided by {DELIMITERS.get(sheet.delimiter, 'space')}s", f'decimal mark "{decimal}"']
     notes.decisions.append(f"{place}: {', '.join(layout)}.")
     first = block.rows[0]
     if block.header and not block.age.name and first.at(block.age.index) in ("1", 1.0):

@@ -1,6 +1,6 @@
 """The `part` setting: one of the several tables in a file."""
 
-from lifeclose.intake.tables.figures_by_age import listing
+from lifeclose.errors import listing
 from lifeclose.intake.tables.headings import words_in
 
 

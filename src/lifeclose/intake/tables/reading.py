@@ -7,6 +7,9 @@ import numpy as np
 
 from lifeclose.actuarial.tables import ImprovementScale, RateTable
 from lifeclose.errors import InputError
+from lifeclose.intake.reader.small_file import Sheet, read_sheets
+from lifeclose.intake.reader.text_file import TextFile, require_small
+from lifeclose.intake.reader.workbook import is_workbook
 from lifeclose.intake.settings.input_files import TableSettings
 from lifeclose.intake.tables.figures_by_age import Figures, Notes, Unit, overrule
 from lifeclose.intake.tables.grid import grid_figures
@@ -21,7 +24,6 @@ from lifeclose.intake.tables.rates import (
     unit_of,
 )
 from lifeclose.intake.tables.select import rows_by, select_rows, without_padding
-from lifeclose.intake.tables.sheets import Sheet, read_content, text_sheet, workbook_sheets
 from lifeclose.intake.tables.soa_export import is_soa_export, read_soa_export
 from lifeclose.intake.tables.xtbml import is_xml, read_xtbml
 
@@ -60,10 +62,9 @@ def read_improvement(path: Path, label: str, settings: TableSettings, notes: Not
 
 
 def _open(path: Path, label: str, settings: TableSettings, notes: Notes) -> Publication | list[Sheet]:
-    text = read_content(path, label, settings.encoding)
-    if text is not None and is_xml(text):
+    if not is_workbook(require_small(path, label)) and is_xml(text := TextFile(path, label, settings.encoding).whole()):
         return read_xtbml(text, label)
-    sheets = workbook_sheets(path, label, settings.sheet) if text is None else [text_sheet(text, label)]
+    sheets = read_sheets(path, label, settings.sheet, settings.encoding)
     exports = [sheet for sheet in sheets if is_soa_export(sheet)]
     return read_soa_export(exports[0], settings.decimal, notes) if len(exports) == 1 else sheets
 

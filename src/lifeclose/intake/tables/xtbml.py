@@ -4,8 +4,8 @@ import re
 from xml.etree import ElementTree
 
 from lifeclose.errors import InputError
+from lifeclose.intake.reader.notation import number_in
 from lifeclose.intake.tables.figures_by_age import ByAge
-from lifeclose.intake.tables.notation import number_in
 from lifeclose.intake.tables.publication import Part, Publication
 
 

@@ -10,7 +10,7 @@ from lifeclose.actuarial.basis import Basis, BySex
 from lifeclose.actuarial.contracts.lottery import valuation_rate
 from lifeclose.actuarial.contracts.pension import active_exits, spouse_rates
 from lifeclose.actuarial.mean_ages import makeham_constant
-from lifeclose.actuarial.product import Kind, MemberState, Product
+from lifeclose.actuarial.product import MemberState, Product
 
 
 @dataclass(frozen=True)
@@ -78,20 +78,20 @@ class Curve:
 
     def payments(self, product: Product, quadrature: bool) -> dict[str, Any]:
         """What a kind pays, said again apart from the engine, since the two sides check each other."""
-        kind = product.kind
+        kind = product.kind.name
         return {
-            "on_death": int(kind in (Kind.ENDOWMENT, Kind.TERM, Kind.WHOLE_LIFE) or product.death_benefit),
-            "at_maturity": int(kind in (Kind.ENDOWMENT, Kind.PURE_ENDOWMENT)),
+            "on_death": int(kind in ("endowment", "term", "whole_life") or product.death_benefit),
+            "at_maturity": int(kind in ("endowment", "pure_endowment")),
             "annuity_ratio": product.disability_ratio if self.state == MemberState.DISABLED else 1.0,
             "retirement_age": product.retirement_age,
             # A select table's rates are too uneven for mean ages.
-            "retrospective": kind not in (Kind.ANNUITY, Kind.PENSION) and not (quadrature and self.is_select),
-            "lidstone": kind is Kind.ENDOWMENT and not product.lottery,
+            "retrospective": kind not in ("annuity", "pension") and not (quadrature and self.is_select),
+            "lidstone": kind == "endowment" and not product.lottery,
         }
 
 
 def why_not_grouped(product: Product) -> str | None:
     if product.lives > 1:
         return "several lives"
-    known = (Kind.ENDOWMENT, Kind.TERM, Kind.PURE_ENDOWMENT, Kind.WHOLE_LIFE, Kind.ANNUITY, Kind.PENSION)
-    return None if product.kind in known else f"{product.kind} contract"
+    known = ("endowment", "term", "pure_endowment", "whole_life", "annuity", "pension")
+    return None if product.kind.name in known else f"{product.kind} contract"

@@ -1,6 +1,5 @@
-"""A text file or a workbook as rows of cells."""
+"""A table, list, curve or account, as text or in a workbook, as rows of cells."""
 
-import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,13 +9,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from lifeclose.errors import InputError
-from lifeclose.intake.tables.figures_by_age import listing
-from lifeclose.intake.tables.notation import Cell, age_in, decimal_shown, is_empty, is_number, number_in
-from lifeclose.intake.text import decode, read_small_file
-from lifeclose.intake.workbook import is_workbook, open_workbook, sheet_rows
-from lifeclose.limits import MAX_CELL_CHARACTERS, MAX_COLUMNS
+from lifeclose.intake.reader.notation import Cell, age_in, decimal_shown, is_empty, is_number, number_in
+from lifeclose.intake.reader.records import DELIMITERS, check_row_limits, split_records
+from lifeclose.intake.reader.text_file import TextFile, require_small
+from lifeclose.intake.reader.workbook import Workbook, is_workbook
+from lifeclose.limits import MAX_COLUMNS
 
-DELIMITERS = {";": "semicolons", "\t": "tabs", "|": "bars", ",": "commas", " ": "spaces"}
 _SAMPLED_LINES = 400
 _PLAIN = str.maketrans("０１２３４５６７８９．％", "0123456789.%", "\u200b\ufeff\x1a")
 
@@ -93,39 +91,20 @@ class Sheet:
                 )
 
 
-def read_content(path: Path, label: str, encoding: str | None) -> str | None:
-    """The file's text, or None for a workbook."""
-    content = read_small_file(path, label)
-    if is_workbook(path):
-        return None
-    text = decode(content, label, encoding)
-    if "\0" in text:
-        raise InputError(f"{label}: the file is neither text nor a workbook. Save it as CSV or xlsx.")
+def read_sheets(path: Path, label: str, sheet: str | int | None = None, encoding: str | None = None) -> list[Sheet]:
+    """A workbook's sheets or the one that is named, or a text split where that gives the most lines of figures."""
+    if is_workbook(require_small(path, label)):
+        workbook = Workbook(path, label)
+        return [Sheet(label, _rows(enumerate(workbook.rows(name), 1), label), name) for name in workbook.sheets(sheet)]
+    text = TextFile(path, label, encoding).whole()
     if not text.strip():
         raise InputError(f"{label}: the file is empty.")
-    return text
-
-
-def workbook_sheets(path: Path, label: str, wanted: str | int | None) -> list[Sheet]:
-    """Every sheet, or the one that is wanted: by its name, or by its number from 1."""
-    workbook = open_workbook(path, label)
-    names = list(workbook.sheet_names)
-    if wanted is not None:
-        named = [name for name in names if name.strip().casefold() == str(wanted).strip().casefold()]
-        numbered = [name for number, name in enumerate(names, 1) if number == wanted]
-        if not (named or numbered):
-            raise listing(f'{label}: there is no sheet "{wanted}". It has:', (f'sheet = "{n}"' for n in names))
-        names = named or numbered
-    return [Sheet(label, _rows(enumerate(sheet_rows(workbook, name, label), 1), label), name) for name in names]
-
-
-def text_sheet(text: str, label: str) -> Sheet:
-    """Split at whichever delimiter gives the most lines of figures."""
-    text = re.sub(r"\r+\n?", "\n", text)
     sample = [line[:2000] for line in islice(filter(str.strip, io.StringIO(text)), _SAMPLED_LINES)]
-    delimiter = max(DELIMITERS, key=lambda one: sum(_has_figures(line.split(one)) for line in sample))
+    # A comma or a space may also stand within a number, so those two come last.
+    delimiters = sorted([*DELIMITERS, " "], key=lambda one: one in ", ")
+    delimiter = max(delimiters, key=lambda one: sum(_has_figures(line.split(one)) for line in sample))
     lines = _aligned_fields(text, label) if delimiter == " " else _delimited_fields(text, delimiter, label)
-    return Sheet(label, _rows(lines, label), delimiter=delimiter)
+    return [Sheet(label, _rows(lines, label), delimiter=delimiter)]
 
 
 def _has_figures(fields: list[str]) -> bool:
@@ -144,10 +123,7 @@ def _cell(value: Any) -> Cell:
 def _rows(lines: Iterable[tuple[int, Sequence[Any]]], label: str) -> list[Row]:
     rows, follows_gap = [], False
     for line, values in lines:
-        if len(values) > MAX_COLUMNS:
-            raise InputError(f"{label}, line {line}: the row is past the limit of {MAX_COLUMNS:,} columns.")
-        if any(isinstance(value, str) and len(value) > MAX_CELL_CHARACTERS for value in values):
-            raise _cell_too_long(label, line)
+        check_row_limits(values, f"{label}, line {line}")
         cells = [_cell(value) if value != "" else "" for value in values]
         if filled := any(cell != "" for cell in cells):
             rows.append(Row(line, cells, follows_gap))
@@ -155,25 +131,12 @@ def _rows(lines: Iterable[tuple[int, Sequence[Any]]], label: str) -> list[Row]:
     return rows
 
 
-def _cell_too_long(label: str, line: int) -> InputError:
-    return InputError(
-        f"{label}, line {line}: a cell is past the limit of {MAX_CELL_CHARACTERS:,} characters, "
-        "or a quotation mark is never closed."
-    )
-
-
 def _delimited_fields(text: str, delimiter: str, label: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    swallowed_row = re.compile(rf'\n[ "]*\d+[ "]*{re.escape(delimiter)}[ "]*[-\d.]')
-    line = 1
-    try:
-        for fields in reader:
-            if reader.line_num > line and any(map(swallowed_row.search, fields)):
-                raise InputError(f"{label}, line {line}: a quotation mark is never closed. Remove it.")
-            yield line, fields
-            line = reader.line_num + 1
-    except csv.Error:
-        raise _cell_too_long(label, line) from None
+    row = re.compile(rf'[ "]*\d+[ "]*{re.escape(delimiter)}[ "]*[-\d.]')
+    for record in split_records(io.StringIO(text), delimiter, label, lambda lines: any(map(row.match, lines[1:]))):
+        if record.fault and any(map(is_number, record.fields)):
+            raise InputError(f"{label}, line {record.line}: a quotation mark is never closed. Remove it.")
+        yield record.line, record.fields
 
 
 def _aligned_fields(text: str, label: str) -> Iterator[tuple[int, list[str]]]:

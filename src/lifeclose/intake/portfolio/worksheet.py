@@ -15,16 +15,14 @@ from lifeclose.intake.portfolio.header_and_rows import (
     HEADER_SEARCH_ROWS,
     Source,
     cell_text,
-    check_row_limits,
     find_header,
     load_batches,
     mixed_column,
 )
 from lifeclose.intake.portfolio.mapping import listed
-from lifeclose.intake.portfolio.words import Vocabulary
+from lifeclose.intake.reader.records import check_row_limits
+from lifeclose.intake.reader.workbook import Workbook
 from lifeclose.intake.settings.input_files import PortfolioSettings
-from lifeclose.intake.unreadable_cells import unreadable_cells
-from lifeclose.intake.workbook import open_workbook, sheet_rows
 
 
 @dataclass(kw_only=True)
@@ -55,10 +53,9 @@ class SheetSource(Source):
 
 
 def open_sheet(path: Path, label: str, settings: PortfolioSettings, wanted: Collection[str]) -> Source:
-    workbook = open_workbook(path, label)
-    names = workbook.sheet_names
-    chosen = names if settings.sheet is None else [_named(settings.sheet, names, label)]
-    sheets = {name: sheet_rows(workbook, name, label) for name in chosen}
+    workbook = Workbook(path, label)
+    names, chosen = workbook.names, workbook.sheets(settings.sheet)
+    sheets = {name: workbook.rows(name) for name in chosen}
     found = {name: find_header(rows[:HEADER_SEARCH_ROWS], wanted) for name, rows in sheets.items()}
     found = {name: header for name, header in found.items() if header.words}
     if not found:
@@ -71,24 +68,10 @@ def open_sheet(path: Path, label: str, settings: PortfolioSettings, wanted: Coll
             f'Set sheet under [portfolio], for example sheet = "{sheet}", or pass --sheet to init.'
         )
     rows, header_line = sheets[sheet], found[sheet].position + 1
-    unreadable = unreadable_cells(path, sheet, label)
-    for (row, column), text in (unreadable or {}).items():
-        if row < len(rows) and column < len(rows[row]):
-            rows[row][column] = text
     headers = [(cell_text(cell) or "").strip() for cell in rows[header_line - 1]]
     decisions = [f'Read from the workbook\'s sheet "{sheet}", with the header in row {header_line}.']
-    if unreadable is None:
+    if workbook.hides_errors:
         decisions.append("In this kind of workbook an error such as #REF! may be read as an empty cell. Prefer xlsx.")
     if others := [name for name in names if name != sheet]:
         decisions.append(f"Sheets not read: {listed(others)}.")
     return SheetSource(label, headers, decisions, sheet=sheet, rows=rows, header_line=header_line)
-
-
-def _named(setting: str | int, names: list[str], label: str) -> str:
-    """The sheet of that name, or of that number from 1."""
-    if isinstance(setting, int) and 1 <= setting <= len(names):
-        return names[setting - 1]
-    try:
-        return Vocabulary({name: name for name in names})[str(setting)]
-    except KeyError:
-        raise InputError(f'{label}: there is no sheet "{setting}". Its sheets are {listed(names)}.') from None

@@ -2,11 +2,13 @@
 
 import csv
 from collections import deque
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
-from lifeclose.intake.portfolio.header_and_rows import check_row_limits, long_cell
+from lifeclose.errors import InputError
 from lifeclose.limits import MAX_CELL_CHARACTERS, MAX_COLUMNS
+
+DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 
 
 class Record(NamedTuple):
@@ -37,12 +39,13 @@ class _Lines:
 
 
 def split_records(
-    lines: Iterable[str], delimiter: str, label: str, skipped: int = 0, width: int = 0, *, trial: bool = False
+    lines: Iterable[str], delimiter: str, label: str, are_rows: Callable[[list[str]], bool] | None, skipped: int = 0
 ) -> Iterator[Record]:
-    """A stray quotation mark spoils its own line, and swallows none of the rows of `width` fields below it.
+    """A stray quotation mark spoils its own line, and swallows none below it where the lines `are_rows`.
 
-    A `trial` is with a delimiter that may be the wrong one, and holds no record to the limits.
+    Without that test this is a trial of a delimiter that may be the wrong one, and holds no record to the limits.
     """
+    trial = are_rows is None
     source, line = _Lines(lines), skipped + 1
     reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
     while True:
@@ -50,7 +53,7 @@ def split_records(
         taken.clear()
         try:
             fields = next(reader)
-            is_sound = len(taken) == 1 or any(text.count(delimiter) < width - 1 for text in taken) or trial
+            is_sound = len(taken) == 1 or not (are_rows and are_rows(taken))
         except StopIteration:
             return
         except csv.Error:
@@ -68,3 +71,14 @@ def split_records(
             check_row_limits(fields, f"{label}, line {line}")
         yield Record(line, fields, fault)
         line += len(taken)
+
+
+def check_row_limits(cells: Sequence[Any], place: str) -> None:
+    if len(cells) > MAX_COLUMNS:
+        raise InputError(f"{place}: {len(cells):,} columns are past the limit of {MAX_COLUMNS:,} columns.")
+    if any(len(cell) > MAX_CELL_CHARACTERS for cell in cells if isinstance(cell, str)):
+        raise long_cell(place)
+
+
+def long_cell(place: str) -> InputError:
+    return InputError(f"{place}: a cell is past the limit of {MAX_CELL_CHARACTERS:,} characters.")

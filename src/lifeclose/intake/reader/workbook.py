@@ -5,13 +5,12 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from lifeclose.errors import InputError
+from lifeclose.errors import InputError, listing
+from lifeclose.intake.reader.notation import fold
+from lifeclose.intake.reader.unreadable_cells import column_number, xml_blocks
 from lifeclose.limits import MAX_COLUMNS, MAX_UNPACKED_BYTES
-
-if TYPE_CHECKING:
-    from python_calamine import CalamineWorkbook
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _FAR_CELL = re.compile(rb'c r="([A-Z]{2,3})\d+"[^>/]*>')
@@ -25,30 +24,50 @@ def is_workbook(path: Path) -> bool:
         return file.read(4) in (_ZIP, _COMPOUND_FILE)
 
 
-def open_workbook(path: Path, label: str) -> "CalamineWorkbook":
-    """The workbook, whatever the file's name ends in."""
-    from python_calamine import CalamineWorkbook
+class Workbook:
+    """Opened whatever the file's name ends in."""
 
-    with damage_reported(label), path.open("rb") as file:
-        if file.read(4) == _ZIP:
-            _check_size(path, label)
-        file.seek(0)
-        return CalamineWorkbook.from_filelike(file)
+    def __init__(self, path: Path, label: str) -> None:
+        from python_calamine import CalamineWorkbook
 
+        self.path, self.label = path, label
+        self.hides_errors = False
+        with _damage_reported(label), path.open("rb") as file:
+            if file.read(4) == _ZIP:
+                _check_size(path, label)
+            file.seek(0)
+            self._book = CalamineWorkbook.from_filelike(file)
+        self.names: list[str] = self._book.sheet_names
 
-def sheet_rows(workbook: "CalamineWorkbook", sheet_name: str, label: str) -> list[list[Any]]:
-    """Every row from cell A1 on, all of one length. An empty cell is ""."""
-    with damage_reported(label):
-        sheet = workbook.get_sheet_by_name(sheet_name)
-        if sheet.end is None:
-            return []
-        if sheet.end[1] >= MAX_COLUMNS:
-            raise InputError(f'{label}: sheet "{sheet_name}" is past the limit of {MAX_COLUMNS:,} columns.')
-        return sheet.to_python(skip_empty_area=False)
+    def sheets(self, wanted: str | int | None) -> list[str]:
+        """Every sheet's name, or that of the one that is wanted: by its number from 1, or by its name."""
+        if wanted is None:
+            return self.names
+        if isinstance(wanted, int) and 1 <= wanted <= len(self.names):
+            return [self.names[wanted - 1]]
+        for spelling in (str, fold):
+            if len(named := [name for name in self.names if spelling(name) == spelling(str(wanted))]) == 1:
+                return named
+        raise listing(f'{self.label}: there is no sheet "{wanted}". It has:', (f'sheet = "{n}"' for n in self.names))
+
+    def rows(self, name: str) -> list[list[Any]]:
+        """Every row from cell A1 on, all of one length. An empty cell is "", and an error is its text."""
+        with _damage_reported(self.label):
+            sheet = self._book.get_sheet_by_name(name)
+            if sheet.end is None:
+                return []
+            if sheet.end[1] >= MAX_COLUMNS:
+                raise InputError(f'{self.label}: sheet "{name}" is past the limit of {MAX_COLUMNS:,} columns.')
+            rows, errors = sheet.to_python(skip_empty_area=False), unreadable_cells(self.path, name)
+        self.hides_errors = errors is None
+        for (row, column), text in (errors or {}).items():
+            if row < len(rows) and column < len(rows[row]):
+                rows[row][column] = text
+        return rows
 
 
 @contextmanager
-def damage_reported(label: str) -> Iterator[None]:
+def _damage_reported(label: str) -> Iterator[None]:
     try:
         yield
     except (InputError, KeyboardInterrupt, SystemExit):
@@ -84,16 +103,3 @@ def _extent(archive: zipfile.ZipFile, part: str) -> tuple[int, int]:
         rows = max([rows, *map(int, _ROW.findall(block))])
         columns = max([columns, *map(column_number, set(_FAR_CELL.findall(block)))])
     return rows, columns
-
-
-def xml_blocks(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
-    """A sheet's XML in pieces that overlap by more than a cell's length."""
-    tail = b""
-    with archive.open(part) as sheet:
-        while block := sheet.read(2**22):
-            yield tail + block
-            tail = block[-10_000:]
-
-
-def column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))

@@ -1,7 +1,8 @@
-"""How ages and numbers are written in a cell."""
+"""How words, ages and numbers are written in a cell."""
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
@@ -15,16 +16,31 @@ _AGE = re.compile(
     re.ASCII,
 )
 _INFANT = re.compile(rf"(?:< ?|under |unter |less than |y_lt)1 ?{_YEARS}?")
-_EMPTY = {"", "-", "–", "—", ".", "..", "...", "…", ":", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"}
-_NUMBER = {
-    decimal: re.compile(
-        rf"[-+]?(?:[1-9]\d{{0,2}}(?:[{group}'’ ]\d{{3}})+|\d+|(?=[{decimal}]\d))"
-        rf"(?:[{decimal}](?:\d{{3}}(?: \d{{1,3}})+|\d*))?(?:[eE][-+]?\d{{1,3}})?",
-        re.ASCII,
-    )
-    for decimal, group in (".,", ",.")
+BLANKS = {"", "-", "--", "–", "—", ".", "n/a", "na", "n.a.", "null", "(null)", "<null>", "none", "nil"}
+BLANKS |= {"<na>", "nat", "\\n", "k.a.", "k. a.", "leer", "(leer)", "(blank)", "n/d", "néant"}
+# Statistical offices have some more.
+_EMPTY = BLANKS | {"..", "...", "…", ":", "#n/a", "nan"}
+# By decimal mark, for Python and SQL alike. Thousands stand in groups of three, or in India's groups of two.
+NUMBER_FORMS = {
+    mark: rf"[+-]?((\d+|[1-9]\d{{0,2}}(([{group}]\d{{3}})+|{indian}( \d{{3}})+|('\d{{3}})+))"
+    rf"([{mark}](\d{{3}}( \d{{1,3}})+|\d*))?|[{mark}]\d+)([eE][+-]?\d+)?"
+    for mark, group, indian in ((".", ",", r"(,\d\d)+,\d{3}|"), (",", ".", ""))
 }
+_PLAIN_NUMBER = re.compile(r"[+-]?[0-9]{1,15}(\.[0-9]*)?")
 SIGNS = {"%": 100, "‰": 1000}
+
+
+def tidy(text: str) -> str:
+    """Without padding, and with one spelling for each letter and digit."""
+    return unicodedata.normalize("NFKC", text).replace("\0", "").strip().casefold()
+
+
+def fold(text: str) -> str:
+    """The same for all spellings that differ only in case, spaces or separators."""
+    text = tidy(text)
+    if _PLAIN_NUMBER.fullmatch(text):
+        return repr(float(text))
+    return "".join(filter(str.isalnum, text)) or text
 
 
 def is_empty(cell: Cell) -> bool:
@@ -55,8 +71,8 @@ def sign_of(cell: Cell) -> str:
 def number_in(cell: Cell, decimal: str) -> float | None:
     """The number under one decimal mark, leaving aside a percent or per mille sign."""
     if isinstance(cell, str):
-        text = cell.removesuffix(sign_of(cell)).rstrip().replace("−", "-")
-        if not _NUMBER[decimal].fullmatch(text):
+        text = cell.removesuffix(sign_of(cell)).rstrip().replace("−", "-").replace("’", "'")
+        if not re.fullmatch(NUMBER_FORMS[decimal], text, re.ASCII):
             return None
         cell = float(re.sub(rf"[^-+\deE{decimal}]", "", text).replace(",", "."))
     return cell if math.isfinite(cell) else None

@@ -13,39 +13,71 @@ from typing import TextIO
 import numpy as np
 
 from lifeclose.errors import InputError
-from lifeclose.intake.text import marked_encoding
-from lifeclose.limits import MAX_CELL_CHARACTERS, MAX_COLUMNS
+from lifeclose.limits import MAX_CELL_CHARACTERS, MAX_COLUMNS, MAX_SMALL_FILE_BYTES
 
 _BLOCK = 2**20
 _LONGEST_LINE = MAX_COLUMNS * (MAX_CELL_CHARACTERS + 3)
 # What other scripts, and letters in UTF-8, look like when they are read as cp1252.
 _GARBLED = re.compile(r"[^\x00-\x7f\xa0]{4,20}|[ÂÃ][^\x00-\x7f]")
 _NAMES = {"utf-8": "UTF-8", "utf-8-sig": "UTF-8 with a byte-order mark"}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _marked_encoding(head: bytes) -> str | None:
+    """The encoding that a file's first bytes show: by a mark, or by the zero bytes of UTF-16."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[:4096:2], head[1:4096:2]
+    if odd.count(0) > len(odd) / 2 >= even.count(0):
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 >= odd.count(0):
+        return "utf-16-be"
+    return None
+
+
+def require_small(path: Path, label: str) -> Path:
+    if path.stat().st_size > MAX_SMALL_FILE_BYTES:
+        raise InputError(
+            f"{label}: the file is past the limit of {MAX_SMALL_FILE_BYTES // 10**6} MB for a config or table."
+        )
+    return path
 
 
 class TextFile:
     """`last_line` is the number of the last line that is not empty, and `longest_line` a length in bytes."""
 
-    def __init__(self, path: Path, label: str, encoding: str | None) -> None:
+    def __init__(self, path: Path, label: str, encoding: str | None = None) -> None:
         self.path, self.label = path, label
         with path.open("rb") as file:
             head = file.read(4096)
-        known = _codec(encoding, marked_encoding(head))
+        known = _codec(encoding, _marked_encoding(head), label)
         if not known and sum(byte < 9 for byte in head) > max(len(head) / 10, 4):
-            raise InputError(f"{label}: this is neither text, nor a workbook, nor Parquet.")
+            raise InputError(f"{label}: this is neither text nor a workbook. Save it as CSV or xlsx.")
         for candidate in [known] if known else ["utf-8", "cp1252"]:
-            self.encoding = candidate
+            self.encoding, self.is_guess = candidate, not known and candidate != "utf-8"
             with suppress(UnicodeError):
-                self._measure(is_guess=not known and candidate != "utf-8")
+                self._measure()
                 return
         raise InputError(
             f"{label}: the file is not text in {known or 'UTF-8, UTF-16 or cp1252'}. "
-            'Set encoding under [portfolio], for example "cp1250", or save the file as UTF-8.'
+            'Save it as UTF-8, or set encoding where the config names it, for example "cp1250".'
         )
 
     @property
     def encoding_name(self) -> str:
         return _NAMES.get(self.encoding, self.encoding)
+
+    def whole(self) -> str:
+        """The text of a small file, with one kind of line end."""
+        text = require_small(self.path, self.label).read_bytes().decode(self.encoding)
+        return re.sub(r"\r+\n?", "\n", text).removeprefix("\ufeff").rstrip("\x1a")
 
     def lines(self) -> Iterator[str]:
         with self._open() as file:
@@ -85,7 +117,7 @@ class TextFile:
     def _open(self) -> TextIO:
         return self.path.open(encoding=self.encoding)
 
-    def _measure(self, *, is_guess: bool) -> None:
+    def _measure(self) -> None:
         """Decodes the whole file, so that a wrong encoding shows before any row is read."""
         self.last_line, self.longest_line = 0, 0
         self.warnings: list[str] = []
@@ -99,21 +131,21 @@ class TextFile:
                 self.longest_line = max(self.longest_line, int(lengths.max()))
                 if filled := len(block.rstrip("\n")):
                     self.last_line = lines - (len(block) - filled) + 1
-                if is_guess and not self.warnings and (garbled := _GARBLED.search(block)):
+                if self.is_guess and not self.warnings and (garbled := _GARBLED.search(block)):
                     self.warnings.append(
                         f'{self.label} is not UTF-8, and read as cp1252 it holds "{garbled[0]}". If that is '
-                        "wrong, set encoding under [portfolio], or save the file as UTF-8."
+                        "wrong, set encoding where the config names it, or save the file as UTF-8."
                     )
             self._has_bare_returns = file.newlines not in (None, "\n", "\r\n")
 
 
-def _codec(setting: str | None, marked: str | None) -> str | None:
+def _codec(setting: str | None, marked: str | None, label: str) -> str | None:
     if setting is None:
         return marked
     try:
         "".encode(setting)
         b"a".decode(setting, "ignore")
     except (LookupError, ValueError):
-        raise InputError(f'[portfolio] encoding = "{setting}" is no known encoding. Try "cp1252".') from None
+        raise InputError(f'{label}: encoding = "{setting}" is no known encoding. Try "cp1252".') from None
     # A file's own mark is surer than a setting that was made for an earlier file.
     return marked or codecs.lookup(setting).name

@@ -6,10 +6,9 @@ They are errors such as #REF!, and formulas that were never calculated. Taken fo
 import io
 import re
 import zipfile
+from collections.abc import Iterator
 from pathlib import Path
 from xml.etree.ElementTree import fromstring
-
-from lifeclose.intake.workbook import column_number, damage_reported, xml_blocks
 
 Cells = dict[tuple[int, int], str]
 
@@ -19,11 +18,11 @@ _UNREADABLE_CELL = re.compile(
 )
 
 
-def unreadable_cells(path: Path, sheet_name: str, label: str) -> Cells | None:
+def unreadable_cells(path: Path, sheet_name: str) -> Cells | None:
     """Their texts by row and column from 0, or None for a workbook in which they cannot be found."""
     if not zipfile.is_zipfile(path):
         return _in_xls(path, sheet_name)
-    with damage_reported(label), zipfile.ZipFile(path) as archive:
+    with zipfile.ZipFile(path) as archive:
         part = _sheet_part(archive, sheet_name)
         return _in_xlsx(archive, part) if part else None
 
@@ -67,3 +66,16 @@ def _sheet_part(archive: zipfile.ZipFile, sheet_name: str) -> str | None:
             target = next(targets[value] for key, value in sheet.attrib.items() if key.endswith("}id"))
             return "xl/" + target.removeprefix("/").removeprefix("xl/")
     return None
+
+
+def xml_blocks(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
+    """A sheet's XML in pieces that overlap by more than a cell's length."""
+    tail = b""
+    with archive.open(part) as sheet:
+        while block := sheet.read(2**22):
+            yield tail + block
+            tail = block[-10_000:]
+
+
+def column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
