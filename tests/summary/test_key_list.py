@@ -13,7 +13,7 @@ null. Amounts are for whole rows, in the currency of the portfolio's file. This 
 
 
 def page():
-    lines, titles, waiting = [INTRODUCTION], {Summary: "top level"}, [Summary]
+    lines, titles, waiting = [INTRODUCTION], {Summary: "the summary"}, [Summary]
     for part in waiting:
         lines += [f"## {titles[part].capitalize()}" if part is Summary else f"## `{titles[part]}`", ""]
         lines += ["| Key | Meaning |", "|---|---|"]

@@ -64,6 +64,36 @@ def differing_rows(stored: Path, recomputed: Path) -> Iterator[str]:
                 yield from _differing_rows_of(connection, table, columns)
 
 
+def disagreeing_rows(stored: Path, recomputed: Path, keys: Mapping[str, str], tolerance: float) -> Iterator[str]:
+    """The same for some tables, matched by a key, in the stored columns alone and with a tolerance for numbers."""
+    with _attached(stored=stored, recomputed=recomputed) as connection:
+        theirs, ours = _columns(connection, "stored"), _columns(connection, "recomputed")
+        for table, key in keys.items():
+            if table not in theirs:
+                yield f"table {table} is missing."
+            elif lost := [name for name in theirs[table] if name not in ours.get(table, ())]:
+                yield f"table {table} has columns that are not computed: {', '.join(lost)}."
+            else:
+                rows = connection.sql(f"FROM stored.{table}")
+                numbers = [name for name, kind in zip(rows.columns, rows.types, strict=True) if str(kind) == "DOUBLE"]
+                # A small figure can be the difference of two large ones.
+                size = "abs(b.reserve)" if "reserve" in numbers else "0"
+                comparisons = [_disagreement(name, size if name in numbers else None) for name in rows.columns]
+                fragments = {"table": table, "key": key, "comparisons": ", ".join(comparisons)}
+                found = run(connection, "store/disagreeing_rows", fragments, examples=_EXAMPLES, tolerance=tolerance)
+                faults = found.fetchall()
+                yield from (f"table {table}, {key} {place}: {fault}." for _, place, fault in faults)
+                if faults and faults[0][0] > _EXAMPLES:
+                    yield f"table {table}: {faults[0][0]:,} rows differ in all."
+
+
+def _disagreement(column: str, size: str | None) -> str:
+    a, b = f"a.{quote_name(column)}", f"b.{quote_name(column)}"
+    near = f" AND (abs({a} - {b}) <= $tolerance * greatest(abs({b}), {size}, 1)) IS NOT TRUE" if size else ""
+    words = f"format('{{}} is {{}} and should be {{}}', {quote_text(column)}, concat({a}), concat({b}))"
+    return f"CASE WHEN {a} IS DISTINCT FROM {b}{near} THEN {words} END"
+
+
 def _differing_rows_of(connection: Connection, table: str, columns: list[str]) -> Iterator[str]:
     def unmatched(these: str, those: str) -> tuple[int, list[dict[str, Any]]]:
         names = {"these": f"{these}.{quote_name(table)}", "those": f"{those}.{quote_name(table)}"}

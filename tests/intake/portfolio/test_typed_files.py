@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lifeclose.errors import InputError
-from lifeclose.intake import workbook
+from lifeclose.intake.reader import workbook
 from support.staged_portfolio import setup_of, stage_file, stage_with
 
 HEADER = ["policy_id", "product", "birth_date", "duration", "annuity"]

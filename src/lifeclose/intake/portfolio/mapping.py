@@ -23,6 +23,11 @@ class ColumnMapping:
         settings = setup.config.portfolio
         self.columns = {name: column for name, column in COLUMNS.items() if column.life <= setup.most_lives}
         self.mapped = settings.columns
+        self._later = [
+            name
+            for name, column in self.columns.items()
+            if column.edition > setup.config.edition and name not in (*settings.columns, *settings.defaults)
+        ]
         self.names = {"product": list(setup.products), "basis": list(setup.bases)}
         self._vocabularies = {name: [Vocabulary(c.words)] for name, c in COLUMNS.items() if c.words}
         # The config's own "Term" wins over the kind "term", in whichever case a file writes it.
@@ -49,7 +54,7 @@ class ColumnMapping:
     def headers(self) -> dict[str, str]:
         """The header that each of our columns is looked for under. A mapped header means nothing else."""
         taken = {fold(header) for header in self.mapped.values()}
-        own = {name: name for name in self.columns if fold(name) not in taken}
+        own = {name: name for name in self.columns if fold(name) not in taken and name not in self._later}
         return {name: header for name, header in (own | self.mapped).items() if header.strip()}
 
     def meaning(self, name: str, text: str) -> Any:
@@ -100,14 +105,21 @@ class ColumnMapping:
         spellings = {
             fold(spelling): name
             for name, column in COLUMNS.items()
-            if name not in self.mapped and not any(other in given for other in alternatives(name))
+            if name not in self.mapped
+            and not any(other in given for other in alternatives(name))
+            and name not in self._later
             for spelling in (name, *column.usual_names.split())
         }
         own = [fold(name) for name in self.columns if fold(name) in spellings]
         warnings = []
         for header in unused:
             near = [fold(header)] if fold(header) in spellings else get_close_matches(fold(header), own, 1, 0.88)
-            if near and (name := spellings[near[0]]) in self.columns:
+            if later := next((name for name in self._later if fold(name) == fold(header)), None):
+                warnings.append(
+                    f'The column "{header}" is not read in edition 1. To read it, set edition = 2 at the top of the '
+                    f'config, or {later} = "{header}" under [portfolio.columns]; {later} = "" ends this warning.'
+                )
+            elif near and (name := spellings[near[0]]) in self.columns:
                 warnings.append(
                     f'The column "{header}" is not read. If it holds {name}, set {name} = "{header}" under '
                     f'[portfolio.columns]; if not, {name} = "" ends this warning.'

@@ -134,7 +134,7 @@ def _rows(lines: Iterable[tuple[int, Sequence[Any]]], label: str) -> list[Row]:
 def _delimited_fields(text: str, delimiter: str, label: str) -> Iterator[tuple[int, list[str]]]:
     row = re.compile(rf'[ "]*\d+[ "]*{re.escape(delimiter)}[ "]*[-\d.]')
     for record in split_records(io.StringIO(text), delimiter, label, lambda lines: any(map(row.match, lines[1:]))):
-        if record.fault and any(map(is_number, record.fields)):
+        if record.fault and any(map(is_number, delimiter.join(record.fields).split(delimiter))):
             raise InputError(f"{label}, line {record.line}: a quotation mark is never closed. Remove it.")
         yield record.line, record.fields
 

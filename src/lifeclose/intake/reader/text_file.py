@@ -67,7 +67,7 @@ class TextFile:
                 return
         raise InputError(
             f"{label}: the file is not text in {known or 'UTF-8, UTF-16 or cp1252'}. "
-            'Save it as UTF-8, or set encoding where the config names it, for example "cp1250".'
+            'Set encoding where the config names the file, for example "cp1250", or save it as UTF-8.'
         )
 
     @property

@@ -9,7 +9,7 @@ from typing import Any
 
 from lifeclose.errors import InputError, listing
 from lifeclose.intake.reader.notation import fold
-from lifeclose.intake.reader.unreadable_cells import column_number, xml_blocks
+from lifeclose.intake.reader.unreadable_cells import column_number, unreadable_cells, xml_blocks
 from lifeclose.limits import MAX_COLUMNS, MAX_UNPACKED_BYTES
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
