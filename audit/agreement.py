@@ -15,7 +15,7 @@ TOLERANCE = 1e-9
 # What a list's items are matched by.
 _KEYS = ("product", "name", "step", "detail", "cause", "reason", "line", "id")
 # Each is a difference of reserves, and so carries their rounding.
-_DIFFERENCES = ("movement", "sensitivities", "splits", "findings")
+_DIFFERENCES = ("movement", "sensitivities", "splits")
 _FROM_THE_EXACT_RESERVE = ("reserve", "annual_loading", "loading_per_mille", "loading_percent", "level_reached")
 _ROW_TABLES = {"policies": "line", "results": "line", "left_out": "line", "runoff": "year"}
 
@@ -24,6 +24,9 @@ def disagreeing_figures(then: Mapping[str, Any], now: Mapping[str, Any]) -> Iter
     was, today = (Summary.model_validate({"status": "", **figures}) for figures in (then, now))
     # How the portfolio is grouped is the check's own affair, and its verdict is compared among the checks.
     recorded = {key: value for key, value in then.items() if key not in ("grouped", "findings")}
+    if "balance_reserve" not in then and now.get("movement"):
+        # Format 1 counted reinstatements as new business.
+        now = _reinstated_as_new(now)
     for path, first, second in _pairs(recorded, now, ""):
         if not _agree(first, second, _allowed(path, first, was, today)):
             yield f"{path} was {first} and is now {second}."
@@ -39,6 +42,19 @@ def disagreeing_checks(then: Sequence[Mapping[str, Any]], now: Sequence[Mapping[
 
 def disagreeing_tables(stored: Path, recomputed: Path) -> Iterator[str]:
     return disagreeing_rows(stored, recomputed, _ROW_TABLES, TOLERANCE)
+
+
+def _reinstated_as_new(summary: Mapping[str, Any]) -> dict[str, Any]:
+    details, movement = [dict(part) for part in summary["movement_details"]], dict(summary["movement"])
+    for part in [part for part in details if part["detail"] == "reinstated"]:
+        details.remove(part)
+        new = next(other for other in details if other["step"] == "new_business")
+        new |= {key: new[key] + part[key] for key in ("policies", "amount")}
+        movement["new_business"] += part["amount"]
+        movement["alterations"] -= part["amount"]
+        if len(others := [other for other in details if other["step"] == "alterations"]) == 1:
+            others[0]["detail"] = None if others[0]["detail"] == "other data" else others[0]["detail"]
+    return {**summary, "movement": movement, "movement_details": details}
 
 
 def _pairs(then: Any, now: Any, path: str) -> Iterator[tuple[str, Any, Any]]:

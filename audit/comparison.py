@@ -25,10 +25,12 @@ def compare_runs(history: History, first: RunRecord, second: RunRecord) -> dict[
 def _comparable(record: RunRecord) -> dict[str, Any]:
     # The config and the portfolio are matched by their role, since their names change with the date.
     roles = {record.finish["portfolio"]: "portfolio"} | {config.name: "config" for config in record.inputs[:1]}
+    # Through its type, a summary of an earlier format gets today's keys.
+    figures, findings = figures_of(record.results.plain()), {f.id: f.effect for f in record.results.findings or ()}
     return {
         "settings": record.finish["settings"],
         "inputs": {roles.get(found.name, found.name): found.sha256 for found in record.inputs},
         "versions": record.start["versions"],
-        "figures": {"status": record.status} | figures_of(record.summary),
+        "figures": {"status": record.status} | figures | {"findings": findings},
         "checks": {f"{check['suite']}: {check['check']}": check["status"] for check in record.finish["checks"]},
     }

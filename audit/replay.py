@@ -1,7 +1,7 @@
 """An earlier run computed again from the archive alone. Nothing here writes to the workspace."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -10,20 +10,22 @@ from typing import Any
 
 import duckdb
 
+from lifeclose.audit.agreement import disagreeing_checks, disagreeing_figures, disagreeing_tables
 from lifeclose.errors import InputError
-from lifeclose.expectations import check_portfolio, check_results
-from lifeclose.intake.setup import Setup, build_setup
+from lifeclose.expectations import check_portfolio, check_results, review_close
 from lifeclose.store import provenance
 from lifeclose.store.differences import differing_rows, differing_values
 from lifeclose.store.disk import sha256_of
 from lifeclose.store.history import History, RunRecord
 from lifeclose.store.workspace import DATABASE
-from lifeclose.tasks.inputs import ArchivedFiles
+from lifeclose.tasks.circumstances import circumstances_of
+from lifeclose.tasks.inputs import archived_setup
 from lifeclose.valuation import Valuation
 from lifeclose.valuation.outputs import store_summary
 
 # What a summary says of its run, as against the figures that were computed.
-_ABOUT_THE_RUN = {"run_id", "folder", "status", "checks", "warnings", "problems"}
+_ABOUT_THE_RUN = {"run_id", "folder", "status", "checks", "warnings", "notes", "problems", "restatement"}
+_ABOUT_THE_RUN |= {"superseded_by", "withdrawal"}
 
 
 def figures_of(summary: dict[str, Any]) -> dict[str, Any]:
@@ -36,23 +38,16 @@ def scratch_folder() -> Iterator[Path]:
         yield Path(scratch)
 
 
-def archived_setup(history: History, record: RunRecord) -> Setup:
-    if record.portfolio is None:
-        raise InputError(f"Run {record.run_id} was {record.status} before it read a portfolio.")
-    files = ArchivedFiles(history.workspace, record.inputs)
-    return build_setup(files.read_config(), files, record.valuation_date)
-
-
 def database_of(history: History, record: RunRecord, scratch: Path) -> Path:
     """A private file with a run's rows and results: a copy if the run kept them intact, else recomputed."""
     folder = Path(mkdtemp(dir=scratch))
     if DATABASE in record.outputs:
         with suppress(InputError):
             return history.copy_database(record, folder)
-    with _valuation(history, record, folder) as valuation:
-        if record.status == "published":
+    with _valuation(history, record, folder, scratch) as valuation:
+        if record.has_figures:
             _ = valuation.summary
-            store_summary(valuation.connection, record.summary)
+            store_summary(valuation.connection, record.finish["summary"])
         elif record.status == "rejected":
             valuation.stage()
         else:
@@ -60,66 +55,83 @@ def database_of(history: History, record: RunRecord, scratch: Path) -> Path:
     return folder / DATABASE
 
 
-def replay(history: History, record: RunRecord, threads: int | None = None) -> dict[str, Any]:
-    """Compare figures and checks with the ledger, and rows with the run's files and tables. No tolerance."""
+def replay(history: History, record: RunRecord, threads: int | None = None, into: Path | None = None) -> dict[str, Any]:
+    """Compare figures and checks with the ledger, and rows with the run's files and tables.
+
+    With the run's own versions there is no tolerance. Otherwise see `agreement`. The tables and their files are
+    left in `into`, if that is given.
+    """
     if record.status == "rejected":
         raise InputError(f"Run {record.run_id} was rejected, so it has no figures to replay.")
+    recorded, versions = record.finish["summary"], differing_values(record.start["versions"], provenance.versions())
+    tables = [Path(name).stem for name in record.outputs if name.endswith((".csv", ".parquet"))]
     with scratch_folder() as scratch:
-        with _valuation(history, record, scratch) as valuation:
+        folder, stored = into or scratch, scratch / "stored.duckdb"
+        with _valuation(history, record, folder, scratch) as valuation:
             if threads:
                 valuation.connection.execute(f"SET threads = {threads:d}")
-            summary, checks = _repeat_steps(valuation, history, record)
-            store_summary(valuation.connection, record.summary)
-            tables = [name.removesuffix(".csv") for name in record.outputs if name.endswith(".csv")]
-            valuation.write_tables(scratch, "csv", only=tables)
-        recorded = figures_of(record.summary) | {"checks": record.finish["checks"]}
-        values = differing_values(recorded, figures_of(summary) | {"checks": checks})
-        differences = [f"{name} was {then} and is now {now}." for name, (then, now) in values.items()]
+            summary, checks = _repeat_steps(valuation, history, record, scratch)
+            store_summary(valuation.connection, recorded)
+            if into or record.finish["table_format"] != "parquet":
+                valuation.write_tables(folder, record.finish["table_format"], only=tables)
+        if (history.folder(record) / DATABASE).is_file():
+            shutil.copyfile(history.folder(record) / DATABASE, stored)
+        then, now = figures_of(recorded), figures_of(summary)
+        values = differing_values(then | {"checks": record.finish["checks"]}, now | {"checks": checks})
+        differences = [f"{name} was {was} and is now {today}." for name, (was, today) in values.items()]
         differences += [
-            f"{path.name} comes out differently."
-            for path in (scratch / f"{table}.csv" for table in tables)
-            if not path.is_file() or sha256_of(path) != record.outputs[path.name]
+            f"{name} comes out differently."
+            for name, sha256 in record.outputs.items()
+            if name.endswith(".csv") and not ((folder / name).is_file() and sha256_of(folder / name) == sha256)
         ]
-        rows = _differing_stored_rows(history.folder(record) / DATABASE, scratch)
+        rows = _stored_rows(differing_rows, stored, folder)
+        identical = not (differences or rows)
+        if not identical and (versions or record.rebuilds):
+            differences = [*disagreeing_figures(then, now), *disagreeing_checks(record.finish["checks"], checks)]
+            rows = _stored_rows(disagreeing_tables, stored, folder)
     return {
         "run_id": record.run_id,
-        "identical": not (differences or rows),
+        "identical": identical,
+        "agrees": not (differences or rows),
         "reserve": summary["reserve"],
         "differences": differences,
         "rows": rows,
-        "versions": differing_values(record.start["versions"], provenance.versions()),
+        "versions": versions,
     }
 
 
-def _valuation(history: History, record: RunRecord, folder: Path) -> Valuation:
+def _valuation(history: History, record: RunRecord, folder: Path, scratch: Path) -> Valuation:
     setup = archived_setup(history, record)
     previous = history.previous_of(record)
     return Valuation(
         setup,
         record.finish["portfolio"],
         database=folder / DATABASE,
-        previous=database_of(history, previous, folder) if previous else None,
+        previous=database_of(history, previous, scratch) if previous else None,
     )
 
 
 def _repeat_steps(
-    valuation: Valuation, history: History, record: RunRecord
+    valuation: Valuation, history: History, record: RunRecord, scratch: Path
 ) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     """As far as the run went: the summary and the checks."""
     valuation.ingest()
-    previous = history.previous_of(record)
+    previous, recorded = history.previous_of(record), record.results
     same_file = previous is not None and previous.has_same_file(record.portfolio, record.valuation_date)
     checks = check_portfolio(valuation, same_file=same_file)
-    if record.start["command"] == "run" and all(check.status != "failed" for check in checks):
-        _ = valuation.summary
+    if recorded.grouped:
+        valuation.complete()
         checks += check_results(valuation)
-    return valuation.partial_summary(), [asdict(check) for check in checks]
+    summary = valuation.results()
+    if recorded.findings is not None:
+        known = circumstances_of(history, record, scratch, record.finish["other_workspace"])
+        review, checks = review_close(valuation, known, checks)
+        summary = review.added_to(summary)
+    return summary.plain(), [asdict(check) for check in checks]
 
 
-def _differing_stored_rows(stored: Path, scratch: Path) -> list[str]:
-    if not stored.is_file():
-        return []
+def _stored_rows(compare: Callable[[Path, Path], Iterator[str]], stored: Path, folder: Path) -> list[str]:
     try:
-        return list(differing_rows(shutil.copyfile(stored, scratch / "stored.duckdb"), scratch / DATABASE))
+        return list(compare(stored, folder / DATABASE)) if stored.is_file() else []
     except duckdb.Error:
         return [f"{DATABASE} is damaged and cannot be read."]

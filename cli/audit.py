@@ -1,12 +1,13 @@
 """The commands `verify`, `replay` and `sign-off`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from lifeclose.cli.decisions import deciding_on
 from lifeclose.cli.history import RunName, open_workspace, read_history
 from lifeclose.cli.options import ConfigPath, JsonOption, WorkspaceOption
-from lifeclose.cli.printing import show, show_json, tell
+from lifeclose.cli.printing import conclude, tell
 from lifeclose.errors import InputError
 
 if TYPE_CHECKING:
@@ -34,7 +35,8 @@ def verify(
     document = {"verified": not problems, **counts, "unfinished": unfinished, "chain_head": history.head}
     lines = ["Verified: {entries} ledger entries, {runs} runs and {files} files.".format(**counts)]
     lines += [f"Run {run_id} has not finished, and has published nothing." for run_id in unfinished]
-    _conclude(document, problems, [*lines, f"Chain head: {history.head}"], "Verification failed.", as_json)
+    failure = "Verification failed." + " lifeclose rebuild writes a run's outputs again." * bool(result.faulty_outputs)
+    conclude(document, problems, [*lines, f"Chain head: {history.head}"], failure, as_json)
 
 
 def _edited_rows(history: "History", record: "RunRecord") -> list[str]:
@@ -67,9 +69,13 @@ def replay(
         result = replay_run(history, record, threads)
     for name, (then, now) in result["versions"].items():
         tell(f"Note: the run had {name} {then}, and this replay has {now}.")
-    success = [f"Run {record.run_id} replays to identical figures, checks and rows."]
+    success = [
+        f"Run {record.run_id} replays to identical figures, checks and rows."
+        if result["identical"]
+        else f"Run {record.run_id} agrees to 1e-9 in the figures, checks and rows that it recorded."
+    ]
     problems = [*result.pop("differences"), *result.pop("rows")]
-    _conclude(result, problems, success, f"Run {record.run_id} does not replay identically.", as_json)
+    conclude(result, problems, success, f"Run {record.run_id} does not replay identically.", as_json)
 
 
 def sign_off(
@@ -80,32 +86,23 @@ def sign_off(
     as_json: JsonOption = False,
 ) -> None:
     """Sign a published close, which locks its valuation date."""
-    from lifeclose.store.history import History
     from lifeclose.store.sign_off import sign_off as sign
+    from lifeclose.store.sign_off import signed_with
 
-    # Found before waiting for the lock, so that "latest" is the run that the signer has seen.
-    seen = read_history(config, workspace)
-    run_id = seen.find(run).run_id
-    with History.writing(seen.workspace, tell) as history:
-        record = history.runs[run_id]
+    with deciding_on(config, workspace, run) as (history, record):
         problems = sign(history, record, by)
+    run_id, covered = record.run_id, signed_with(record)
     if opening := history.outdated_opening(record):
         tell(
             f"Warning: this run's movement does not open with run {opening.run_id}, which was published after it. "
             f"Close {record.valuation_date} again if it should."
         )
-    document = {"run_id": run_id, "sign_offs": record.sign_offs, "chain_head": history.head}
+    document = {"run_id": run_id, "sign_offs": record.sign_offs, **covered, "chain_head": history.head}
     success = [
         f"Run {run_id} is signed off by {by}.",
+        *(f"  with the warning: {warning}" for warning in covered["warnings"]),
+        *(f"  with the finding: {acceptance}" for acceptance in covered["acceptances"]),
         f"Closing that date again needs: lifeclose run {config} --date {record.valuation_date} --restate REASON",
         f"Chain head: {history.head}",
     ]
-    _conclude(document, problems, success, f"Run {run_id} fails verification, and was not signed.", as_json)
-
-
-def _conclude(document: dict[str, Any], problems: list[str], success: list[str], failure: str, as_json: bool) -> None:
-    if as_json:
-        show_json(document | {"problems": problems})
-    else:
-        show("\n".join([failure, *problems] if problems else success))
-    raise typer.Exit(1 if problems else 0)
+    conclude(document, problems, success, f"Run {run_id} fails verification, and was not signed.", as_json)

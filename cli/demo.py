@@ -1,10 +1,11 @@
 """The command `demo`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from lifeclose.cli.decisions import deciding_on
 from lifeclose.cli.options import JsonOption, WorkspaceOption
 from lifeclose.cli.printing import tell
 from lifeclose.cli.run import run_flow, show_run
@@ -17,7 +18,7 @@ def demo(
     workspace: WorkspaceOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Write a synthetic insurer, close three years of it, and print the last report's path."""
+    """Write a synthetic insurer, close three years of it with one hold, and print the last report's path."""
     from lifeclose.data.demo import DEMO_NAME, write_demo
     from lifeclose.store.history import History
     from lifeclose.store.workspace import Workspace
@@ -34,6 +35,22 @@ def demo(
         is_locked = history.signed(date) is not None
         summary = history.in_force[date].summary if is_locked else run_flow(config, date, workspace)
         tell(f"{date}: {'signed off, and so kept' if is_locked else summary['status']}")
+        if summary["status"] == "held":
+            summary = _accept(config, workspace, summary)
         if summary["status"] != "published":
             break
     raise typer.Exit(show_run(summary, config, workspace, as_json=as_json))
+
+
+def _accept(config: Path, workspace: Path | None, summary: dict[str, Any]) -> dict[str, Any]:
+    """What the demo's actuary does once the findings have turned out to be true."""
+    from lifeclose.audit.decisions import accept
+    from lifeclose.data.demo import ACCEPTANCE
+
+    for problem in summary["problems"]:
+        tell(f"  Holds the close: {problem}")
+    tell(f'  lifeclose accept {config.name} {summary["run_id"]} --by "{ACCEPTANCE[0]}" --reason "{ACCEPTANCE[1]}"')
+    with deciding_on(config, workspace, summary["run_id"]) as (history, record):
+        accept(history, record, *ACCEPTANCE)
+    tell(f"{record.valuation_date}: {record.status}")
+    return history.summary(record)

@@ -56,8 +56,9 @@ def _chosen_run(history: "History", run: str | None, date: dt.date | None) -> "R
 
 
 def _from_run(history: "History", record: "RunRecord", policy_id: str, scratch: Path) -> dict[str, Any]:
-    from lifeclose.audit.replay import archived_setup, database_of
+    from lifeclose.audit.replay import database_of
     from lifeclose.database import connect
+    from lifeclose.tasks.inputs import archived_setup
     from lifeclose.valuation.policy_trace import explain as explain_policy
 
     setup = archived_setup(history, record)

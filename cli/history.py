@@ -38,6 +38,8 @@ def read_history(config: Path, folder: Path | None) -> "History":
 def history(config: ConfigPath, workspace: WorkspaceOption = None, as_json: JsonOption = False) -> None:
     """List the runs, oldest first, with the trend of their checks."""
     found = read_history(config, workspace)
+    if not found.workspace.exists:
+        raise InputError(f"{found.workspace.folder}: there is no workspace here. Name one with --workspace.")
     summaries = [found.summary(record) | _standing(found, record) for record in found.runs.values()]
     if as_json:
         show_json(summaries)
@@ -58,12 +60,16 @@ def _standing(history: "History", record: "RunRecord") -> dict[str, Any]:
         "superseded_by": record.superseded_by,
         "does_not_open_with": opening.run_id if opening else None,
         "sign_offs": record.sign_offs,
+        "acceptances": record.acceptances,
         "chain_head": record.chain_head,
     }
 
 
 def _history_row(run: dict[str, Any]) -> list[str]:
     notes = [f"signed off by {signature['by']}" for signature in run["sign_offs"]]
+    notes += [f"accepted by {acceptance['by']}" for acceptance in run["acceptances"]]
+    if withdrawal := run.get("withdrawal"):
+        notes.append(f"by {withdrawal['by']}: {withdrawal['reason']}")
     if run["restate_reason"] and run["status"] == "published":
         notes.append(f"restated: {run['restate_reason']}")
     if run["superseded_by"]:
@@ -71,7 +77,7 @@ def _history_row(run: dict[str, Any]) -> list[str]:
     if run["does_not_open_with"]:
         notes.append(f"does not open with {run['does_not_open_with']}")
     started = run["started"][:16].replace("T", " ")
-    reserve = f"{run['reserve']:,.2f}" if run["status"] == "published" else ""
+    reserve = f"{run.get('balance_reserve', run['reserve']):,.2f}" if run["status"] == "published" else ""
     counts = [str(run.get("checks", {}).get(status, "")) for status in ("passed", "warned", "failed")]
     return [
         run["run_id"],

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from lifeclose.cli.audit import replay, sign_off, verify
+from lifeclose.cli.decisions import accept, rebuild, withdraw
 from lifeclose.cli.demo import demo
 from lifeclose.cli.explain import explain
 from lifeclose.cli.history import diff, history
@@ -36,7 +37,7 @@ def lifeclose(
 ) -> None:
     """The actuarial close of a life insurer or pension fund.
 
-    Exit status: 0 done, 1 a check or a verification failed, 2 the input cannot be used.
+    Exit status: 0 done, 1 the close is held or a check or verification failed, 2 the input cannot be used.
     """
 
 
@@ -52,6 +53,9 @@ app.command()(diff)
 app.command()(verify)
 app.command()(replay)
 app.command()(sign_off)
+app.command()(accept)
+app.command()(withdraw)
+app.command()(rebuild)
 app.command()(tables)
 
 

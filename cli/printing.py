@@ -8,9 +8,13 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+import typer
+
 if TYPE_CHECKING:
     from lifeclose.summary import Summary
+    from lifeclose.summary.findings import Profile
 
+_MOST_PRODUCTS = 20
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -53,8 +57,31 @@ def show_summary(summary: "Summary") -> None:
     """The few lines that say how a valuation or a close came out."""
     show(f"{summary.name} at {summary.valuation_date}: {summary.status}")
     show_table((), [(f"  {name}", value) for name, value in _headlines(summary)], text_columns=2)
+    if profile := summary.profile:
+        _show_profile(profile)
     for warning in summary.warnings:
         tell(f"Warning: {warning}")
+
+
+def _show_profile(profile: "Profile") -> None:
+    def figure(value: float | None, form: str) -> str:
+        return "" if value is None else format(value, form)
+
+    show("A first close has nothing to be compared with. Is this your portfolio?")
+    forms = {
+        "policies": ",.0f",
+        "sum_insured": ",.0f",
+        "annuity": ",.0f",
+        "age": ".1f",
+        "duration": ".1f",
+        "men": ".0%",
+    }
+    rows = [
+        [f"  {p.product}", *(figure(getattr(p, key), form) for key, form in forms.items())] for p in profile.products
+    ]
+    show_table(("  Product", "Policies", "Mean sum", "Mean annuity", "Age", "Duration", "Men"), rows[:_MOST_PRODUCTS])
+    for table in profile.life_expectancies:
+        show(f"  {table.basis}, {table.role}: men live {table.men:.1f} more years at 65, women {table.women:.1f}")
 
 
 def _headlines(summary: "Summary") -> Iterable[tuple[str, str]]:
@@ -64,16 +91,34 @@ def _headlines(summary: "Summary") -> Iterable[tuple[str, str]]:
             f"{rows.read:,} read: {rows.valued:,} valued, {rows.left_out:,} left out, {rows.rejected:,} rejected",
         )
     if math.isfinite(summary.reserve):
-        yield "Reserve", f"{summary.reserve:,.2f}"
+        yield "Reserve", f"{summary.balance_reserve:,.2f}"
+        if abs(summary.balance_reserve - summary.reserve) >= 0.005:
+            yield "Net reserve", f"{summary.reserve:,.2f}"
         yield "Premium due", f"{summary.premium_due:,.2f}"
     if movement := summary.movement:
         yield "Change", f"{movement.closing - movement.opening:+z,.2f} since the previous close"
+    if restated := summary.restatement:
+        yield "Restated", f"{restated.difference:+z,.2f} against run {restated.run_id}"
     if grouped := summary.grouped:
         verdict = {True: "within tolerance", False: "OUT OF TOLERANCE", None: "nothing compared"}
         deviation = "" if grouped.deviation is None else f"deviation {grouped.deviation:+z.4%}, "
         coverage = f"coverage {grouped.coverage or 0:.1%}"
-        yield "Group reserves", f"{verdict[grouped.within_tolerance]} ({deviation}{coverage})"
+        yield "Group reserves", f"{verdict[grouped.individual_agree]} ({deviation}{coverage})"
+        if grouped.booked_agree is not None:
+            yield "Booked reserves", f"{verdict[grouped.booked_agree]} (booked {grouped.booked:,.2f})"
     if (safety := summary.safety) and math.isfinite(safety.reserve):
         yield "Safety reserve", f"{safety.reserve:,.0f} ({safety.method}, level {safety.level:g})"
     if checks := summary.checks:
-        yield "Checks", f"{checks.passed} passed, {checks.warned} warned, {checks.failed} failed"
+        noted = f", {checks.noted} noted" if checks.noted else ""
+        yield "Checks", f"{checks.passed} passed{noted}, {checks.warned} warned, {checks.failed} failed"
+    if findings := summary.findings:
+        holding, accepted = sum(f.holds for f in findings), sum(bool(f.accepted_by) for f in findings)
+        yield "Findings", f"{holding} holding, {accepted} accepted, {len(findings) - holding - accepted} listed"
+
+
+def conclude(document: dict[str, Any], problems: list[str], success: list[str], failure: str, as_json: bool) -> None:
+    if as_json:
+        show_json(document | {"problems": problems or document.get("problems", [])})
+    else:
+        show("\n".join([failure, *problems] if problems else success))
+    raise typer.Exit(1 if problems else 0)

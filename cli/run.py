@@ -23,7 +23,7 @@ from lifeclose.cli.options import (
 )
 from lifeclose.cli.printing import show, show_json, show_summary, tell
 
-_EXIT_STATUS = {"published": 0, "checked": 0, "failed": 1, "rejected": 2}
+_EXIT_STATUS = {"published": 0, "checked": 0, "held": 1, "failed": 1, "rejected": 2}
 
 
 def run(
@@ -62,7 +62,7 @@ def run_flow(
     flow: Literal["close", "check"] = "close",
     **options: Any,
 ) -> dict[str, Any]:
-    """The summary of a run that was published, checked, failed or rejected. `options` go to the flow."""
+    """The summary of a run that was published, checked, held, failed or rejected. `options` go to the flow."""
     # Imports make millions of objects and no garbage. Not searching them saves a fifth of their time.
     gc.disable()
     try:
@@ -87,6 +87,7 @@ def show_run(plain: dict[str, Any], config: Path, workspace: Path | None, *, as_
     from lifeclose.store.history import History
     from lifeclose.store.workspace import Workspace
     from lifeclose.summary import Summary
+    from lifeclose.summary.findings import accept_command
 
     summary = Summary.model_validate(plain)
     if as_json:
@@ -94,11 +95,17 @@ def show_run(plain: dict[str, Any], config: Path, workspace: Path | None, *, as_
     elif summary.status != "rejected":
         show_summary(summary)
     for problem in summary.problems or ():
-        tell(problem)
+        tell(f"Holds the close: {problem}" if summary.status == "held" else problem)
     say = tell if as_json or summary.status == "rejected" else show
     record = History.read(Workspace.of(config, workspace)).runs[str(summary.run_id)]
     superseded = record.finish.get("supersedes")
     say(f"Run: {record.run_id} ({summary.status}{f', in place of run {superseded}' if superseded else ''})")
+    if summary.status == "held":
+        place = f' --workspace "{workspace}"' if workspace else ""
+        say(
+            "Put right what is wrong and run again. If it is all true: "
+            f"{accept_command(str(config), record.run_id)}{place}"
+        )
     if summary.folder:
         say(f"Report: {Path(summary.folder) / 'report.html'}")
     say(f"Chain head: {record.chain_head}")

@@ -18,6 +18,7 @@ from lifeclose.intake.files import InputFiles
 from lifeclose.intake.setup import build_setup
 
 DEMO_NAME = "Demo Life (synthetic)"
+ACCEPTANCE = ("The actuary", "The board lowered the technical interest rate from 2025")
 _SEED = 1942
 _CONFIG, _EARLIER_CONFIG = "close.toml", "close-until-2024.toml"
 _CONFIG_BY_YEAR = {2023: _EARLIER_CONFIG, 2024: _EARLIER_CONFIG, 2025: _CONFIG}

@@ -6,11 +6,12 @@ The library takes seconds to import, so that happens only when a check runs.
 from typing import TYPE_CHECKING
 
 from lifeclose.expectations.check_result import CheckResult
+from lifeclose.expectations.materiality import review_close
 
 if TYPE_CHECKING:
     from lifeclose.valuation import Valuation
 
-__all__ = ["CheckResult", "check_portfolio", "check_results"]
+__all__ = ["CheckResult", "check_portfolio", "check_results", "review_close"]
 
 
 def check_portfolio(valuation: "Valuation", *, same_file: bool = False) -> list[CheckResult]:

@@ -1,7 +1,7 @@
 """A built-in check: SQL takes the measurements, and an expectation decides on them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pyarrow as pa
@@ -68,7 +68,9 @@ def perform(suite: str, check: Check, judge: Judge) -> CheckResult | None:
     verdict = judge.judge_values("measured", check.expectation, columns)
     if verdict.error:
         advice = f"The check could not run: {verdict.error}"
-        return record(cursor, not_run(suite, check.title, check.severity, check.expected, advice))
+        return record(
+            cursor, replace(not_run(suite, check.title, check.severity, check.expected, advice), id=check.measure)
+        )
     if not verdict.compared:
         return None
     if check.unit:
@@ -77,9 +79,9 @@ def perform(suite: str, check: Check, judge: Judge) -> CheckResult | None:
         observed = "; ".join(note for (note,) in run(cursor, "checks/read_figures").fetchall())
     heading = (suite, check.title, check.severity, status_of(verdict.success, check.severity))
     if verdict.rows is None:
-        return record(cursor, CheckResult(*heading, observed, check.expected))
+        return record(cursor, CheckResult(*heading, observed, check.expected, id=check.measure))
     findings, policies = _findings(cursor, check, verdict.rows)
-    return record(cursor, CheckResult(*heading, observed, check.expected, *findings), policies)
+    return record(cursor, CheckResult(*heading, observed, check.expected, *findings, id=check.measure), policies)
 
 
 def _findings(cursor: Connection, check: Check, rows: pa.Table) -> tuple[tuple[int, str, str], pa.Table | None]:

@@ -1,6 +1,6 @@
 """How a check came out, and its place in the tables `checks` and `check_failures`."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Literal
 
 from duckdb import DuckDBPyConnection as Connection
@@ -11,14 +11,17 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 Severity = Literal["error", "warning"]
-Status = Literal["passed", "warned", "failed"]
+Status = Literal["passed", "noted", "warned", "failed"]
 
 MOST_EXAMPLES = 10
 
 
 @dataclass(frozen=True)
 class CheckResult:
-    """`check` is the plain title. `advice` says what failed and what to look at, and is empty on a pass."""
+    """`check` is the plain title. `advice` says what failed and what to look at, and is empty on a pass.
+
+    `id` is what `severity` in the config calls it: a built-in check's measure, or else its title.
+    """
 
     suite: str
     check: str
@@ -30,6 +33,7 @@ class CheckResult:
     examples: str = ""
     advice: str = ""
     could_not_run: bool = False
+    id: str = ""
 
     @property
     def message(self) -> str:
@@ -56,6 +60,7 @@ def listed(examples: list[str], total: int) -> str:
 
 def record(cursor: Connection, result: CheckResult, policies: "pa.Table | None" = None) -> CheckResult:
     """Store a result, with the `line` and `policy_id` of every policy that fails it."""
+    result = replace(result, id=result.id or result.check)
     run(cursor, "checks/record_result", **asdict(result))
     if policies is not None:
         with registered(cursor, failing_policies=policies):

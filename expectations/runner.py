@@ -1,6 +1,6 @@
 """Which checks run at which step of a close."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import closing
 from typing import TYPE_CHECKING
 
@@ -17,8 +17,10 @@ from lifeclose.expectations.drift_suite import (
 from lifeclose.expectations.measure_inputs import lay_out
 from lifeclose.expectations.portfolio_suite import PORTFOLIO_CHECKS
 from lifeclose.expectations.result_suite import result_checks
+from lifeclose.expectations.severity import as_stated, require_known
 from lifeclose.expectations.suite_files import PORTFOLIO_TABLES, RESULT_TABLES, read_suites
 from lifeclose.expectations.user_rules import apply_rules
+from lifeclose.intake.settings.controls import CheckSettings
 
 if TYPE_CHECKING:
     from lifeclose.valuation import Valuation
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
 def run_portfolio_suites(valuation: "Valuation", same_file: bool) -> list[CheckResult]:
     settings, previous = valuation.setup.config.checks, valuation.previous
     rules = read_suites(valuation.setup)
+    require_known(settings, rules)
     has_ids = valuation.stage().has_ids
     drift = [same_file_check(settings)] if previous or same_file else []
     if previous:
@@ -35,8 +38,10 @@ def run_portfolio_suites(valuation: "Valuation", same_file: bool) -> list[CheckR
             drift += MATCHING_CHECKS
     with closing(Judge(valuation.connection.cursor())) as judge:
         lay_out(judge.cursor, valuation, same_file)
-        results = _suite("portfolio", PORTFOLIO_CHECKS, judge) + _suite("drift", drift, judge)
-    return results + apply_rules(valuation.connection, [r for r in rules if r.table in PORTFOLIO_TABLES])
+        results = _suites({"portfolio": PORTFOLIO_CHECKS, "drift": drift}, settings, judge)
+    return results + apply_rules(
+        valuation.connection, [r for r in as_stated(rules, settings.severity) if r.table in PORTFOLIO_TABLES]
+    )
 
 
 def run_result_suites(valuation: "Valuation") -> list[CheckResult]:
@@ -46,9 +51,12 @@ def run_result_suites(valuation: "Valuation") -> list[CheckResult]:
     with closing(Judge(valuation.connection.cursor())) as judge:
         lay_out(judge.cursor, valuation)
         run(judge.cursor, "checks/prepare_results")
-        results = _suite("results", result_checks(settings), judge) + _suite("drift", drift, judge)
-    return results + apply_rules(valuation.connection, [r for r in rules if r.table in RESULT_TABLES])
+        results = _suites({"results": result_checks(settings), "drift": drift}, settings, judge)
+    return results + apply_rules(
+        valuation.connection, [r for r in as_stated(rules, settings.severity) if r.table in RESULT_TABLES]
+    )
 
 
-def _suite(name: str, checks: Iterable[Check], judge: Judge) -> list[CheckResult]:
-    return [result for check in checks if (result := perform(name, check, judge))]
+def _suites(suites: Mapping[str, Iterable[Check]], settings: CheckSettings, judge: Judge) -> list[CheckResult]:
+    stated = [(name, check) for name, checks in suites.items() for check in as_stated(checks, settings.severity)]
+    return [result for name, check in stated if (result := perform(name, check, judge))]

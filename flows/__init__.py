@@ -4,18 +4,18 @@
 
     summary = close("close.toml", date="2025-12-31")
 
-A close that publishes nothing raises `ChecksFailed` or `lifeclose.InputError`.
+A close that publishes nothing raises `ChecksFailed`, of which `Held` is a kind, or `lifeclose.InputError`.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from lifeclose.tasks.outcomes import ChecksFailed
+from lifeclose.tasks.outcomes import ChecksFailed, Held
 
 if TYPE_CHECKING:
     from lifeclose.flows.close_and_check import check, close
 
-__all__ = ["ChecksFailed", "check", "close"]
+__all__ = ["ChecksFailed", "Held", "check", "close"]
 
 
 def __getattr__(name: str) -> Any:

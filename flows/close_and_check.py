@@ -31,6 +31,7 @@ def run_close(request: Request, history: History) -> dict[str, Any]:
             steps.assess_safety(run)
             steps.analyse_movement(run)
             steps.reconcile(run)
+            steps.weigh_findings(run)
         steps.publish(run)
     return run.summary
 

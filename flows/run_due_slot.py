@@ -22,6 +22,7 @@ from lifeclose.paths import home_expanded
 from lifeclose.store.history import History
 from lifeclose.store.workspace import Workspace
 from lifeclose.tasks.arrival import await_file
+from lifeclose.tasks.inputs import is_unchanged
 from lifeclose.tasks.notification import describe_run, send
 from lifeclose.tasks.outcomes import RunStopped
 from lifeclose.tasks.progress import announce
@@ -66,7 +67,7 @@ def _run_slot(request: Request, config: Path, workspace: Workspace, notify: str 
         return done
     request = replace(request, problems=_awaited(config, settings, date))
     with History.writing(workspace, announce) as history:
-        if done := _published_already(request, history):
+        if done := _published_already(request, history) or _held_already(request, config, history):
             return done
         try:
             if request.command == "check":
@@ -87,6 +88,17 @@ def _published_already(request: Request, history: History) -> dict[str, Any] | N
         return None
     announce(f"The close of {request.date} is published already, as run {record.run_id}.")
     return history.summary(record)
+
+
+def _held_already(request: Request, config: Path, history: History) -> dict[str, Any] | None:
+    """The date's last close, if it is held and would be computed again from the same files and opening."""
+    closes = [run for run in history.runs.values() if run.valuation_date == request.date and run.has_figures]
+    if request.command != "run" or not request.date or not closes or (last := closes[-1]).status != "held":
+        return None
+    if history.close_before(request.date) is not history.previous_of(last) or not is_unchanged(last, config):
+        return None
+    announce(f"The close of {request.date} is held as run {last.run_id}, and its inputs are unchanged.")
+    return history.summary(last)
 
 
 def _awaited(config: Path, settings: Config, date: dt.date) -> tuple[str, ...]:

@@ -9,7 +9,10 @@ from lifeclose.errors import InputError
 from lifeclose.intake.config import read_config
 from lifeclose.intake.files import InputFiles, readable
 from lifeclose.intake.settings import Config
+from lifeclose.intake.setup import Setup, build_setup
 from lifeclose.store.archive import Archived, deposit, retrieve
+from lifeclose.store.disk import sha256_of
+from lifeclose.store.history import History, RunRecord
 from lifeclose.store.workspace import Workspace
 
 # The name under which a config that was given as a dict is archived.
@@ -63,3 +66,19 @@ class ArchivedFiles(InputFiles):
 def _read_config(files: InputFiles, name: str) -> Config:
     path = files.fetch(name)
     return read_config(json.loads(path.read_bytes()) if name == _CONFIG_DICT else path, name)
+
+
+def archived_setup(history: History, record: RunRecord) -> Setup:
+    if record.portfolio is None:
+        raise InputError(f"Run {record.run_id} was {record.status} before it read a portfolio.")
+    files = ArchivedFiles(history.workspace, record.inputs)
+    return build_setup(files.read_config(), files, record.valuation_date)
+
+
+def is_unchanged(record: RunRecord, config: Path) -> bool:
+    """Whether every file that a run read still holds what it did."""
+    files = InputFiles(config.parent)
+    try:
+        return all(sha256_of(files.fetch(archived.name)) == archived.sha256 for archived in record.inputs)
+    except InputError:
+        return False

@@ -9,6 +9,7 @@ from prefect.client.orchestration import get_client
 from prefect.utilities.asyncutils import run_coro_as_sync
 
 from lifeclose.errors import InputError, suggest
+from lifeclose.summary.findings import accept_command
 from lifeclose.tasks.progress import announce
 
 
@@ -46,7 +47,9 @@ def describe_run(summary: Mapping[str, Any], chain_head: str) -> tuple[str, str]
     subject = f"{summary['name']} at {summary['valuation_date']}: {summary['status']}"
     lines = [subject, *summary["problems"], *(f"Warning: {warning}" for warning in summary["warnings"])]
     if summary["status"] == "published":
-        lines.insert(1, f"Reserve: {summary['reserve']:,.2f}")
+        lines.insert(1, f"Reserve: {summary['balance_reserve']:,.2f}")
+    if summary["status"] == "held":
+        lines.append(f"If all of this is right: {accept_command('CONFIG', summary['run_id'])}")
     lines += [f"Run {summary['run_id']}, in {summary['folder']}", f"Chain head: {chain_head}"]
     return subject, "\n".join(lines)
 

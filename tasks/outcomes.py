@@ -28,5 +28,9 @@ class ChecksFailed(RunStopped):
     """A check failed."""
 
 
+class Held(ChecksFailed):
+    """Findings hold the close. It is stored in full, and `lifeclose accept` publishes it."""
+
+
 class RunRejected(RunStopped, InputError):
     """The input or the workspace could not be used."""

@@ -12,7 +12,7 @@ from lifeclose.errors import InputError
 from lifeclose.store.history import History
 from lifeclose.summary import Summary
 from lifeclose.tasks.artifacts import show_in_prefect
-from lifeclose.tasks.outcomes import ChecksFailed, Refusal, RunRejected, RunStopped
+from lifeclose.tasks.outcomes import ChecksFailed, Held, Refusal, RunRejected, RunStopped
 from lifeclose.tasks.progress import ProgressLine, announce
 from lifeclose.tasks.publication import finish, finish_without_folder
 from lifeclose.tasks.run_state import Request, Run
@@ -32,6 +32,8 @@ def recorded_run(request: Request, history: History) -> Iterator[Run]:
         try:
             run.start(flow_run.id)
             yield run
+        except Held:
+            raise
         except Refusal as refusal:
             raise ChecksFailed(_abandon(run, "failed", list(refusal.args))) from None
         except InputError as error:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from lifeclose.expectations import CheckResult
+from lifeclose.findings import Review
 from lifeclose.intake.settings import Config
 from lifeclose.store import ledger, provenance
 from lifeclose.store.history import History, RunRecord
@@ -36,7 +37,6 @@ class Run:
         self.request = request
         self.history = history
         self.progress = progress
-        self.chain_head_before = history.head
         folder = request.config.parent if isinstance(request.config, Path) else Path.cwd()
         self.files = ArchivingFiles(folder, history.workspace)
         self.run_id = ""
@@ -45,6 +45,8 @@ class Run:
         self.previous: RunRecord | None = None
         self.opened: Valuation | None = None
         self.checks: list[CheckResult] = []
+        self.review: Review | None = None
+        self.other_workspace: str | None = None
 
     def start(self, flow_run_id: str | None) -> None:
         """Read the config, which names the run, and enter the run in the ledger even if that fails."""

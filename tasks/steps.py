@@ -9,11 +9,12 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 
 from lifeclose.errors import InputError
-from lifeclose.expectations import CheckResult, check_portfolio, check_results
+from lifeclose.expectations import CheckResult, check_portfolio, check_results, review_close
 from lifeclose.intake.setup import build_setup, portfolio_name
 from lifeclose.store.sign_off import require_open
 from lifeclose.store.workspace import DATABASE
-from lifeclose.tasks.outcomes import Refusal
+from lifeclose.tasks.circumstances import circumstances_of, renamed_workspace
+from lifeclose.tasks.outcomes import Held, Refusal
 from lifeclose.tasks.publication import finish
 from lifeclose.tasks.run_state import Run
 from lifeclose.valuation import Valuation
@@ -46,7 +47,7 @@ def ingest(run: Run, mapper: Mapper | None = None) -> None:
     setup = build_setup(run.config, run.files, request.date)
     date = setup.valuation_date
     if request.command == "run":
-        require_open(history, date, request.restate)
+        require_open(history, date, request.restate, beneath_too=run.config.edition >= 2)
         run.previous = history.close_before(date)
     else:
         # Between closes the data is compared with what was last published, be that for this very date.
@@ -105,9 +106,23 @@ def reconcile(run: Run) -> None:
     _require(run, check_results(run.valuation))
 
 
+@step("findings")
+def weigh_findings(run: Run) -> None:
+    """Is every change since the previous close foreseen, immaterial or accepted?"""
+    run.other_workspace = renamed_workspace(run.history, run.record, run.files.folder)
+    known = circumstances_of(run.history, run.record, run.history.workspace.unfinished, run.other_workspace)
+    run.review, run.checks = review_close(run.valuation, known, run.checks)
+    if errors := run.review.messages("error"):
+        raise Refusal(*errors)
+
+
 @step("publish")
 def publish(run: Run) -> None:
-    finish(run, "published")
+    """A close that a finding holds is stored in full all the same, so that `accept` needs no new valuation."""
+    holding = run.review.messages("hold") if run.review else []
+    finish(run, "held" if holding else "published", holding)
+    if holding:
+        raise Held(run.summary)
 
 
 @step("record")

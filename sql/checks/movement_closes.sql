@@ -8,7 +8,7 @@ WITH steps AS (
     FROM movement
     WHERE step <> 'closing'
 )
-SELECT *, (SELECT exact_sum(reserve) FROM results) AS closing FROM steps;
+SELECT *, (SELECT exact_sum(balance_reserve) FROM results) AS closing FROM steps;
 
 CREATE OR REPLACE TEMP VIEW measured AS
 SELECT

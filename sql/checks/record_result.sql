@@ -1,7 +1,7 @@
 -- One row is the outcome of one check. A check that is run again replaces its rows.
 CREATE TABLE IF NOT EXISTS checks (
     suite VARCHAR, "check" VARCHAR, severity VARCHAR, status VARCHAR, observed VARCHAR, expected VARCHAR,
-    failing_rows BIGINT, examples VARCHAR, advice VARCHAR, could_not_run BOOLEAN
+    failing_rows BIGINT, examples VARCHAR, advice VARCHAR, could_not_run BOOLEAN, id VARCHAR
 );
 
 -- One row is one policy that fails one check.
@@ -11,5 +11,5 @@ DELETE FROM checks WHERE suite = $suite AND "check" = $check;
 DELETE FROM check_failures WHERE suite = $suite AND "check" = $check;
 
 INSERT INTO checks VALUES (
-    $suite, $check, $severity, $status, $observed, $expected, $failing_rows, $examples, $advice, $could_not_run
+    $suite, $check, $severity, $status, $observed, $expected, $failing_rows, $examples, $advice, $could_not_run, $id
 );

@@ -14,7 +14,8 @@ WITH risks AS (
                 'left': cause = 'lapse' AND was_state = 'active'},
             {'cause': 'draw', 'rate': draw_probability, 'loss': draw_expected_at_risk, 'left': cause = 'draw'}
         ]) AS risk
-    FROM followed JOIN revalued_results USING (line)
+    FROM (SELECT * EXCLUDE (death_probability, disability_probability, withdrawal_probability) FROM followed)
+    JOIN revalued_results USING (line)
 ),
 chances AS (
     SELECT
@@ -39,7 +40,6 @@ FROM chances
 GROUP BY cause
 ORDER BY cause;
 
-DROP TABLE followed;
 DROP TABLE revalued_results;
 DROP TABLE aged_results;
 

@@ -3,12 +3,15 @@
 -- whole difference shows in the next step.
 CREATE OR REPLACE TEMP TABLE followed AS
 SELECT
-    was.policy_id, was.count, was.line, was.state AS was_state, today.state,
+    was.policy_id, was.count, was.line, today.line AS today_line, ended.line AS exit_line, ended.exit_date,
+    ended.reason AS left_out_as, was.product, today.product AS today_product, was.state AS was_state, today.state,
+    has_matured(was.issue_date, was.duration, was.cover_term, $then, $today) AS has_run_out,
+    before.death_probability, before.disability_probability, before.withdrawal_probability,
     greatest(least($elapsed, was.cover_term - was.duration), 0) AS exposure,
-    was_valued.reserve AS opening,
-    coalesce(before.reserve, opening) AS revalued,
-    coalesce(after.reserve, revalued) AS aged,
-    today_valued.reserve AS closing,
+    was_valued.@booked AS opening,
+    coalesce(before.balance_reserve, opening) AS revalued,
+    coalesce(after.balance_reserve, revalued) AS aged,
+    today_valued.balance_reserve AS closing,
     before.line IS NULL AS not_revalued,
     coalesce(after.premiums_paid - before.premiums_paid, 0) AS premiums,
     coalesce(after.benefits_paid - before.benefits_paid, 0) AS benefits,
@@ -34,8 +37,42 @@ LEFT JOIN revalued_results AS before USING (line)
 LEFT JOIN aged_results AS after USING (line)
 LEFT JOIN policies AS today ON today.policy_id = was.policy_id
 LEFT JOIN results AS today_valued ON today_valued.line = today.line
-LEFT JOIN (SELECT policy_id, min(exit_cause) AS exit_cause, min(exit_date) AS exit_date FROM left_out GROUP BY ALL)
-    AS ended ON ended.policy_id = was.policy_id;
+LEFT JOIN (
+    SELECT policy_id, min(line) AS line, min(reason) AS reason, min(exit_cause) AS exit_cause, min(exit_date) AS exit_date
+    FROM left_out GROUP BY ALL
+) AS ended ON ended.policy_id = was.policy_id;
+
+-- One row: a valued row that the previous close did not value. It is reinstated if an earlier close saw it end.
+CREATE OR REPLACE TEMP TABLE newcomers AS
+SELECT
+    line, policy_id, product, count, balance_reserve AS closing,
+    policy_id IN (SELECT policy_id FROM @former) AS is_reinstated
+FROM results
+ANTI JOIN followed ON today_line = results.line;
+
+-- One row: a policy that has ended and is not in force again, as far back as the closes go.
+CREATE OR REPLACE TABLE former_policies AS
+SELECT policy_id FROM @former
+UNION SELECT policy_id FROM followed WHERE cause IS NOT NULL
+UNION SELECT policy_id FROM left_out WHERE reason = 'ended'
+EXCEPT SELECT policy_id FROM policies;
+
+-- One row: a policy's part in each step. `line` is today's, and `detail` the cause of its exit or alteration.
+CREATE OR REPLACE TABLE policy_movement AS
+SELECT
+    coalesce(today_line, exit_line) AS line, policy_id, product, today_product, opening,
+    revalued - opening AS basis_change,
+    if(cause IS NULL, 0, -revalued) AS exits,
+    if(cause IS NULL, aged - revalued, 0) AS ageing,
+    if(cause IS NULL, closing - aged, 0) AS alterations,
+    0::DOUBLE AS new_business,
+    coalesce(cause, nullif(alteration, 'other data')) AS detail
+FROM followed
+UNION ALL
+SELECT
+    line, policy_id, product, product, 0, 0, 0, 0, if(is_reinstated, closing, 0), if(is_reinstated, 0, closing),
+    if(is_reinstated, 'reinstated', NULL)
+FROM newcomers;
 
 -- One row: a step from the previous reserve to today's, or a part of one.
 CREATE OR REPLACE TABLE movement AS
@@ -54,6 +91,8 @@ altered AS (
     FROM followed
     WHERE cause IS NULL
     GROUP BY alteration
+    UNION ALL SELECT 'reinstated', exact_sum(count), exact_sum(closing) FROM newcomers WHERE is_reinstated
+        HAVING count(*) > 0
     UNION ALL SELECT 'other data', 0, 0 WHERE NOT EXISTS (FROM followed WHERE cause IS NULL)
 ),
 steps (number, step, detail, policies, amount) AS (
@@ -68,9 +107,8 @@ steps (number, step, detail, policies, amount) AS (
     UNION ALL SELECT 6, 'ageing', 'interest less cost of risk', policies, ageing - premiums + benefits FROM continuing
     UNION ALL SELECT 7, 'alterations', if(count(*) OVER () > 1, alteration, nullif(alteration, 'other data')),
         policies, amount FROM altered
-    UNION ALL SELECT 8, 'new_business', NULL, exact_sum(count), exact_sum(reserve)
-        FROM results ANTI JOIN followed USING (policy_id)
-    UNION ALL SELECT 9, 'closing', NULL, exact_sum(count), exact_sum(reserve) FROM results
+    UNION ALL SELECT 8, 'new_business', NULL, exact_sum(count), exact_sum(closing) FROM newcomers WHERE NOT is_reinstated
+    UNION ALL SELECT 9, 'closing', NULL, exact_sum(count), exact_sum(balance_reserve) FROM results
 )
 SELECT step, detail, coalesce(policies, 0) AS policies, coalesce(amount, 0) + 0 AS amount
 FROM steps

@@ -1,4 +1,5 @@
--- One row: a row that is valued. The stated_ columns keep what a later close needs to derive it again.
+-- One row: a row that is valued. The stated_ columns keep what a later close needs to derive it again,
+-- and the pending_ ones an exit that is dated after the valuation date.
 CREATE OR REPLACE TABLE @table AS
 @steps
 SELECT
@@ -30,6 +31,8 @@ SELECT
     if(birth_date IS NULL, stated_age, NULL) AS stated_age,
     @basis_is_stated AS basis_is_stated,
     given_premium_term::SMALLINT AS stated_premium_term,
+    exit_cause AS pending_cause,
+    if(exit_cause IS NULL, NULL, given_exit_date) AS pending_date,
     @notes AS notes
 FROM judged
 WHERE verdict = 'valued'

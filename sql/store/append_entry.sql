@@ -1,4 +1,4 @@
--- One row is one event: a run started, finished or was signed off.
+-- One row is one event: a run started or finished, or was signed off, accepted, withdrawn or rebuilt.
 CREATE TABLE IF NOT EXISTS entries (
     number BIGINT NOT NULL,
     recorded_at VARCHAR NOT NULL,  -- ISO 8601 in UTC, as the text that is hashed

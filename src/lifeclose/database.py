@@ -69,10 +69,10 @@ def records(result: Connection) -> list[dict[str, Any]]:
     return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
 
-def table_names(connection: Connection) -> set[str]:
-    """The tables of the connection's own database."""
-    tables = connection.execute("SELECT table_name FROM duckdb_tables() WHERE database_name = current_database()")
-    return {name for (name,) in tables.fetchall()}
+def table_names(connection: Connection, catalog: str | None = None) -> set[str]:
+    """The tables of an attached database, by default the connection's own."""
+    query = "SELECT table_name FROM duckdb_tables() WHERE database_name = coalesce(?, current_database())"
+    return {name for (name,) in connection.execute(query, [catalog]).fetchall()}
 
 
 def quote_name(name: str) -> str:

@@ -66,7 +66,8 @@ def test_a_close_whose_opening_was_closed_again_is_marked_and_its_signer_is_told
 
 def test_there_is_nothing_to_verify_without_a_workspace(tmp_path):
     config = write_office(tmp_path)
-    assert lifeclose("history", config, "--json").json == []
+    history = lifeclose("history", config)
+    assert (history.status, "there is no workspace here" in history.err) == (2, True)
     assert lifeclose("verify", config).status == 2
     assert not (tmp_path / "closes").exists()
 

@@ -3,7 +3,8 @@
 import re
 import tomllib
 
-from lifeclose.expectations import check_portfolio, drift_suite, portfolio_suite, result_suite
+from lifeclose.expectations import check_portfolio
+from lifeclose.expectations.severity import built_in_checks
 from lifeclose.intake.settings.controls import CheckSettings
 from support.checked_closes import endowment, failing_ids, not_passed, valuation_of
 from support.folders import DOCS
@@ -16,17 +17,8 @@ def example(language):
 
 
 def test_lists_every_check_with_its_severity():
-    settings = CheckSettings()
-    checks = [
-        *portfolio_suite.PORTFOLIO_CHECKS,
-        *drift_suite.MATCHING_CHECKS,
-        drift_suite.same_file_check(settings),
-        drift_suite.portfolio_change_check(settings),
-        drift_suite.result_change_check(settings),
-        *result_suite.result_checks(settings),
-    ]
-    listed = re.findall(r"^\| ([^|]+) \| (error|warning) \|", MANUAL, re.MULTILINE)
-    assert sorted(listed) == sorted((check.title, check.severity) for check in checks)
+    listed = re.findall(r"^\| ([^|]+) \| (error|warning) \| `(\w+)` \|", MANUAL, re.MULTILINE)
+    assert sorted(listed) == sorted((c.title, c.severity, c.measure) for c in built_in_checks(CheckSettings()))
 
 
 def test_gives_the_defaults():

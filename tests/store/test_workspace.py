@@ -59,10 +59,13 @@ def test_migrations_run_in_order_and_resume_after_one_fails(tmp_path, monkeypatc
     monkeypatch.setattr(
         migrations, "MIGRATIONS", [*migrations.MIGRATIONS, lambda folder: taken.append("first"), fails_once]
     )
-    with pytest.raises(OSError, match="disk full"):
-        Workspace(tmp_path)
-    Workspace(tmp_path)
-    Workspace(tmp_path)
+    workspace = Workspace(tmp_path)
+    assert taken == [], "reading changes nothing"
+    with pytest.raises(InputError, match="disk full"), workspace.writing(print):
+        pass
+    for _ in range(2):
+        with workspace.writing(print):
+            pass
     assert taken == ["first", "second", "second"]
     assert migrations.format_of(tmp_path) == len(migrations.MIGRATIONS)
 

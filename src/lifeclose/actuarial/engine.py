@@ -125,4 +125,4 @@ def _policy_columns(
             column *= size
         if name in VARIANCE_COLUMNS:
             column *= layout.scale
-    return columns
+    return columns | {"balance_reserve": columns["reserve"]}

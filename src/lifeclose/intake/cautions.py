@@ -11,7 +11,7 @@ from lifeclose.intake.settings import Config
 
 _PENSIONS_ONLY = (*(role for role in TABLE_ROLES if role != "mortality"), "spouse_age_gap")
 # An extract may be named for the day on which it was drawn.
-_DAYS_TO_DRAW_AN_EXTRACT = 20
+DAYS_TO_DRAW_AN_EXTRACT = 20
 _DATE_IN_A_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_.]?)(\d\d)\2(\d\d)(?!\d)")
 
 
@@ -39,7 +39,7 @@ def date_in_name(file_name: str) -> dt.date | None:
 
 def other_date(file_name: str, valuation_date: dt.date) -> list[str]:
     named = date_in_name(file_name)
-    if named is None or abs((named - valuation_date).days) <= _DAYS_TO_DRAW_AN_EXTRACT:
+    if named is None or abs((named - valuation_date).days) <= DAYS_TO_DRAW_AN_EXTRACT:
         return []
     return [f"{file_name} is valued at {valuation_date}, but its name says {named}. If that is meant, pass --date."]
 
@@ -68,6 +68,7 @@ def _fractions(config: Config) -> Iterator[tuple[str, float, float]]:
     yield "[checks] cohort_tolerance", config.checks.cohort_tolerance, 0.2
     yield "[checks] total_tolerance", config.checks.total_tolerance, 0.05
     yield "[checks] materiality", config.checks.materiality, 0.005
+    yield "[checks] hold_above", config.checks.hold_above, 0.05
     yield "[checks] max_change", config.checks.max_change, 2
 
 

@@ -8,6 +8,7 @@ from lifeclose.report.blocks import Figure, Section, messages
 from lifeclose.report.formats import COUNT, RATE, SHARE, counted, long_date, printable
 from lifeclose.report.reported_run import Close
 from lifeclose.report.sections.checks import check_table
+from lifeclose.report.sections.findings import decision_needed
 from lifeclose.report.sections.movement import why_no_movement
 from lifeclose.report.sections.safety_charts import horizon_in_words
 
@@ -17,6 +18,8 @@ _VERDICTS = {
     "published": ("Published", "passed", "No check failed, and this close is entered in the ledger."),
     "checked": ("Data checked, not published", "neutral", "No check failed. This run checks data and values nothing."),
     "valued": ("Valued, not published", "neutral", "These figures have not been through a close."),
+    "held": ("Held, not published", "warned", "The figures are complete, and wait for a decision on the findings."),
+    "withdrawn": ("Withdrawn", "failed", "This close no longer counts."),
     "failed": ("Not published: the run failed", "failed", _NOTHING_PUBLISHED),
     "rejected": ("Not published: the input was rejected", "failed", _NOTHING_PUBLISHED),
 }
@@ -49,8 +52,19 @@ class Overview:
 def overview(close: Close) -> Overview:
     summary, audit = close.summary, close.audit
     verdict, tone, consequence = _VERDICTS[summary.status]
-    if audit.restates:
+    if summary.withdrawal:
+        consequence += f" It was withdrawn by {summary.withdrawal.by}: {printable(summary.withdrawal.reason, 500)}"
+    elif summary.superseded_by:
+        verdict, tone, consequence = (
+            "Superseded",
+            "failed",
+            f"Run {summary.superseded_by} has taken this close's place.",
+        )
+    elif audit.restates:
         consequence += f" It supersedes run {audit.restates}."
+    if accepted := [finding for finding in summary.findings or () if finding.accepted_by]:
+        names = ", ".join(dict.fromkeys(printable(finding.accepted_by, 80) for finding in accepted))
+        consequence += f" {counted(len(accepted), 'finding')} accepted by {names}."
     subject = "Data check" if audit.command == "check" else "Actuarial close"
     if summary.valuation_date:
         subject += f" at {long_date(summary.valuation_date)}"
@@ -71,7 +85,7 @@ def overview(close: Close) -> Overview:
         consequence=consequence,
         answers=[answer for answer in answers if answer],
         warnings=len(summary.warnings),
-        failure=_failure(close) if close.was_stopped else None,
+        failure=_failure(close) if close.was_stopped else decision_needed(close) if summary.status == "held" else None,
     )
 
 
@@ -80,7 +94,10 @@ def _reserve(close: Close) -> Answer:
     detail = f"Net reserve of {counted(summary.policies, 'policy', 'policies')}."
     if rejected := summary.rows and summary.rows.rejected:
         detail += f" It lacks {counted(rejected, 'rejected row')}."
-    return Answer("Reserve", Figure(summary.reserve, close.amount), detail, "reserves")
+    if restated := summary.restatement:
+        detail += f" Run {restated.run_id} had {close.amount(restated.balance_reserve)}"
+        detail += f", so the difference is {close.amount.change(restated.difference)}."
+    return Answer("Reserve", Figure(summary.balance_reserve, close.amount), detail, "reserves")
 
 
 def _movement(close: Close) -> Answer:
@@ -95,9 +112,11 @@ def _movement(close: Close) -> Answer:
 
 def _checks(close: Close) -> Answer | None:
     counts = close.summary.checks
-    if not counts or not (number := counts.passed + counts.warned + counts.failed):
+    if not counts or not (number := counts.passed + (counts.noted or 0) + counts.warned + counts.failed):
         return None
     detail = f"{COUNT(counts.warned)} warned, {COUNT(counts.failed)} failed."
+    if counts.noted:
+        detail += f" {COUNT(counts.noted)} noted as immaterial."
     if grouped := close.summary.grouped:
         detail += f" Group reserves check {SHARE(grouped.coverage)} of the reserve."
     return Answer("Checks", f"{COUNT(counts.passed)} of {COUNT(number)} passed", detail, "checks")

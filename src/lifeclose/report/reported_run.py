@@ -26,7 +26,7 @@ class Close:
 
     @property
     def published(self) -> bool:
-        return self.summary.status == "published"
+        return self.summary.status == "published" and not self.summary.superseded_by
 
     @property
     def was_stopped(self) -> bool:
@@ -72,4 +72,5 @@ class Close:
 
     def file(self, name: str) -> str:
         """The output file of this name, in the format that the run wrote."""
-        return f"{name}.parquet" if (self.folder / f"{name}.parquet").exists() else f"{name}.csv"
+        is_parquet = self.audit.table_format == "parquet" or (self.folder / f"{name}.parquet").exists()
+        return f"{name}.parquet" if is_parquet else f"{name}.csv"

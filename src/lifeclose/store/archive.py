@@ -31,7 +31,7 @@ def deposit(workspace: Workspace, source: Path, name: str) -> Archived:
     target = workspace.archive / f"{digest}{ending}"
     if not target.is_file() or sha256_of(target) != digest:
         workspace.archive.mkdir(exist_ok=True)
-        move_into_place(draft, target)
+        move_into_place(draft, target, read_only=True)
     return Archived(name, digest, target.stat().st_size, target.relative_to(workspace.folder).as_posix())
 
 

@@ -3,67 +3,19 @@
 import datetime as dt
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from itertools import pairwise, takewhile
 from pathlib import Path
 from typing import Any
 
 from lifeclose.errors import InputError, suggest
 from lifeclose.store import ledger
 from lifeclose.store.archive import Archived
-from lifeclose.store.disk import copy_and_hash
+from lifeclose.store.disk import copy_and_hash, move_into_place, remove, sha256_of
 from lifeclose.store.ledger import Entry
-from lifeclose.store.workspace import DATABASE, Workspace
-from lifeclose.summary import Summary
+from lifeclose.store.run_record import RunRecord
+from lifeclose.store.workspace import DATABASE, NOTICES, WAITING, Workspace
 
-
-@dataclass
-class RunRecord:
-    """`start` and `finish` hold the run's two entries; `finish` is empty until it has the second."""
-
-    run_id: str
-    started: str
-    start: dict[str, Any]
-    chain_head: str
-    finish: dict[str, Any] = field(default_factory=dict)
-    sign_offs: list[dict[str, str]] = field(default_factory=list)
-    superseded_by: str | None = None
-
-    @property
-    def valuation_date(self) -> dt.date | None:
-        text = self.start["valuation_date"]
-        return dt.date.fromisoformat(text) if text else None
-
-    @property
-    def summary(self) -> dict[str, Any]:
-        return self.finish.get("summary", {})
-
-    @property
-    def results(self) -> Summary:
-        """The summary with its types. What the run's release did not write has its default."""
-        return Summary.model_validate({"status": self.status, **self.summary})
-
-    @property
-    def status(self) -> str:
-        return self.summary.get("status", "interrupted")
-
-    @property
-    def inputs(self) -> list[Archived]:
-        return [Archived(**archived) for archived in self.finish.get("inputs", [])]
-
-    @property
-    def outputs(self) -> dict[str, str]:
-        """The hash of each file in the run's folder."""
-        return self.finish.get("outputs", {})
-
-    @property
-    def portfolio(self) -> Archived | None:
-        return next((found for found in self.inputs if found.name == self.finish["portfolio"]), None)
-
-    def has_same_file(self, portfolio: Archived | None, date: dt.date | None) -> bool:
-        """Whether a portfolio that is offered for another date is this run's, byte for byte."""
-        if portfolio is None or self.portfolio is None:
-            return False
-        return portfolio.sha256 == self.portfolio.sha256 and date != self.valuation_date
+__all__ = ["History", "RunRecord"]
 
 
 class History:
@@ -75,6 +27,7 @@ class History:
         self.runs: dict[str, RunRecord] = {}
         # The published close that counts for each valuation date: its latest.
         self.in_force: dict[dt.date, RunRecord] = {}
+        self._published: list[RunRecord] = []
         for entry in entries:
             self._take(entry)
 
@@ -95,28 +48,77 @@ class History:
     def writing(cls, workspace: Workspace, on_wait: Callable[[str], None]) -> Iterator["History"]:
         """The history for the one writer, to whom nobody else adds an entry meanwhile."""
         with workspace.writing(on_wait):
-            yield cls.read(workspace)
+            history = cls.read(workspace)
+            history.settle_folders()
+            yield history
 
     def _take(self, entry: Entry) -> None:
         self.entries.append(entry)
+        content = entry.content
         if entry.event == ledger.STARTED:
-            self.runs[entry.run_id] = RunRecord(entry.run_id, entry.recorded_at, entry.content, entry.hash)
-        elif (record := self.runs.get(entry.run_id)) is None:
+            self.runs[entry.run_id] = RunRecord(entry.run_id, entry.recorded_at, content, entry.hash)
+            return
+        if (record := self.runs.get(entry.run_id)) is None:
             return  # Only in a broken chain, which `verify` reads as far as it can.
-        elif entry.event == ledger.SIGNED_OFF:
-            record.sign_offs.append({"by": entry.content["by"], "at": entry.recorded_at})
-        else:
-            record.finish, record.chain_head = entry.content, entry.hash
-            if record.status == "published" and (date := record.valuation_date):
-                if date in self.in_force:
-                    self.in_force[date].superseded_by = record.run_id
-                self.in_force[date] = record
+        for run_id, files in content.pop("folders", {}).items():
+            if other := self.runs.get(run_id):
+                other.views, other.outputs = files["views"], other.outputs | files["outputs"]
+                other.kept += [Archived(**kept) for kept in files["kept"]]
+        if entry.event == ledger.SIGNED_OFF:
+            record.sign_offs.append({"by": content["by"], "at": entry.recorded_at})
+        elif entry.event == ledger.REBUILT:
+            record.rebuilds.append(content | {"at": entry.recorded_at})
+        elif entry.event == ledger.FINISHED:
+            record.finish, record.outputs, record.views = content, content["outputs"], content.get("views", {})
+            record.chain_head = entry.hash
+        elif entry.event == ledger.ACCEPTED and record.finish:
+            record.acceptances.append(content | {"at": entry.recorded_at})
+        elif entry.event == ledger.WITHDRAWN:
+            record.withdrawal = content | {"at": entry.recorded_at}
+        if entry.event in (ledger.FINISHED, ledger.ACCEPTED, ledger.WITHDRAWN) and record.valuation_date:
+            self._published += [record] * (record.status == "published")
+            self._rank(record.valuation_date)
+
+    def _rank(self, date: dt.date) -> None:
+        """Each published run of a date is superseded by the next, as if the withdrawn ones had never been."""
+        runs = [run for run in self._published if run.valuation_date == date]
+        standing = [run for run in runs if not run.withdrawal]
+        successors = {run.run_id: later.run_id for run, later in pairwise(standing)}
+        for run in runs:
+            run.superseded_by = successors.get(run.run_id)
+        self.in_force.pop(date, None)
+        if standing:
+            self.in_force[date] = standing[-1]
 
     def record(self, event: str, run_id: str, content: Mapping[str, Any], folder: Path | None = None) -> None:
         """Append an entry to the ledger. Only for a history from `writing`."""
         entry = ledger.next_entry(self.entries, event, run_id, content)
         ledger.append(self.workspace, entry, folder=folder)
         self._take(entry)
+
+    def supposing(self, event: str, run_id: str, content: Mapping[str, Any]) -> "History":
+        """The history as one more entry would make it."""
+        return History(self.workspace, [*self.entries, ledger.next_entry(self.entries, event, run_id, content)])
+
+    def before(self, record: RunRecord) -> "History":
+        """The history as a run found it."""
+        return History(self.workspace, list(takewhile(lambda entry: entry.run_id != record.run_id, self.entries)))
+
+    def settle_folders(self) -> None:
+        """Put in place the files that wait in a run's folder and that the ledger names, and drop the others.
+
+        They wait there before their entry is written, so a crash at any point leaves what this needs.
+        """
+        for waiting in self.workspace.runs.glob(f"*/{WAITING}"):
+            if record := self.runs.get(waiting.parent.name):
+                files = record.outputs | record.views
+                for path in waiting.iterdir():
+                    if files.get(path.name) == sha256_of(path):
+                        move_into_place(path, waiting.parent / path.name, read_only=True)
+                for name in NOTICES.values():
+                    if name not in files and (waiting.parent / name).exists():
+                        remove(waiting.parent / name)
+                remove(waiting)
 
     @property
     def head(self) -> str:
@@ -175,7 +177,7 @@ class History:
     def summary(self, record: RunRecord) -> dict[str, Any]:
         """The run's summary, with its folder where the workspace is today."""
         if record.finish:
-            return record.summary | {"folder": str(self.folder(record)) if record.outputs else None}
+            return record.summary | {"folder": str(self.folder(record)) if record.summary["folder"] else None}
         known = {key: record.start[key] for key in ("name", "valuation_date")}
         is_running = record.run_id == self.entries[-1].run_id and self.workspace.is_being_written()
         status = "running" if is_running else record.status
@@ -187,6 +189,6 @@ class History:
         if not source.is_file() or copy_and_hash(source, target) != record.outputs[DATABASE]:
             raise InputError(
                 f"{source}: the tables of run {record.run_id} are missing or have been changed."
-                f" Restore the file from a backup, or close {record.valuation_date} again."
+                f" Restore the file from a backup, or run: lifeclose rebuild CONFIG {record.run_id}"
             )
         return target

@@ -23,6 +23,7 @@ from lifeclose.store.disk import move_into_place
 from lifeclose.store.workspace import Workspace
 
 STARTED, FINISHED, SIGNED_OFF = "started", "finished", "signed_off"
+ACCEPTED, WITHDRAWN, REBUILT = "accepted", "withdrawn", "rebuilt"
 # What the first entry has for the hash of the one before it.
 EMPTY_CHAIN = "0" * 64
 
@@ -109,5 +110,5 @@ def append(workspace: Workspace, entry: Entry, *, folder: Path | None = None) ->
         raise OSError(f"the ledger cannot be written: {error}") from error
     if folder:
         workspace.runs.mkdir(exist_ok=True)
-        move_into_place(folder, workspace.runs / entry.run_id)
+        move_into_place(folder, workspace.runs / entry.run_id, read_only=True)
     move_into_place(draft, workspace.ledger)

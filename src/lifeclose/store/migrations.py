@@ -2,6 +2,7 @@
 
 To change the format, append a step to `MIGRATIONS`. A step may be run again after a crash. It must leave
 the ledger's entries and the finished runs as they are, since their hashes are the audit trail.
+A workspace is migrated only to write to it, so every older format must stay readable as it is.
 """
 
 import json
@@ -19,8 +20,12 @@ def _lay_out(folder: Path) -> None:
         (folder / name).mkdir(exist_ok=True)
 
 
+def _allow_decisions(folder: Path) -> None:
+    """Nothing stored changes. The number keeps out a lifeclose that would take a withdrawn run for published."""
+
+
 # The step at index n turns format n into format n + 1. A folder that is no workspace yet has format 0.
-MIGRATIONS: list[Callable[[Path], None]] = [_lay_out]
+MIGRATIONS: list[Callable[[Path], None]] = [_lay_out, _allow_decisions]
 
 
 def format_of(folder: Path) -> int:
@@ -40,10 +45,6 @@ def format_of(folder: Path) -> int:
             f" {len(MIGRATIONS)} of this lifeclose. It was left untouched. Upgrade lifeclose to use it."
         )
     return version
-
-
-def is_outdated(folder: Path) -> bool:
-    return 0 < format_of(folder) < len(MIGRATIONS)
 
 
 def migrate(folder: Path) -> None:

@@ -10,7 +10,7 @@ from lifeclose.errors import InputError
 from lifeclose.store import ledger
 from lifeclose.store.disk import sha256_of
 from lifeclose.store.history import History, RunRecord
-from lifeclose.store.workspace import DATABASE, Workspace
+from lifeclose.store.workspace import DATABASE, NOTICES, WAITING, Workspace
 
 # What file managers and Excel leave beside a file that someone looks at.
 _LITTER = (".", "~$", "Thumbs.db", "desktop.ini")
@@ -21,6 +21,7 @@ class Verification:
     history: History
     problems: list[str] = field(default_factory=list)
     files: int = 0
+    faulty_outputs: list[str] = field(default_factory=list)
     # The runs whose stored tables are there but not as they were.
     edited_databases: list[RunRecord] = field(default_factory=list)
 
@@ -64,18 +65,27 @@ def verify_runs(history: History, records: list[RunRecord]) -> Verification:
         for archived in record.inputs:
             if found := fault(history.workspace.folder / archived.file, archived.sha256):
                 result.problems.append(f"{run}: the input {archived.name} ({archived.file}) {found}.")
-        for name, sha256 in record.outputs.items():
+        for archived in record.kept:
+            if found := fault(history.workspace.folder / archived.file, archived.sha256):
+                result.problems.append(f"{run}: its earlier {archived.name} ({archived.file}) {found}.")
+        for name, sha256 in (record.outputs | record.views).items():
             path = history.folder(record) / name
+            if (waiting := path.parent / WAITING / name).is_file() and hash_once(waiting) == sha256:
+                path = waiting
             if found := fault(path, sha256):
                 result.problems.append(f"{run}: the output {name} {found}.")
+                result.faulty_outputs.append(name)
                 if name == DATABASE and path.is_file():
                     result.edited_databases.append(record)
-        result.problems.extend(f"{run}: {name} was added to its folder." for name in _added(history, record))
+        result.problems.extend(f"{run}: {name} was added to its folder." for name in added_files(history, record))
     return result
 
 
-def _added(history: History, record: RunRecord) -> Iterator[str]:
+def added_files(history: History, record: RunRecord) -> Iterator[str]:
+    known = {*record.outputs, *record.views}
+    if (history.folder(record) / WAITING).exists():
+        known |= set(NOTICES.values())
     if record.finish:
         for path in sorted(history.folder(record).glob("*")):
-            if path.name not in record.outputs and not path.name.startswith(_LITTER):
+            if path.name not in known and not path.name.startswith(_LITTER):
                 yield path.name

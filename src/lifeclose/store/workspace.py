@@ -1,7 +1,6 @@
 """The folder in which runs are kept, and the lock that lets one writer in at a time."""
 
 import re
-import shutil
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
@@ -10,9 +9,13 @@ from filelock import FileLock, Timeout
 
 from lifeclose.errors import InputError
 from lifeclose.paths import home_expanded
-from lifeclose.store.migrations import FORMAT_FILE, format_of, is_outdated, migrate
+from lifeclose.store.disk import remove
+from lifeclose.store.migrations import FORMAT_FILE, format_of, migrate
 
 DATABASE = "close.duckdb"
+# In a run's folder: the files that are about to replace others, and by standing the file that says so.
+WAITING = ".waiting"
+NOTICES = {"unpublished": "NOT_PUBLISHED.txt", "superseded": "SUPERSEDED.txt", "withdrawn": "WITHDRAWN.txt"}
 _RUN_ID = re.compile(r"\d{4,}-(\d{4}-\d\d-\d\d|undated)")
 
 
@@ -31,9 +34,6 @@ class Workspace:
             raise InputError(f"{self.folder}: the workspace must be a folder, and this is a file.")
         if self.ledger.exists() and not self.exists:
             raise InputError(f"{self.folder / FORMAT_FILE}: the file is missing. Restore it from a backup.")
-        if is_outdated(self.folder):
-            with FileLock(self._lock_file):
-                migrate(self.folder)
 
     @classmethod
     def of(cls, config: Path | None, folder: Path | None) -> "Workspace":
@@ -53,6 +53,8 @@ class Workspace:
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             with self._lock(on_wait):
+                if not self.exists:
+                    on_wait(f"Starting a new workspace in {self.folder}. It has no earlier close to compare with.")
                 migrate(self.folder)
                 self.discard_unfinished()
                 try:
@@ -71,6 +73,11 @@ class Workspace:
             return lock.acquire()
 
     def describe_failure(self, error: Exception) -> str:
+        if isinstance(error, PermissionError):
+            return (
+                f"{self.folder}: the workspace cannot be written ({error}). Close any program that has that file"
+                " open, such as a virus scanner or a database tool, or check the permissions, and run again."
+            )
         return (
             f"{self.folder}: the workspace cannot be written ({error})."
             " If the disk is full, make room and run again; if not, check the permissions."
@@ -99,11 +106,8 @@ class Workspace:
         """Leave `unfinished` empty. The caller holds the lock."""
         for draft in self.unfinished.glob(self.draft_ledger("*").name):
             if _RUN_ID.fullmatch(draft.stem) and (self.runs / draft.stem).exists():
-                shutil.rmtree(self.runs / draft.stem)
+                remove(self.runs / draft.stem)
         self.unfinished.mkdir(exist_ok=True)
         # The folder itself stays, since a full disk might have no room to make it again.
         for path in self.unfinished.iterdir():
-            if path.is_dir():
-                shutil.rmtree(path)
-            else:
-                path.unlink()
+            remove(path)

@@ -4,6 +4,7 @@ import datetime as dt
 from typing import Annotated
 
 from lifeclose.summary.business import Conventions
+from lifeclose.summary.findings import Finding, Profile
 from lifeclose.summary.grouped import Grouped
 from lifeclose.summary.part import WHERE_IT_APPLIES, Part
 from lifeclose.summary.rows import NotValued, RowCounts
@@ -16,6 +17,18 @@ class CheckCounts(Part):
     passed: Annotated[int, "checks that were met"]
     warned: Annotated[int, "checks of severity warning that were not"]
     failed: Annotated[int, "checks of severity error that were not"]
+    noted: Annotated[int | None, "those of severity warning whose fault is immaterial", WHERE_IT_APPLIES] = None
+
+
+class Withdrawal(Part):
+    by: Annotated[str, "as given to `withdraw`"]
+    reason: Annotated[str, "likewise"]
+
+
+class Restatement(Part):
+    run_id: Annotated[str, "the run that is replaced"]
+    balance_reserve: Annotated[float, "its figure"]
+    difference: Annotated[float, "this run's less that"]
 
 
 class Heading(Part):
@@ -32,9 +45,16 @@ class Summary(SincePrevious, Sensitivities, PortfolioTotals, Heading):
     grouped: Annotated[Grouped | None, "the reconciliation"] = None
     safety: Annotated[Safety | None, "the safety reserve"] = None
     checks: Annotated[CheckCounts | None, "of a run"] = None
+    findings: Annotated[list[Finding] | None, "of a close: those that hold first, then by weight"] = None
+    hold_limit: Annotated[float | None, "`hold_above` as an amount", WHERE_IT_APPLIES] = None
+    profile: Annotated[Profile | None, "of a first close, to confirm", WHERE_IT_APPLIES] = None
     not_valued: Annotated[list[NotValued] | None, "the rows that are in no figure, by reason"] = None
     has_ids: Annotated[bool | None, "whether the file has a `policy_id` column"] = None
     decisions: Annotated[list[str], "how the files were read"] = []
     conventions: Annotated[Conventions | None, "those in force"] = None
     warnings: Annotated[list[str], "what can bear on how far the figures may be relied on"] = []
+    notes: Annotated[list[str], "what is worth knowing, and asks for nothing"] = []
+    superseded_by: Annotated[str | None, "the run that took this one's place", WHERE_IT_APPLIES] = None
+    withdrawal: Annotated[Withdrawal | None, "of a withdrawn run", WHERE_IT_APPLIES] = None
+    restatement: Annotated[Restatement | None, "of a run that replaces a published one", WHERE_IT_APPLIES] = None
     problems: Annotated[list[str] | None, "why a run or its input was refused", WHERE_IT_APPLIES] = None

@@ -23,4 +23,6 @@ class Grouped(Part):
     booked: Annotated[float | None, "the sum of the file's booked reserves"]
     carried: Annotated[float | None, "the individual reserves of what is not grouped"]
     not_grouped: Annotated[list[NotGrouped], "by reason"]
+    booked_agree: Annotated[bool | None, "whether the booked reserves are within tolerance"] = None
+    individual_agree: Annotated[bool | None, "whether the individual ones are"] = None
     failures: Annotated[list[str], "a diagnosis for each group that is out of tolerance, and for the total"]

@@ -21,6 +21,15 @@ class CheckedRun(NamedTuple):
     failed: int
 
 
+class Decision(NamedTuple):
+    """What was done to a run after it had finished."""
+
+    what: str
+    by: str
+    at: str
+    reason: str
+
+
 class RunFacts(BaseModel):
     """`chain_head` is the ledger's before the run, and `restates` the run that it supersedes."""
 
@@ -39,3 +48,6 @@ class RunFacts(BaseModel):
     restate_reason: str | None = None
     problems: list[str] = []
     check_trend: list[CheckedRun] = []
+    table_format: str | None = None
+    config: str = "CONFIG"
+    decisions: list[Decision] = []

@@ -14,8 +14,8 @@ from lifeclose.valuation.safety import Exposure, assess
 
 def assess_fund(
     connection: Connection, settings: SafetySettings, reserves: Reserves, totals: Sums
-) -> tuple[Safety, list[str]]:
-    """Create `loss_distribution`; return the figures, and warnings."""
+) -> tuple[Safety, list[str], list[str]]:
+    """Create `loss_distribution`; return the figures, warnings and notes."""
     fund = reserves.fund
     exposure = Exposure(
         cumulants=fund.cumulants,
@@ -34,4 +34,4 @@ def assess_fund(
     variance = "variance_runoff" if settings.horizon == "runoff" else "variance_year"
     largest = run(connection, "valuation/largest_risks", {"variance": variance}, total=getattr(totals, variance))
     risks = [LargeRisk(**risk) for risk in records(largest)]
-    return assessment.figures.but(largest_risks=risks, risks_by=variance), assessment.warnings
+    return assessment.figures.but(largest_risks=risks, risks_by=variance), assessment.warnings, assessment.notes

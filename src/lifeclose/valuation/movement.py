@@ -4,33 +4,34 @@ import datetime as dt
 from collections.abc import Mapping
 from dataclasses import replace
 
-import pyarrow as pa
-
-from lifeclose.actuarial.engine import Request
-from lifeclose.actuarial.period import PERIOD_COLUMNS
-from lifeclose.database import Connection, records, run
-from lifeclose.intake.portfolio import restage
+from lifeclose.database import Connection, records, run, table_names
 from lifeclose.intake.setup import Setup
 from lifeclose.summary import Summary
 from lifeclose.summary.since_previous import Experience, Movement, MovementDetail, SincePrevious
-from lifeclose.valuation.partitions import Mapper, append_rows, value_partitions
+from lifeclose.valuation.partitions import Mapper
+from lifeclose.valuation.revaluing import Rows, balance_column, revalue
 
 _Renamed = dict[str, dict[str, str]]
-_KEPT = pa.schema({"line": pa.int64(), **dict.fromkeys(("reserve", *PERIOD_COLUMNS), pa.float64())})
+_ENDED = "(FROM previous.left_out WHERE reason = 'ended')"
 
 
 def analyse_movement(
     connection: Connection, setup: Setup, previous: Summary, mapper: Mapper
 ) -> tuple[SincePrevious, list[str]]:
-    """Create `movement` and `experience`; return the summary's parts, and warnings."""
+    """Create `movement`, `policy_movement` and `experience`; return the summary's parts, and warnings."""
     then, today = previous.valuation_date, setup.valuation_date
     assert then is not None
     names = {"products": list(setup.products), "bases": list(setup.bases)}
     renamed, warnings = _renamed(connection, names)
-    _revalue(connection, replace(setup, valuation_date=then), then, renamed, "revalued_results", mapper)
-    _revalue(connection, setup, then, renamed, "aged_results", mapper)
-    period = {"then": then, "today": today, "elapsed": _years_between(then, today)}
-    fragments = {"other_survivors": _other_survivors(connection)}
+    rows = Rows("previous", then, renamed)
+    revalue(connection, replace(setup, valuation_date=then), rows, "revalued_results", mapper)
+    revalue(connection, setup, rows, "aged_results", mapper)
+    period = {"then": then, "today": today, "elapsed": years_between(then, today)}
+    fragments = {
+        "other_survivors": _other_survivors(connection),
+        "booked": balance_column(connection, "previous"),
+        "former": "previous.former_policies" if "former_policies" in table_names(connection, "previous") else _ENDED,
+    }
     not_revalued = run(connection, "movement/steps", fragments, **period, **names).fetchall()[0][0]
     details = [MovementDetail(**row) for row in records(connection.execute("FROM movement"))]
     steps = {step: sum((row.amount for row in details if row.step == step), 0.0) for step in Movement.model_fields}
@@ -70,17 +71,7 @@ def _other_survivors(connection: Connection) -> str:
     return " OR ".join(changes) or "false"
 
 
-def _revalue(connection: Connection, setup: Setup, then: dt.date, renamed: _Renamed, into: str, mapper: Mapper) -> None:
-    """The previous close's policies on this setup."""
-    restage(connection, setup, "previous", then, "restaged", renamed)
-    request = Request(list(setup.products.values()), list(setup.bases.values()), splits=False, period=True)
-    append_rows(connection, into, _KEPT.empty_table(), first=True)
-    for rows, _ in value_partitions(connection, "restaged", request, mapper):
-        append_rows(connection, into, rows.select(_KEPT.names), first=False)
-    connection.execute("DROP TABLE restaged")
-
-
-def _years_between(then: dt.date, today: dt.date) -> float:
+def years_between(then: dt.date, today: dt.date) -> float:
     """Each date counts to its end, so that month ends are whole months apart."""
     start, end = (day + dt.timedelta(days=1) for day in (then, today))
     return end.year - start.year + (end.month - start.month) / 12 + (end.day - start.day) / 365.25

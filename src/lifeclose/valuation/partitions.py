@@ -60,11 +60,10 @@ def value_partitions(
         yield rows, values
 
 
-def append_rows(connection: Connection, table: str, rows: pa.Table, *, first: bool) -> None:
+def append_rows(connection: Connection, table: str, rows: pa.Table, *, first: bool, temporary: bool = False) -> None:
+    start = f"CREATE OR REPLACE {'TEMP ' * temporary}TABLE {table} AS" if first else f"INSERT INTO {table}"
     with registered(connection, valued_rows=rows):
-        connection.execute(
-            f"{f'CREATE OR REPLACE TABLE {table} AS' if first else f'INSERT INTO {table}'} FROM valued_rows"
-        )
+        connection.execute(f"{start} FROM valued_rows")
 
 
 def read_lines(connection: Connection, table: str, lives: int, lines: range) -> tuple[pa.Table, Policies]:

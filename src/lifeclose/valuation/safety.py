@@ -57,6 +57,7 @@ class Assessment:
     figures: Safety
     curve: dict[str, Array]
     warnings: list[str]
+    notes: list[str]
 
 
 @dataclass
@@ -72,7 +73,9 @@ class _Attempts:
 def assess(settings: SafetySettings, fund: Fund, exposure: Exposure) -> Assessment:
     found = _without_risk() if exposure.is_certain else _by_every_method(settings, fund, exposure)
     method = next(name for name in (settings.method, "pearson", "normal") if name in found.reserves)
-    warnings = _warnings(settings, found, method)
+    remarks = _remarks(settings, found, method)
+    warnings = [text for name, text in remarks if name in (method, settings.method)]
+    notes = [text for name, text in remarks if name not in (method, settings.method)]
     skewness, excess, _ = (None, None, None) if exposure.is_certain else standardised(exposure.cumulants)
     assets, bruns = settings.assets, found.bruns
     # The convolution cannot be had for a fraction of a portfolio.
@@ -98,7 +101,7 @@ def assess(settings: SafetySettings, fund: Fund, exposure: Exposure) -> Assessme
         by_size=_by_size(by_size_method, settings, exposure),
         by_size_method=by_size_method,
     )
-    return Assessment(figures, _curve(found, exposure.cumulants), warnings)
+    return Assessment(figures, _curve(found, exposure.cumulants), warnings, notes)
 
 
 def _without_risk() -> _Attempts:
@@ -129,7 +132,9 @@ def _by_every_method(settings: SafetySettings, fund: Fund, exposure: Exposure) -
     return found
 
 
-def _warnings(settings: SafetySettings, found: _Attempts, method: str) -> list[str]:
+def _remarks(settings: SafetySettings, found: _Attempts, method: str) -> list[tuple[str, str]]:
+    """Each with the method that it concerns."""
+
     def concerns(name: str) -> str:
         if name == method:
             return "The safety reserve rests on it."
@@ -137,21 +142,18 @@ def _warnings(settings: SafetySettings, found: _Attempts, method: str) -> list[s
             return f'The method "{method}" takes over.'
         return "That figure is only for comparison: the safety reserve is not affected, and there is nothing to do."
 
-    warnings = [
-        f'The safety reserve by the method "{name}" cannot be computed, because {why}. {concerns(name)}'
+    remarks = [
+        (name, f'The safety reserve by the method "{name}" cannot be computed, because {why}. {concerns(name)}')
         for name, why in found.obstacles.items()
     ]
     if found.bruns and (faults := found.bruns.faults(settings.level)):
         advice = ' Set method = "exact" or "pearson" under [safety].' if method == "bruns" else ""
-        warnings.append(
-            f"The Bruns series is unreliable for this fund: it {' and '.join(faults)}. {concerns('bruns')}{advice}"
-        )
-    if found.error and found.error > NOTABLE_ERROR * abs(found.reserves["exact"]):
-        warnings.append(
-            f"The exact safety reserve of {found.reserves['exact']:,.2f} could be resolved only to within "
-            f"{found.error:,.2f}. {concerns('exact')}"
-        )
-    return warnings
+        fault = f"The Bruns series is unreliable for this fund: it {' and '.join(faults)}."
+        remarks.append(("bruns", f"{fault} {concerns('bruns')}{advice}"))
+    if found.error and found.error > NOTABLE_ERROR * abs(exact := found.reserves["exact"]):
+        fault = f"The exact safety reserve of {exact:,.2f} could be resolved only to within {found.error:,.2f}."
+        remarks.append(("exact", f"{fault} {concerns('exact')}"))
+    return remarks
 
 
 def _loadings(reserve: float, settings: SafetySettings, exposure: Exposure, size: float = 1.0) -> Loadings:

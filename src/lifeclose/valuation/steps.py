@@ -1,6 +1,6 @@
 """One valuation, step by step. The command line, the Python API and the flows all go through here."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from functools import cached_property, wraps
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -67,6 +67,7 @@ class Valuation:
         self._portfolio, self._keep_raw = portfolio, database is not None
         self._results: dict[str, Any] = {}
         self._warnings = list(setup.warnings)
+        self._notes: list[str] = []
         self._spill = None if database else TemporaryDirectory(prefix="lifeclose-")
         self.connection = connect(database)
         if self._spill:
@@ -163,8 +164,9 @@ class Valuation:
         self.group_reserves()
         return reconcile(self.connection, self.setup.config)
 
-    def _warned(self, result: T, warnings: list[str]) -> T:
+    def _warned(self, result: T, warnings: list[str], notes: Iterable[str] = ()) -> T:
         self._warnings += warnings
+        self._notes += notes
         return result
 
     def complete(self) -> Summary:
@@ -193,6 +195,7 @@ class Valuation:
             decisions=[*(staged.decisions if staged else ()), *self.setup.table_decisions],
             conventions=conventions(self.setup),
             warnings=self._warnings,
+            notes=self._notes,
         )
 
     def partial_summary(self) -> dict[str, Any]:

@@ -74,7 +74,7 @@ class DateReader:
             return self._in_order(column, found, self._order)
         for pattern in _NAMED:
             if found := pattern.fullmatch(plain):
-                return self._date(column, found["y"], _month(found["m"]), int(found["d"]))
+                return self._date(column, found["y"], month_named(found["m"]), int(found["d"]))
         if (found := _SERIAL.fullmatch(plain)) and self._has_serials and not 1800 <= int(found[1]) <= 2200:
             self._decisions["Numbers in date columns are read as Excel's days from 1900."] = None
             return _SERIAL_ZERO + dt.timedelta(int(found[1]))
@@ -149,7 +149,7 @@ def _order_of(date_format: str) -> str:
     return order
 
 
-def _month(name: str) -> int:
+def month_named(name: str) -> int:
     months = [n for n, names in enumerate(_MONTHS, 1) if any(full.startswith(name) for full in names.split())]
     if len(months) != 1:
         raise ValueError(name)

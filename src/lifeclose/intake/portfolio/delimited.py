@@ -136,6 +136,7 @@ def open_delimited(path: Path, label: str, settings: PortfolioSettings, wanted: 
         label,
         [field.replace("\0", "").strip() for field in fields],
         warnings=file.warnings,
+        title="".join(head[: first_line - 1]),
         file=file,
         delimiter=delimiter,
         header_line=first_line + sum(field.count("\n") for field in fields),

@@ -29,7 +29,7 @@ COLUMNS_OF_A_PORTFOLIO = 4
 
 @dataclass
 class Source(ABC):
-    """An opened portfolio. `date_format` is the one that the file itself declares."""
+    """An opened portfolio. `date_format` is the one that the file declares, and `title` stands above its header."""
 
     label: str
     headers: list[str]
@@ -37,6 +37,7 @@ class Source(ABC):
     warnings: list[str] = field(default_factory=list)
     delimiter: str | None = None
     date_format: str | None = None
+    title: str = ""
 
     def __post_init__(self) -> None:
         check_row_limits(self.headers, f"{self.label}, header")

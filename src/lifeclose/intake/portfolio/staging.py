@@ -30,6 +30,7 @@ class Staged:
 
     `totals` are over every row read, as written; `file_totals` are those of the file's own totals row.
     `columns` are ours that the file or a default gives, and `headers` the file's names for them.
+    `titles` has what stands above the header, by the file's name.
     """
 
     read: int
@@ -43,6 +44,7 @@ class Staged:
     decisions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     headers: dict[str, str] = field(default_factory=dict)
+    titles: dict[str, str] = field(default_factory=dict)
 
 
 def stage(connection: Connection, setup: Setup, source: Any, label: str, *, keep_raw: bool) -> Staged:
@@ -91,6 +93,7 @@ def stage(connection: Connection, setup: Setup, source: Any, label: str, *, keep
         decisions=decisions,
         warnings=warnings,
         headers=headers,
+        titles={label: opened.title},
     )
 
 

@@ -74,4 +74,5 @@ def open_sheet(path: Path, label: str, settings: PortfolioSettings, wanted: Coll
         decisions.append("In this kind of workbook an error such as #REF! may be read as an empty cell. Prefer xlsx.")
     if others := [name for name in names if name != sheet]:
         decisions.append(f"Sheets not read: {listed(others)}.")
-    return SheetSource(label, headers, decisions, sheet=sheet, rows=rows, header_line=header_line)
+    title = "\n".join(" ".join(filter(None, map(cell_text, row))) for row in [[sheet], *rows[: header_line - 1]])
+    return SheetSource(label, headers, decisions, title=title, sheet=sheet, rows=rows, header_line=header_line)

@@ -1,9 +1,8 @@
 """The sections and keys of `close.toml`, with the range that each value may take."""
 
-import datetime as dt
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, Field
 
 from lifeclose.intake.settings.business import (
     BasisSettings,
@@ -16,15 +15,10 @@ from lifeclose.intake.settings.input_files import PortfolioSettings, TableSettin
 from lifeclose.intake.settings.operation import ComputeSettings, ScheduleSettings
 from lifeclose.intake.settings.risk import SafetySettings
 from lifeclose.intake.settings.value_types import (
+    Day,
     Section,
     Whole,
 )
-
-
-def _no_number_as_date(value: Any) -> Any:
-    if isinstance(value, int | float) or (isinstance(value, str) and "-" not in value):
-        raise ValueError("must be a date written as 2025-12-31")
-    return value
 
 
 def _known_edition(edition: int) -> int:
@@ -36,7 +30,7 @@ def _known_edition(edition: int) -> int:
 class Config(Section):
     edition: Annotated[Whole, AfterValidator(_known_edition)] = 1
     name: str = "Portfolio"
-    valuation_date: Annotated[dt.date, BeforeValidator(_no_number_as_date)] | None = None
+    valuation_date: Day | None = None
     portfolio: PortfolioSettings = Field(default_factory=PortfolioSettings)
     tables: dict[str, TableSettings] = {}
     bases: Annotated[dict[str, BasisSettings], Field(min_length=1)]

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from lifeclose.intake.settings.value_types import FileName, NonNegative, Number, Section, Share, Whole
+from lifeclose.intake.settings.value_types import Day, FileName, NonNegative, Number, Section, Share, Whole
 
 
 class GroupingSettings(Section):
@@ -22,3 +22,6 @@ class CheckSettings(Section):
     control_totals: dict[str, Number] = {}
     suites: list[FileName] = []
     allow_same_file: bool = False
+    hold_above: Share = 0.0025
+    first_close: Day | None = None
+    severity: dict[str, Literal["error", "hold", "warning", "off"]] = {}

@@ -1,5 +1,6 @@
 """What every section shares: the kinds of value, with the slips that each refuses."""
 
+import datetime as dt
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
@@ -26,12 +27,19 @@ def _factor_not_percentage(factor: float) -> float:
     return factor
 
 
+def _no_number_as_date(value: Any) -> Any:
+    if isinstance(value, int | float) or (isinstance(value, str) and "-" not in value):
+        raise ValueError("must be a date written as 2025-12-31")
+    return value
+
+
 def _path_as_text(value: Any) -> Any:
     return value.__fspath__() if hasattr(value, "__fspath__") else value
 
 
 Number = Annotated[float, BeforeValidator(_no_truth_value)]
 Whole = Annotated[int, BeforeValidator(_no_truth_value)]
+Day = Annotated[dt.date, BeforeValidator(_no_number_as_date)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 Interest = Annotated[Number, AfterValidator(_fraction_not_percentage)]

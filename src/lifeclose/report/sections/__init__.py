@@ -6,6 +6,7 @@ from lifeclose.report.sections.audit import audit
 from lifeclose.report.sections.bases import bases, warnings
 from lifeclose.report.sections.checks import checks
 from lifeclose.report.sections.experience import experience
+from lifeclose.report.sections.findings import findings, profile
 from lifeclose.report.sections.groups import groups
 from lifeclose.report.sections.movement import movement
 from lifeclose.report.sections.premiums import premiums
@@ -15,7 +16,7 @@ from lifeclose.report.sections.runoff import runoff
 from lifeclose.report.sections.safety import safety
 from lifeclose.report.sections.sensitivities import sensitivities
 
-_FIGURES = (reserves, movement, groups, safety, premiums, runoff, sensitivities, experience)
+_FIGURES = (findings, profile, reserves, movement, groups, safety, premiums, runoff, sensitivities, experience)
 _EVIDENCE = (checks, rows, bases, warnings, audit)
 
 

@@ -31,6 +31,16 @@ def audit(close: Close) -> Section:
         "close again from the archive.",
         facts("Run", run, note=signing),
         Table(
+            "Decisions",
+            [
+                Column("what", "Decision", "prose"),
+                Column("by", "By"),
+                Column("at", "At"),
+                Column("reason", "Reason", "prose"),
+            ],
+            [decision._asdict() for decision in record.decisions],
+        ),
+        Table(
             "Inputs",
             [Column("name", "File"), Column("bytes", "Bytes", COUNT), Column("sha256", "SHA-256", "code")],
             [archived._asdict() for archived in record.inputs],

@@ -54,13 +54,14 @@ def bases(close: Close) -> Section | None:
 
 
 def warnings(close: Close) -> Section | None:
-    if not close.summary.warnings:
+    if not close.summary.warnings + close.summary.notes:
         return None
     return Section(
         "warnings",
-        "Warnings",
-        "A warning stops no close, but each can bear on how far the figures may be relied on.",
+        "Warnings" if close.summary.warnings else "Notes",
+        "A warning stops no close, but each can bear on how far the figures may be relied on. A note asks for nothing.",
         messages("Warnings", close.summary.warnings),
+        messages("Notes", close.summary.notes),
     )
 
 

@@ -48,7 +48,7 @@ def reserves(close: Close) -> Section:
             source=f"{close.file('policies')}, policy by policy",
             page_rows=0,
         ),
-        _policies(close) if close.published else None,
+        None if close.was_stopped else _policies(close),
     )
 
 

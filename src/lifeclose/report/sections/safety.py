@@ -74,7 +74,7 @@ def _by_method(close: Close, figures: Safety) -> Table:
     if figures.error is not None:
         note = f"The exact figure's estimated error is {close.amount(figures.error)}. {note}"
     if None in figures.by_method.values():
-        note += " The warnings say why a method could not be computed."
+        note += " The notes say why a method could not be computed."
     columns = [
         Column("method", "Method"),
         Column("reserve", "Safety reserve", close.amount),

@@ -40,8 +40,14 @@ def reconcile(connection: Connection, config: Config) -> Grouped:
         within_tolerance=False if failures else (True if compared else None),
         mean_age=rule,
         not_grouped=[NotGrouped(**rows) for rows in records(connection.execute("FROM ungrouped"))],
+        individual_agree=_agree("individual_ok", total, failing),
+        booked_agree=_agree("booked_ok", total, failing),
         failures=failures,
     )
+
+
+def _agree(verdict: str, total: Mapping[str, Any], failing: list[dict[str, Any]]) -> bool | None:
+    return total[verdict] and all(group[verdict] is not False for group in failing if group["method"] != "lidstone")
 
 
 def _diagnosis(group: Mapping[str, Any], rule: str) -> str | None:

@@ -1,0 +1,33 @@
+-- One row: a policy in force at both closes whose reserve is not that of its previous data, aged to today.
+-- One that should have run out by now would have none.
+CREATE OR REPLACE TEMP TABLE altered AS
+SELECT
+    today.line, f.line AS was_line, f.policy_id, was_state, f.state, aged, closing, was.count AS was_count, today.count,
+    closing - if(has_run_out AND today.cover_term IS DISTINCT FROM was.cover_term, 0, aged) AS effect,
+    list_filter([@changes], lambda change: change IS NOT NULL) AS changes,
+    coalesce(changes[1].field, 'duration') AS field,
+    @a_life_died OR (f.state = 'spouse' AND was_state <> 'spouse') IS TRUE AS has_died,
+    -- The contracts know no way back to work, nor on from a spouse.
+    (f.state <> was_state AND f.state <> 'active' AND was_state <> 'spouse'
+        AND (was_state <> 'retired' OR f.state = 'spouse')) IS TRUE AS has_moved_on,
+    $retirement_ages[today.product_no + 1] - today.entry_age - today.duration AS years_early
+FROM (FROM followed WHERE cause IS NULL AND (abs(closing - aged) >= 0.005 OR alteration <> 'other data')) AS f
+JOIN previous.policies AS was USING (line)
+JOIN policies AS today ON today.line = today_line;
+
+INSERT INTO suspects
+-- A row that stands for many policies thins out as they leave.
+WITH thinning AS (
+    SELECT exact_sum(was_count - count) <= 0.2 * $elapsed * (SELECT exact_sum(count) FROM followed) AS is_ordinary
+    FROM altered
+)
+SELECT 'altered_' || field, line, policy_id, effect, in_words(changes)
+FROM altered, thinning
+WHERE NOT has_died AND NOT has_moved_on
+    -- What a product foresees, such as an indexed sum, leaves only the rounding of the new amount.
+    AND abs(effect) > 0.005 + if(len(changes) = 0 OR field SIMILAR TO '.*(sum_insured|annuity|_premium)', 1e-4, 0) * abs(aged)
+    AND NOT (field = 'count' AND len(changes) = 1 AND count < was_count AND count <> 1 AND is_ordinary)
+UNION ALL
+SELECT 'odd_retirements', line, policy_id, effect, in_words(changes)
+FROM altered
+WHERE has_moved_on AND state = 'retired' AND (closing NOT BETWEEN aged / 3 AND aged * 3 OR (was_state = 'active' AND years_early > 12));

@@ -1,0 +1,18 @@
+-- One row: a policy that a finding concerns, those that move most first.
+CREATE OR REPLACE TABLE finding_policies AS
+SELECT finding, line, policy_id, exact_sum(effect) AS effect, string_agg(note, '; ' ORDER BY note) AS note
+FROM suspects
+WHERE NOT list_contains($off::VARCHAR[], finding)
+GROUP BY ALL
+ORDER BY finding, abs(exact_sum(effect)) DESC, policy_id;
+
+-- One row: a finding that has policies or an effect.
+SELECT
+    finding,
+    count(policy_id) AS policies,
+    exact_sum(effect) AS effect,
+    coalesce(exact_sum(abs(effect)), 0) AS weight,
+    min_by({policy_id: policy_id, effect: effect, note: note}, rowid, $examples) FILTER (policy_id IS NOT NULL) AS examples,
+    bit_xor(md5_number_lower(concat(policy_id, chr(10), note))) FILTER (finding NOT SIMILAR TO $of_settings) AS digest
+FROM finding_policies
+GROUP BY finding;

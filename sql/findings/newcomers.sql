@@ -1,0 +1,58 @@
+-- One row: a newcomer. `contract` is the same for rows that agree in everything but the id. One whose start
+-- was awaited, or whose row has been put right, is foreseen.
+CREATE OR REPLACE TEMP TABLE arrivals AS
+SELECT
+    p.*, closing, is_reinstated, hash(@contract) AS contract,
+    -- Younger ones are new business that was booked late. A member may bring years of service, and a spouse the
+    -- member's issue date.
+    duration - $elapsed > 0.25 AND coalesce(state, '') NOT IN ('active', 'spouse') AS is_old
+FROM policies AS p JOIN (SELECT line, closing, is_reinstated FROM newcomers) USING (line)
+ANTI JOIN (
+    SELECT policy_id FROM previous.left_out WHERE reason = 'not_started' UNION SELECT policy_id FROM previous.rejected
+) USING (policy_id);
+
+-- One row: a policy that vanished, paired with a newcomer that is the same but for its id.
+CREATE OR REPLACE TEMP TABLE renumbered AS
+WITH gone AS (
+    SELECT line AS was_line, p.policy_id AS was_id, aged, hash(@contract) AS contract,
+        row_number() OVER (PARTITION BY contract ORDER BY p.duration, line) AS place
+    FROM previous.policies AS p JOIN (SELECT line, aged FROM followed WHERE cause = 'unexplained') USING (line)
+)
+SELECT line, policy_id, was_line, was_id, closing - aged AS effect
+FROM (SELECT *, row_number() OVER (PARTITION BY contract ORDER BY duration, line) AS place FROM arrivals)
+JOIN gone USING (contract, place);
+
+INSERT INTO suspects
+WITH originals AS (
+    SELECT hash(@contract) AS contract, duration, min_by(policy_id, (line IN (SELECT line FROM arrivals), line)) AS original
+    FROM policies AS p
+    WHERE duration IN (SELECT duration FROM arrivals)
+    GROUP BY ALL
+),
+by_product AS (
+    SELECT product_no, count(*) >= 20 AND avg((premium_term IS NOT DISTINCT FROM 0)::INTEGER) < 0.01 AS all_pay
+    FROM policies ANTI JOIN newcomers USING (line)
+    GROUP BY ALL
+),
+sorted AS (
+    SELECT *, CASE
+        WHEN is_reinstated THEN 'came_back'
+        -- Without a birth date, like policies cannot be told from copies.
+        WHEN original <> policy_id AND (is_old OR birth_date IS NOT NULL) THEN 'copies'
+        WHEN is_old THEN 'backdated'
+        WHEN premium_term = 0 AND all_pay AND state IS NULL THEN 'new_single_premiums'
+    END AS finding
+    FROM arrivals
+    JOIN originals USING (contract, duration)
+    LEFT JOIN by_product USING (product_no)
+    ANTI JOIN renumbered USING (line)
+)
+SELECT finding, line, policy_id, closing, CASE finding
+    WHEN 'copies' THEN 'the same as ' || original
+    WHEN 'backdated' THEN format('{}, {:.1f} years old', product, duration)
+    ELSE product
+END
+FROM sorted
+WHERE finding IS NOT NULL
+UNION ALL
+SELECT 'renumbered', line, policy_id, effect, 'was ' || was_id FROM renumbered;

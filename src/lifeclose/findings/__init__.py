@@ -1,0 +1,40 @@
+"""Every change since the previous close is either foreseen, or is a finding with its effect in money.
+
+Each finder looks at one kind of change, and enters the policies that it suspects in the table `suspects`.
+"""
+
+from collections.abc import Iterable
+
+from lifeclose.database import run
+from lifeclose.findings.alterations import find_alterations
+from lifeclose.findings.case import Case, Circumstances
+from lifeclose.findings.dates import find_doubts_on_the_date
+from lifeclose.findings.exits import find_exits
+from lifeclose.findings.holds import Review, weigh
+from lifeclose.findings.newcomers import find_newcomers
+from lifeclose.findings.plausibility import find_implausible_bases
+from lifeclose.findings.settings import find_changed_settings
+from lifeclose.findings.topics import Topic
+from lifeclose.valuation import Valuation
+
+__all__ = ["Circumstances", "Review", "review"]
+
+# The settings come after the policies, since a changed mapping takes over the alterations that it explains.
+_FINDERS = (
+    find_alterations,
+    find_newcomers,
+    find_exits,
+    find_changed_settings,
+    find_doubts_on_the_date,
+    find_implausible_bases,
+)
+
+
+def review(valuation: Valuation, circumstances: Circumstances, raised: Iterable[tuple[str, Topic]] = ()) -> Review:
+    """Create `finding_policies`. `raised` are the checks that were not met, and that the config makes hold."""
+    valuation.complete()
+    case = Case(valuation, circumstances)
+    run(case.connection, "findings/prepare")
+    for find in _FINDERS:
+        find(case)
+    return weigh(case, dict(raised))

@@ -1,0 +1,83 @@
+"""What the finders know of a close, and what they have found so far."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from lifeclose.database import Connection, run
+from lifeclose.intake.setup import Setup
+from lifeclose.summary import Summary
+from lifeclose.summary.findings import SettingChange
+from lifeclose.valuation import Valuation
+from lifeclose.valuation.movement import years_between
+
+
+class Acceptance(NamedTuple):
+    by: str
+    reason: str
+
+
+class Replaced(NamedTuple):
+    """The published close of the same date. Its tables are None where they cannot be had."""
+
+    run_id: str
+    balance_reserve: float
+    database: Path | None
+
+
+@dataclass(frozen=True)
+class Circumstances:
+    """What the workspace knew when the run began.
+
+    `earlier` are the published closes before this date, oldest first, and `later` the dates of those after it.
+    `accepted` goes by a finding's fingerprint. `other_workspace` is a folder near by with this office's closes.
+    `restatement` is who runs with `--restate`, and why.
+    """
+
+    today: dt.date
+    earlier: Sequence[Summary] = ()
+    later: Sequence[dt.date] = ()
+    previous_setup: Setup | None = None
+    replaced: Replaced | None = None
+    restatement: Acceptance | None = None
+    other_workspace: str | None = None
+    accepted: Mapping[str, Acceptance] = field(default_factory=dict)
+
+
+class Case:
+    """`details` completes a finding's title, and makes it one even without policies. `doubts` hold by themselves."""
+
+    def __init__(self, valuation: Valuation, circumstances: Circumstances) -> None:
+        self.valuation, self.circumstances = valuation, circumstances
+        self.connection, self.setup = valuation.connection, valuation.setup
+        self.details: dict[str, str] = {}
+        self.settings: dict[str, list[SettingChange]] = defaultdict(list)
+        self.doubts: set[str] = set()
+        self.is_matched = valuation.analyse_movement() is not None
+        then = valuation.previous and valuation.previous.valuation_date
+        self.then: dt.date = then or self.setup.valuation_date
+        self.elapsed = years_between(self.then, self.setup.valuation_date)
+
+    def doubt(self, finding: str, detail: str) -> None:
+        self.details[finding] = detail
+        self.doubts.add(finding)
+
+    def run(self, name: str, fragments: dict[str, str] | None = None, /, **parameters: Any) -> Connection:
+        """A file of `sql/findings`, which may use the period and what the products are."""
+        products = self.setup.products
+        shared = {
+            "then": self.then,
+            "today": self.setup.valuation_date,
+            "elapsed": self.elapsed,
+            "products": list(products),
+            "lives": [product.lives for product in products.values()],
+            "lotteries": [product.lottery is not None for product in products.values()],
+            "retirement_ages": [product.retirement_age for product in products.values()],
+        }
+        return run(self.connection, f"findings/{name}", fragments, **shared, **parameters)
+
+    def columns(self, table: str) -> list[str]:
+        return self.connection.sql(f"FROM {table}").columns

@@ -1,0 +1,14 @@
+"""Rows that the previous close did not value: copies, old policies, and amounts out of line."""
+
+from lifeclose.findings.alterations import stated_fields
+from lifeclose.findings.case import Case
+
+
+def find_newcomers(case: Case) -> None:
+    if not case.is_matched:
+        return
+    was, today = stated_fields(case, "previous.policies", "p"), stated_fields(case, "policies", "p")
+    contract = ", ".join(f"{sql}::VARCHAR" for name, sql in today.items() if name in was and name != "duration")
+    case.run("newcomers", {"contract": contract})
+    if factor := case.run("new_amounts").fetchall()[0][0]:
+        case.details["new_amounts"] = f"about {factor:.2g} times the usual" if factor < 100 else f"×{factor:,.0f}"

@@ -1,0 +1,113 @@
+"""Every finding's id, with what it is called and what to look at."""
+
+from typing import Literal, NamedTuple
+
+from lifeclose.intake.portfolio.columns import COLUMNS
+
+ALTERED = "altered_"
+
+
+class Topic(NamedTuple):
+    """One of severity `warning` never holds, and always warns. One that `lasts` can be found again, unchanged."""
+
+    title: str
+    advice: str
+    severity: Literal["warning"] | None = None
+    lasts: bool = False
+
+
+_ACCEPT = "If the change is meant, accept it with its reason."
+_TOPICS = {
+    "changed_interest": Topic("The interest rate of a basis has changed", _ACCEPT),
+    "changed_tables": Topic("A mortality or other table of a basis has changed", _ACCEPT),
+    "changed_basis": Topic("A convention of a basis has changed", _ACCEPT),
+    "changed_product": Topic("A product's settings have changed", _ACCEPT),
+    "changed_reading": Topic(
+        "A column is read otherwise than at the previous close",
+        "Compare the file's headers, and columns, codes and defaults under [portfolio], with the previous close's.",
+    ),
+    "changed_controls": Topic("Settings that move no reserve have changed", ""),
+    "changed_method": Topic(
+        "The previous close's policies get other reserves today, and no setting accounts for it",
+        "A renamed product or basis may have other terms, or another version of lifeclose may have corrected a result.",
+    ),
+    "ids_lost": Topic(
+        "The policy_id column is no longer read, so nothing can be compared policy by policy",
+        "Map it with columns under [portfolio].",
+    ),
+    "odd_retirements": Topic(
+        "Members have retired long before their retirement age, or on a pension far from the one earned",
+        "Look at the state column, and at whether the pension is a yearly amount.",
+    ),
+    "early_maturities": Topic("Maturity is reported before the end of the term", "Look at the status and its codes."),
+    "lapsed_annuities": Topic(
+        "Lapse is reported for annuities or pensions in payment",
+        "These cannot lapse. Look at the status and its codes.",
+    ),
+    "impossible_draws": Topic("A draw is reported for products without a lottery", "Look at the status and its codes."),
+    "exits_ahead": Topic(
+        "Policies are valued as in force although they have an exit, whose date lies far ahead",
+        "Look for a mistyped year in exit_date, or for a file of a later date.",
+        lasts=True,
+    ),
+    "vanished": Topic(
+        "Policies have vanished from the file without an exit",
+        "See that the extract is complete. Keep an ended policy in the file for one close, with its status.",
+    ),
+    "rejected_rows": Topic("Rejected rows are missing from the reserve", "rejected.csv gives each one's problems."),
+    "deaths": Topic("Improbably many deaths", "Look at the status and its codes, and at the claims that were paid."),
+    "few_deaths": Topic("Improbably few deaths", "See that the period's deaths have reached the extract."),
+    "disabilities": Topic("Improbably many disabilities", "Look at the state column and its codes."),
+    "lapses": Topic(
+        "Improbably many lapses and other exits",
+        "Look at the status and its codes, and at the surrenders that were paid.",
+    ),
+    "renumbered": Topic("Policies have new ids", "The movement shows them as exits and as new business."),
+    "copies": Topic("New rows are copies of other policies", "A duplicate's reserve is counted twice."),
+    "came_back": Topic(
+        "Policies that had ended are in force again", "Unless they were reinstated, one of the two files is wrong."
+    ),
+    "backdated": Topic(
+        "New policies were issued long ago, but were not in the previous file",
+        "Unless they were taken over, look at their issue dates and at what the extract selects.",
+    ),
+    "new_amounts": Topic(
+        "New policies have amounts out of line with their product's",
+        "Look for cents or thousands in place of units, or monthly amounts in place of yearly ones.",
+    ),
+    "new_single_premiums": Topic(
+        "New policies pay no premium, unlike the others of their product", "Look at their premium_term."
+    ),
+    "no_change": Topic(
+        "The file is stale: its rows are the same as at the previous close, with no exit and no new policy",
+        "See that this period's extract has arrived.",
+    ),
+    "file_date": Topic("The file is of another date", "See that the file and the valuation date belong together."),
+    "future_date": Topic("The valuation date lies in the future", "Look for a mistyped date."),
+    "odd_date": Topic("The valuation date is off the rhythm of the earlier closes", "Look for a mistyped date."),
+    "missing_close": Topic(
+        "An earlier close is missing", "Look for a mistyped date, a period left out, or a renamed workspace."
+    ),
+    "replaced_close": Topic(
+        "This run replaces a published close with other figures",
+        "If it was meant for another date, give --date. If it corrects that close, accept it.",
+    ),
+    "sexes_swapped": Topic("Women die faster than men", "See that M and F have their own tables.", "warning"),
+    "heavy_annuity_table": Topic(
+        "Annuities are valued on heavier mortality than the insurances",
+        "A table for death cover understates an annuity's reserve.",
+        "warning",
+    ),
+    "odd_table": Topic("A mortality table gives an odd life expectancy", "Look at its column and unit.", "warning"),
+    "odd_interest": Topic("An interest rate is odd", "Rates are fractions: 2.5% is 0.025.", "warning"),
+    "example_basis": Topic(
+        "A basis is the example that init wrote", "Put in your own interest rate and tables.", "warning"
+    ),
+}
+TOPICS = _TOPICS | {
+    ALTERED + name: Topic(
+        f"Existing policies have another {name}",
+        "Unless they were altered or corrected, look at this column in both files.",
+    )
+    for name in COLUMNS
+}

@@ -1,0 +1,122 @@
+"""What is more likely a mistake than the truth, and what was decided about it."""
+
+from collections.abc import Sequence
+
+from lifeclose.report.blocks import Column, Row, Section, Table, rows_of
+from lifeclose.report.formats import COUNT, INDEX, SHARE, Number
+from lifeclose.report.reported_run import Close
+from lifeclose.summary.findings import Finding, accept_command
+
+_YEARS = Number(1)
+
+
+def decision_needed(close: Close) -> Section:
+    """What a held run's report leads with."""
+    return Section(
+        "failure",
+        "What holds this close",
+        "The effect is by how much the reserve is too high if the finding is a mistake. If one is, put it right and "
+        "close again. If all are true, publish these figures with: "
+        f"{accept_command(close.audit.config, close.audit.run_id)}",
+        findings_table(close, "Findings that hold", [found for found in close.summary.findings or () if found.holds]),
+    )
+
+
+def findings(close: Close) -> Section | None:
+    if not (found := close.summary.findings):
+        return None
+    changes = [{**dict(change), "finding": finding.id} for finding in found for change in finding.settings]
+    return Section(
+        "findings",
+        "Findings",
+        "Every change since the previous close that was not foreseen, with its effect on the reserve. The largest hold "
+        "the close until they are accepted, so that the others sum to no more than "
+        f"{close.amount(close.summary.hold_limit)}.",
+        findings_table(close, "Findings", found),
+        Table(
+            "Changed settings",
+            [
+                *(Column(key, key.title(), "prose") for key in ("setting", "old", "new")),
+                Column("effect", "Effect", close.amount.change),
+                Column("finding", "Finding", on_page=False),
+            ],
+            changes,
+        ),
+        Table(
+            "Policies in findings",
+            [
+                Column("finding", "Finding"),
+                Column("policy_id", "Policy"),
+                Column("line", "Line", INDEX),
+                Column("effect", "Effect", close.amount.change),
+                Column("note", "Note", "prose"),
+            ],
+            close.table("finding_policies"),
+            length=close.length("finding_policies"),
+            source=close.file("findings"),
+            page_rows=0,
+        ),
+    )
+
+
+def findings_table(close: Close, title: str, found: Sequence[Finding]) -> Table:
+    columns = [
+        Column("state", "State"),
+        Column("title", "Finding", "prose"),
+        Column("policies", "Policies", COUNT),
+        Column("effect", "Effect", close.amount.change),
+        Column("id", "Id", "code"),
+        Column("weight", "In absolute value", close.amount, on_page=False),
+        Column("accepted_by", "Accepted by", on_page=False),
+        Column("reason", "Reason", "prose", on_page=False),
+        Column("advice", "What to look at", "prose", on_page=False),
+    ]
+    return Table(title, columns, [_row(close, finding) for finding in found])
+
+
+def _row(close: Close, finding: Finding) -> Row:
+    states = {"error": "Stops", "hold": "Holds", "warning": "Warns", "note": "Immaterial"}
+    remarks = [f"Accepted by {finding.accepted_by}: {finding.reason}" if finding.accepted_by else finding.advice]
+    if finding.examples:
+        named = (f"{one.policy_id} ({one.note}, {close.amount.change(one.effect)})" for one in finding.examples)
+        remarks.append(f"Most moved: {'; '.join(named)}.")
+    return dict(finding) | {
+        "state": "Accepted" if finding.accepted_by else states[finding.outcome],
+        "policies": finding.policies or "",
+        "emphasis": "sum" if finding.holds else None,
+        "remark": "\n".join(filter(None, remarks)),
+    }
+
+
+def profile(close: Close) -> Section | None:
+    if not (found := close.summary.profile):
+        return None
+    return Section(
+        "profile",
+        "First close: please confirm",
+        "There is no earlier close to compare with, so a wrong unit, code or table shows only here. Are these your "
+        "portfolio and your tables?",
+        Table(
+            "Means by product",
+            [
+                Column("product", "Product"),
+                Column("policies", "Policies", COUNT),
+                *close.amounts("sum_insured", "annuity"),
+                Column("age", "Age today", _YEARS),
+                Column("duration", "Years in force", _YEARS),
+                Column("men", "Men", SHARE),
+            ],
+            rows_of(found.products),
+        ),
+        Table(
+            "Life expectancy at 65",
+            [
+                Column("basis", "Basis"),
+                Column("role", "Table"),
+                Column("men", "Men", _YEARS),
+                Column("women", "Women", _YEARS),
+            ],
+            rows_of(found.life_expectancies),
+            half=True,
+        ),
+    )

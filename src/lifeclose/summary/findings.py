@@ -1,0 +1,71 @@
+"""What is more likely a mistake than the truth, and what a first close shows in place of a comparison."""
+
+from typing import Annotated
+
+from lifeclose.summary.part import Part
+
+
+class SettingChange(Part):
+    setting: Annotated[str, "its place in the config"]
+    old: Annotated[str, "at the previous close"]
+    new: Annotated[str, "today"]
+    effect: Annotated[float | None, "on today's `balance_reserve`"] = None
+
+
+class Suspect(Part):
+    policy_id: Annotated[str | None, "its id"]
+    effect: Annotated[float | None, "its part of the finding's"]
+    note: Annotated[str | None, "what was seen"]
+
+
+class Finding(Part):
+    id: Annotated[str, "for `accept --finding` and `severity`"]
+    title: Annotated[str, "what was found"]
+    policies: Annotated[int, "the rows concerned; `findings.csv` lists them"]
+    effect: Annotated[float | None, "by how much `balance_reserve` is too high if it is a mistake"]
+    holds: Annotated[bool, "whether it keeps the close from being published"]
+    accepted_by: Annotated[str | None, "as given to `accept`"] = None
+    reason: Annotated[str | None, "likewise"] = None
+    weight: Annotated[float, "the sum of the policies' effects in absolute value"] = 0
+    outcome: Annotated[str, "`error`, `hold`, `warning` or `note`: what it came to when the close was run"] = "note"
+    advice: Annotated[str, "what to look at"] = ""
+    settings: Annotated[list[SettingChange], "those concerned"] = []
+    examples: Annotated[list[Suspect], "the policies that move most"] = []
+    fingerprint: Annotated[str, "the same while its policies and settings are"] = ""
+
+    @property
+    def headline(self) -> str:
+        effect = "" if self.effect is None else f" Effect {self.effect:+z,.0f}"
+        if self.effect is not None and self.weight > 1.5 * abs(self.effect) + 1:
+            effect += f", from {self.weight:,.0f} in both directions"
+        return f"{self.title}.{effect}{'.' * bool(effect)} [{self.id}]"
+
+    @property
+    def message(self) -> str:
+        return f"{self.headline} {self.advice}".rstrip()
+
+
+class ProductProfile(Part):
+    product: Annotated[str, "its name"]
+    policies: Annotated[float, "the sum of the counts"]
+    sum_insured: Annotated[float | None, "the mean"]
+    annuity: Annotated[float | None, "the mean"]
+    age: Annotated[float, "the mean today, of the first life"]
+    duration: Annotated[float, "the mean"]
+    men: Annotated[float | None, "their share, where the sex is given"]
+
+
+class LifeExpectancy(Part):
+    basis: Annotated[str, "its name"]
+    role: Annotated[str, "the table's key in it"]
+    men: Annotated[float, "years left at 65"]
+    women: Annotated[float, "likewise"]
+
+
+class Profile(Part):
+    products: Annotated[list[ProductProfile], "means by product"]
+    life_expectancies: Annotated[list[LifeExpectancy], "of each mortality table in use"]
+
+
+def accept_command(config: str, run_id: str) -> str:
+    return f'lifeclose accept {config} {run_id} --by "NAME" --reason "TEXT"'

@@ -1,0 +1,39 @@
+"""Valued rows again, on another setup or at another date."""
+
+import datetime as dt
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from lifeclose.actuarial.engine import Request
+from lifeclose.actuarial.period import PERIOD_COLUMNS
+from lifeclose.database import Connection
+from lifeclose.intake.portfolio import restage
+from lifeclose.intake.setup import Setup
+from lifeclose.valuation.partitions import Mapper, append_rows, value_partitions
+
+_KEPT = pa.schema({"line": pa.int64(), **dict.fromkeys(("balance_reserve", *PERIOD_COLUMNS), pa.float64())})
+
+
+class Rows(NamedTuple):
+    """The table `policies` of a catalog, as it stood at a date. `renamed` is as for `restage`."""
+
+    catalog: str
+    date: dt.date
+    renamed: Mapping[str, Mapping[str, str]] | None = None
+
+
+def revalue(connection: Connection, setup: Setup, rows: Rows, into: str, mapper: Mapper) -> None:
+    """Create the temporary table `into`. A row that cannot be valued on this setup is absent from it."""
+    restage(connection, setup, rows.catalog, rows.date, "restaged", rows.renamed)
+    request = Request(list(setup.products.values()), list(setup.bases.values()), splits=False, period=True)
+    append_rows(connection, into, _KEPT.empty_table(), first=True, temporary=True)
+    for valued, _ in value_partitions(connection, "restaged", request, mapper):
+        append_rows(connection, into, valued.select(_KEPT.names), first=False)
+    connection.execute("DROP TABLE restaged")
+
+
+def balance_column(connection: Connection, catalog: str) -> str:
+    """A run of format 1 booked its net reserve."""
+    return "balance_reserve" if "balance_reserve" in connection.sql(f"FROM {catalog}.results").columns else "reserve"

@@ -1,0 +1,274 @@
+"""Mistakes of real closes, planted in the third month of a synthetic office. The true close gives each one's error."""
+
+import copy
+import datetime as dt
+from random import Random
+from types import SimpleNamespace
+
+import pytest
+
+from support.synthetic_office import CONFIG, Desk, Office, extract, years_on
+
+
+@pytest.fixture(scope="module")
+def march(tmp_path_factory):
+    office, desk = Office(2000), Desk(tmp_path_factory.mktemp("office"))
+    for _ in range(2):
+        desk.close(office.date, extract(office.rows), checked=False)
+        last_month = office.rows
+        office.live_a_month()
+    true = desk.close(office.date, extract(office.rows), publish=False, checked=False)
+    assert true.status == "published"
+    return SimpleNamespace(desk=desk, office=office, true=true, last_month=last_month)
+
+
+class Planted:
+    def __init__(self, march):
+        self.march, self.date, self.title = march, march.office.date, ""
+        self.rows, self.config = copy.deepcopy(march.office.rows), copy.deepcopy(CONFIG)
+
+    def some(self, number, *products, where=lambda row: True):
+        rows = [
+            row for row in self.rows if row["status"] == "in_force" and row["issue_date"].year < 2022 and where(row)
+        ]
+        return Random(7).sample([row for row in rows if not products or row["product"] in products], number)
+
+    def change(self, number, *products, where=lambda row: True, **changes):
+        for row in self.some(number, *products, where=where):
+            row |= {key: change(row) if callable(change) else change for key, change in changes.items()}
+
+    def close(self):
+        return self.march.desk.close(
+            self.date, extract(self.rows, self.title), self.config, publish=False, checked=False
+        )
+
+
+def in_payment(row):
+    return years_on(row["issue_date"], row["deferment"] or 0).year < 2022
+
+
+def swap_day_and_month(row):
+    return row["issue_date"].replace(day=row["issue_date"].month, month=row["issue_date"].day)
+
+
+def sort_one_column(planted):
+    rows = planted.some(300, "endowment")
+    for row, amount in zip(rows, sorted(row["sum_insured"] for row in rows), strict=True):
+        row["sum_insured"] = amount
+
+
+def new_business_in_cents(planted):
+    for row in planted.rows:
+        if row["issue_date"] > dt.date(2023, 1, 31):
+            row |= {key: 100 * row[key] for key in ("sum_insured", "annuity") if row[key]}
+
+
+def largest_annuitants_die(planted):
+    for row in sorted(planted.some(200, "annuity"), key=lambda row: -row["annuity"])[:5]:
+        row |= {"status": "death", "exit_date": planted.date}
+
+
+def rename(column, header):
+    return lambda p: setattr(
+        p, "rows", [{header if key == column else key: cell for key, cell in row.items()} for row in p.rows]
+    )
+
+
+MISTAKES = {
+    "a death table for the annuities": (
+        lambda p: p.config["bases"]["annuitants"].update(mortality={"M": "men", "F": "women"}),
+        "changed_tables",
+        "bases.annuitants.mortality",
+    ),
+    "annuities on the other basis": (
+        lambda p: p.config["products"]["annuity"].update(basis="life"),
+        "changed_product",
+        "products.annuity.basis",
+    ),
+    "a tenth of the interest": (lambda p: p.config["bases"]["life"].update(interest=0.002), "changed_interest", "÷10"),
+    "the sexes' tables swapped": (
+        lambda p: p.config["bases"]["annuitants"].update(mortality={"F": "old_men", "M": "old_women"}),
+        "changed_tables",
+        "swapped",
+    ),
+    "a table scaled": (lambda p: p.config["tables"]["old_men"].update(scale=1.5), "changed_tables", "scaled by 1.5"),
+    "another age rule": (
+        lambda p: p.config["bases"]["annuitants"].update(age_rule="next"),
+        "changed_basis",
+        "age_rule",
+    ),
+    "sums times ten": (
+        lambda p: p.change(20, "endowment", sum_insured=lambda row: 10 * row["sum_insured"]),
+        "altered_sum_insured",
+        "×10",
+    ),
+    "monthly annuities": (
+        lambda p: p.change(25, "annuity", annuity=lambda row: row["annuity"] / 12),
+        "altered_annuity",
+        "÷12",
+    ),
+    "terms": (lambda p: p.change(150, "endowment", term=lambda row: row["term"] + 5), "altered_term", "+5"),
+    "premium terms": (lambda p: p.change(40, "endowment", premium_term=10), "altered_premium_term", "empty to 10"),
+    "deferments": (
+        lambda p: p.change(60, "annuity", deferment=lambda row: row["deferment"] + 5),
+        "altered_deferment",
+        "+5",
+    ),
+    "product codes": (lambda p: p.change(40, "endowment", product="term"), "altered_product", "endowment to term"),
+    "day and month": (
+        lambda p: p.change(
+            250,
+            where=lambda row: row["issue_date"].day <= 12 and row["issue_date"].year > 2008,
+            issue_date=swap_day_and_month,
+        ),
+        "altered_issue_date",
+        "day and month swapped",
+    ),
+    "one column sorted": (sort_one_column, "altered_sum_insured", "sorted"),
+    "false deaths": (lambda p: p.change(25, status="death", exit_date=p.date), "deaths", "expected"),
+    "the largest annuitants die": (largest_annuitants_die, "deaths", "among the largest"),
+    "false lapses": (
+        lambda p: p.change(120, "endowment", "whole_life", status="lapse", exit_date=p.date),
+        "lapses",
+        "expected",
+    ),
+    "early maturities": (
+        lambda p: p.change(
+            30, "endowment", where=lambda row: row["term"] in (25, 30), status="maturity", exit_date=p.date
+        ),
+        "early_maturities",
+        "before the end",
+    ),
+    "lapsed annuitants": (
+        lambda p: p.change(15, "annuity", where=in_payment, status="lapse", exit_date=p.date),
+        "lapsed_annuities",
+        "in payment",
+    ),
+    "a cut file": (lambda p: setattr(p, "rows", p.rows[:1890]), "vanished", "cut short"),
+    "copied rows": (
+        lambda p: p.rows.extend(row | {"policy_id": f"X{row['policy_id']}"} for row in p.some(60)),
+        "copies",
+        "copies",
+    ),
+    "a column no longer read": (rename("deferment", "AUFS"), "changed_reading", "deferment"),
+    "a code": (
+        lambda p: p.config["portfolio"].update(codes={"sex": {"M": "F", "F": "M"}}),
+        "changed_reading",
+        "codes.sex",
+    ),
+    "a default": (
+        lambda p: p.config["portfolio"].update(defaults={"premium_term": 10}),
+        "changed_reading",
+        "defaults.premium_term",
+    ),
+    "new business in cents": (new_business_in_cents, "new_amounts", "out of line"),
+}
+
+
+@pytest.mark.parametrize(("plant", "cause", "words"), MISTAKES.values(), ids=MISTAKES)
+def test_a_mistake_is_held_and_the_first_finding_names_it_with_its_effect(march, plant, cause, words):
+    planted = Planted(march)
+    plant(planted)
+    summary = planted.close()
+    first = summary.findings[0]
+    assert (summary.status, first.id, first.holds) == ("held", cause, True)
+    assert words in first.title
+    assert first.effect == pytest.approx(summary.balance_reserve - march.true.balance_reserve, rel=0.1)
+
+
+DOUBTS = {
+    "last month's rows, in another order": (lambda p: setattr(p, "rows", unexpired(p)), "no_change"),
+    "a title with another date": (lambda p: setattr(p, "title", "Bestand per 31.01.2023\n"), "file_date"),
+    "the middle of a month": (lambda p: setattr(p, "date", dt.date(2023, 2, 23)), "odd_date"),
+    "the ids no longer read": (rename("policy_id", "VNR"), "ids_lost"),
+    "the status no longer read": (
+        lambda p: [rename(name, name[::-1])(p) for name in ("status", "exit_date")],
+        "changed_reading",
+    ),
+}
+
+
+def unexpired(planted):
+    """A policy past its term is a bad row, which stops the close by itself."""
+    rows = planted.march.last_month[::-1]
+    return [row for row in rows if not row["term"] or years_on(row["issue_date"], row["term"]) > planted.date]
+
+
+@pytest.mark.parametrize(("plant", "cause"), DOUBTS.values(), ids=DOUBTS)
+def test_a_doubt_on_the_whole_file_or_date_holds(march, plant, cause):
+    planted = Planted(march)
+    plant(planted)
+    if cause == "changed_reading":
+        planted.rows = [row for row in planted.rows if row["sutats"] != "maturity"]
+    summary = planted.close()
+    assert (summary.status, summary.findings[0].id) == ("held", cause)
+
+
+def test_a_death_dated_far_ahead_is_held(march):
+    planted = Planted(march)
+    planted.change(10, "annuity", status="death", exit_date=dt.date(2032, 2, 3))
+    first = planted.close().findings[0]
+    assert (first.id, first.policies, first.holds) == ("exits_ahead", 10, True)
+
+
+def test_one_large_true_death_is_no_finding(march):
+    planted = Planted(march)
+    largest = max(planted.some(200, "annuity"), key=lambda row: row["annuity"])
+    largest |= {"status": "death", "exit_date": planted.date}
+    summary = planted.close()
+    assert march.true.balance_reserve - summary.balance_reserve > summary.hold_limit
+    assert (summary.status, "deaths" in [finding.id for finding in summary.findings]) == ("published", False)
+
+
+def test_new_ids_for_the_same_policies_are_immaterial(march):
+    planted = Planted(march)
+    planted.change(500, policy_id=lambda row: row["policy_id"].lstrip("P0"))
+    summary = planted.close()
+    assert summary.status == "published"
+    assert next(finding.policies for finding in summary.findings if finding.id == "renumbered") >= 495
+
+
+def test_the_largest_findings_hold_until_the_rest_are_within_the_limit(march):
+    planted = Planted(march)
+    planted.change(20, "endowment", sum_insured=lambda row: 10 * row["sum_insured"])
+    planted.change(1, "annuity", annuity=lambda row: row["annuity"] + 120)
+    summary = planted.close()
+    assert {finding.id: finding.holds for finding in summary.findings}.items() >= {
+        "altered_sum_insured": True,
+        "altered_annuity": False,
+    }.items()
+    assert sum(finding.weight for finding in summary.findings if not finding.holds) < summary.hold_limit
+
+
+def test_two_changed_settings_each_have_their_own_effect(march):
+    both, one = Planted(march), Planted(march)
+    for planted in (both, one):
+        planted.config["bases"]["life"]["interest"] = 0.01
+    both.config["bases"]["annuitants"]["interest"] = 0.0
+    interest, everything = one.close().balance_reserve, both.close()
+    effects = {change.setting: change.effect for change in everything.findings[0].settings}
+    assert effects == pytest.approx(
+        {
+            "bases.life.interest": interest - march.true.balance_reserve,
+            "bases.annuitants.interest": everything.balance_reserve - interest,
+        }
+    )
+
+
+def test_edition_1_warns_where_edition_2_holds(march):
+    planted = Planted(march)
+    planted.config |= {"edition": 1}
+    planted.config["bases"]["life"]["interest"] = 0.01
+    summary = planted.close()
+    assert summary.status == "published"
+    assert "Edition 2 would have held the close." in summary.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("severity", "outcome"), [("off", None), ("warning", "warning"), ("hold", "hold"), ("error", "error")]
+)
+def test_a_stated_severity_wins_whatever_the_effect(march, severity, outcome):
+    planted = Planted(march)
+    planted.config["checks"]["severity"] = {"altered_sum_insured": severity}
+    outcomes = {finding.id: finding.outcome for finding in planted.close().findings}
+    assert outcomes.get("altered_sum_insured") == outcome
