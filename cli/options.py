@@ -11,6 +11,7 @@ import typer
 class TableFormat(StrEnum):
     CSV = "csv"
     PARQUET = "parquet"
+    EXCEL_CSV = "excel-csv"
 
 
 def _date(text: str) -> dt.date:
@@ -39,4 +40,6 @@ WorkspaceOption = Annotated[
     typer.Option("--workspace", metavar="DIR", help="Where runs are kept; by default closes/ beside the config."),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
-FormatOption = Annotated[TableFormat, typer.Option("--format", help="File format of the output tables.")]
+FormatOption = Annotated[
+    TableFormat, typer.Option("--format", help="Of the output tables. excel-csv is CSV with the mark that Excel needs.")
+]

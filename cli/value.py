@@ -30,6 +30,7 @@ def value(
     from lifeclose.tasks.progress import ProgressLine
     from lifeclose.valuation.api import prepare
     from lifeclose.valuation.export import export
+    from lifeclose.valuation.outputs import FORMATS
 
     with ProgressLine() as progress, prepare(config, portfolio, date) as valuation:
         valuation.progress = progress.show_rows
@@ -44,7 +45,7 @@ def value(
     for problem in shown:
         tell(problem)
     if summary.status == "rejected" and summary.rows and summary.rows.rejected:
-        tell(f"Each problem is listed in {out / f'rejected.{format}'}.")
+        tell(f"Each problem is listed in {out / f'rejected.{FORMATS[format]}'}.")
     if len(shown) < len(problems):
-        tell(f"{len(problems) - len(shown)} more are in {out / f'groups.{format}'}.")
+        tell(f"{len(problems) - len(shown)} more are in {out / f'groups.{FORMATS[format]}'}.")
     raise typer.Exit({"valued": 0, "failed": 1, "rejected": 2}[summary.status])

@@ -1,6 +1,7 @@
 """Users' suites: Great Expectations JSON files into rules that are ready to run."""
 
 import json
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -42,6 +43,11 @@ _RESULT_COLUMNS = {
     *("premium_due", "reserve", "variance_year", "variance_runoff", "gross_premium", "zillmer_reserve"),
     *("gross_reserve", "savings_premium", "risk_premium", "stay_premium", "exit_premium"),
 }
+
+_ONE_CONDITION = re.compile(
+    r"""\s*col\("[^"]+"\)\s*(\.notnull\(\)|[<>=!]=?\s*([-+]?[\d.]+([eE][-+]?\d+)?|(date\()?("[^"]*"|'[^']*')\)?))\s*""",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -135,6 +141,13 @@ def _rule(entry: Any, document: dict[str, Any], suite: str, titles: Collection[s
 
 
 def _expectation(kind: str, arguments: dict[str, Any]) -> Expectation:
+    condition = arguments.get("row_condition")
+    if isinstance(condition, str) and "col(" in condition and not _ONE_CONDITION.fullmatch(condition):
+        raise InputError(
+            f"Great Expectations would read only the first part of the row_condition {condition!r:.200}. "
+            "Write it as an "
+            'object, such as {"type": "and", "conditions": [...]}, or use an unexpected_rows_expectation.'
+        )
     try:
         with quiet():
             return ExpectationConfiguration(type=kind, kwargs=dict(arguments)).to_domain_obj()

@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from lifeclose.errors import InputError
 from lifeclose.flows.standalone import StandaloneFlow
 from lifeclose.intake.files import readable
 from lifeclose.intake.setup import read_date
@@ -18,6 +17,7 @@ from lifeclose.tasks.cluster import partition_mapper
 from lifeclose.tasks.progress import announce
 from lifeclose.tasks.recording import recorded_run
 from lifeclose.tasks.run_state import Request
+from lifeclose.valuation.outputs import require_format
 
 
 def run_close(request: Request, history: History) -> dict[str, Any]:
@@ -58,8 +58,7 @@ def close(
     `portfolio` may also be a DataFrame, which is archived as Parquet. `restate` is the reason for closing a
     signed date again. A close that publishes nothing raises `ChecksFailed` or `InputError`.
     """
-    if format not in ("csv", "parquet"):
-        raise InputError(f'format "{format}" is neither "csv" nor "parquet".')
+    require_format(format)
     request = Request("run", _config(config), read_date(date), _path(portfolio), restate, format)
     with History.writing(_workspace(request, workspace), announce) as history:
         return run_close(request, history)

@@ -2,9 +2,11 @@
 
 import datetime as dt
 from collections.abc import Collection
+from typing import Any
 from zoneinfo import ZoneInfo
 
-from cronsim import CronSim
+from prefect.server.schemas.schedules import CronSchedule
+from prefect.utilities.asyncutils import run_coro_as_sync
 
 from lifeclose.intake.settings.operation import ScheduleSettings
 
@@ -19,20 +21,31 @@ def period_end_before(moment: dt.datetime, schedule: ScheduleSettings) -> dt.dat
     return dt.date(today.year, first_month, 1) - _DAY
 
 
+def next_slot(cron: str, timezone: str, start: dt.datetime) -> dt.datetime | None:
+    """By the code that fires the slots, since crons differ on steps and on days of the week."""
+    slots: Any = run_coro_as_sync(CronSchedule(cron=cron, timezone=timezone).get_dates(n=1, start=start))
+    # Prefect's times may be of a class with its own arithmetic.
+    return dt.datetime.fromtimestamp(slots[0].timestamp(), ZoneInfo(timezone)) if slots else None
+
+
 def missed_periods(schedule: ScheduleSettings, published: Collection[dt.date], now: dt.datetime) -> list[dt.date]:
     """The dates after the latest published close whose slot came before `now`, oldest first."""
     if not published or not schedule.cron:
         return []
-    zone = ZoneInfo(schedule.timezone)
     missed: list[dt.date] = []
-    now = dt.datetime.fromtimestamp(now.timestamp(), zone)  # Prefect's times are of a class with its own arithmetic.
-    while slot := next(CronSim(schedule.cron, now, reverse=True), None):
-        date = period_end_before(slot, schedule)
-        if date <= max(published):
-            break
-        missed.insert(0, date)
-        now = dt.datetime.combine(date + _DAY, dt.time(), zone)
-    return missed
+    date = max(published)
+    while True:
+        start = _end_of_the_period_after(date, schedule)
+        slot = next_slot(schedule.cron, schedule.timezone, start)
+        if slot is None or slot.timestamp() >= now.timestamp():
+            return missed
+        missed.append(date := period_end_before(slot, schedule))
+
+
+def _end_of_the_period_after(date: dt.date, schedule: ScheduleSettings) -> dt.datetime:
+    months, following = _MONTHS[schedule.period], date + _DAY
+    year, month = divmod((12 * following.year + following.month - 1) // months * months + months, 12)
+    return dt.datetime(year, month + 1, 1, tzinfo=ZoneInfo(schedule.timezone))
 
 
 def describe_missed(dates: list[dt.date]) -> str:

@@ -2,8 +2,6 @@
 
 import datetime as dt
 import os
-import threading
-import time
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,6 +11,7 @@ from prefect.runtime import flow_run
 
 from lifeclose.errors import InputError
 from lifeclose.flows.close_and_check import run_checks, run_close
+from lifeclose.flows.lifeline import watch
 from lifeclose.flows.periods import describe_missed, missed_periods, period_end_before
 from lifeclose.flows.standalone import StandaloneFlow
 from lifeclose.intake.config import read_config
@@ -28,7 +27,7 @@ from lifeclose.tasks.outcomes import RunStopped
 from lifeclose.tasks.progress import announce
 from lifeclose.tasks.run_state import Request
 
-# Set by the scheduler for the processes that it starts.
+# The scheduler's lifeline, for the processes that it starts.
 SERVED = "LIFECLOSE_SERVED"
 
 
@@ -123,11 +122,5 @@ def _report(summary: dict[str, Any], history: History, notify: str | None) -> No
 
 def _end_with_scheduler() -> None:
     """A run that waits for its file must not outlive a scheduler that was killed."""
-
-    def watch(scheduler: int) -> None:
-        while os.getppid() == scheduler:
-            time.sleep(1)
-        os._exit(1)
-
-    if SERVED in os.environ:
-        threading.Thread(target=watch, args=[os.getppid()], daemon=True).start()
+    if lifeline := os.environ.get(SERVED):
+        watch(lifeline, lambda: os._exit(1))

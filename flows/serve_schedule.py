@@ -5,19 +5,19 @@ import hashlib
 import os
 import re
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from cronsim import CronSim
-from prefect import serve
 from prefect.deployments.runner import RunnerDeployment
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
 from lifeclose.errors import InputError
-from lifeclose.flows.periods import describe_missed, missed_periods, period_end_before
+from lifeclose.flows.lifeline import Lifeline
+from lifeclose.flows.periods import describe_missed, missed_periods, next_slot, period_end_before
+from lifeclose.flows.polling import drop_past_slots, serve_patiently
 from lifeclose.flows.run_due_slot import SERVED, scheduled_check, scheduled_close
 from lifeclose.flows.server import OwnServer, configured_url, reporting_to
 from lifeclose.flows.standalone import console_log_muted, is_console_log_wanted
@@ -52,23 +52,32 @@ def serve_schedule(config: Path, workspace: Workspace, port: int, tell: Callable
         stack.enter_context(reporting_to(url))
         if settings.schedule.notify:
             load_notifier(settings.schedule.notify)
+        for deployment in deployments:
+            drop_past_slots(deployment, now)
         warnings = [describe_missed(missed)] if missed else []
         for warning in warnings:
             send(settings.schedule.notify, f"{settings.name}: periods were missed", warning)
         tell({"server": url, "next": slots, "missed": missed, "warnings": warnings})
         # Each slot runs in a new process, which takes these from the environment.
-        os.environ[SERVED] = "1"
+        lifeline = Lifeline()
+        stack.callback(lifeline.cut)
+        os.environ[SERVED] = lifeline.path
         os.environ["PREFECT_API_URL"] = url
         if not is_console_log_wanted():
             os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"
-        serve(*deployments, print_starting_message=False, limit=_MOST_RUNS_AT_ONCE)
+        serve_patiently(deployments, _MOST_RUNS_AT_ONCE)
 
 
 def _next_slot(key: str, settings: Config, now: dt.datetime) -> dict[str, Any]:
     cron = getattr(settings.schedule, key)
     # Prefect takes a sixth field as seconds at the end, and other crons at the start.
-    if len(cron.split()) != 5 or not (time := next(CronSim(cron, now), None)):
-        raise InputError(f'[schedule] {key} = "{cron}": it needs five fields and a day that exists.')
+    time = None
+    with suppress(ValueError):
+        time = next_slot(cron, settings.schedule.timezone, now)
+    if len(cron.split()) != 5 or not time:
+        raise InputError(
+            f'[schedule] {key} = "{cron}": it needs five fields, each within its range, and a day that exists.'
+        )
     date = period_end_before(time, settings.schedule)
     return {
         "flow": _FLOWS[key].name,
@@ -80,10 +89,7 @@ def _next_slot(key: str, settings: Config, now: dt.datetime) -> dict[str, Any]:
 
 def _deployment(key: str, config: Path, settings: Config, workspace: Workspace) -> RunnerDeployment:
     cron = getattr(settings.schedule, key)
-    try:
-        schedule = Cron(cron, timezone=settings.schedule.timezone)
-    except ValueError as error:
-        raise InputError(f'[schedule] {key} = "{cron}": Prefect does not accept it ({error}).') from None
+    schedule = Cron(cron, timezone=settings.schedule.timezone)
     # Two workspaces on one server must not replace each other's deployments, whatever their names.
     place = hashlib.sha256(os.fsencode(workspace.folder)).hexdigest()[:8]
     return RunnerDeployment.from_flow(

@@ -33,7 +33,8 @@ WHEN entry_age@s + if(tables@s.from_today, floor(duration), 0) < tables@s.younge
 THEN ('@age', format('gives the entry age {:.4g}, too young for {}', entry_age@s, tables@s.starts))
 
 WHEN tables@s.oldest < $max_age AND ceil(entry_age@s) + coalesce(cover_term, 999) - 1 > tables@s.oldest
-THEN ('@age', 'has cover that runs past ' || tables@s.ends || '. Use a table that reaches further')
+THEN ('@age', 'has cover that runs past ' || tables@s.ends || '. Use a table that reaches further. '
+    || 'If all die by then, end it with q = 1, or with 0 survivors')
 
 WHEN given_alive_@k = false AND (p.stop >> possible_survivors) & 1 = 1
 THEN ('alive_@k', 'leaves survivors with whom the contract has already ended. Correct it, or set status to death')

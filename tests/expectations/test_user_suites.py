@@ -5,6 +5,7 @@ import json
 import great_expectations as gx
 import pytest
 
+from lifeclose import InputError
 from lifeclose.errors import InputError
 from lifeclose.expectations import check_portfolio, check_results
 from lifeclose.expectations.suite_files import read_suites
@@ -145,3 +146,15 @@ def test_a_rule_on_the_results_may_name_columns_of_the_policies(tmp_path):
     check_portfolio(valuation)
     check_results(valuation)
     assert failing_ids(valuation, "pair") == failing_ids(valuation, "joined") == ["matured"]
+
+
+@pytest.mark.parametrize("sign", ["&", "|", "and"])
+def test_a_row_condition_of_which_only_half_would_run_is_refused(tmp_path, sign):
+    condition = {
+        "row_condition": f'col("term") > 20 {sign} col("sex") == "F"',
+        "condition_parser": "great_expectations",
+    }
+    rule = {"type": "expect_column_values_to_be_between", "kwargs": {"column": "term", "max_value": 25, **condition}}
+    (tmp_path / "rules.json").write_text(json.dumps({"expectations": [rule]}))
+    with pytest.raises(InputError, match="only the first part"):
+        check_portfolio(valuation_of(tmp_path, ordinary(), checks={"suites": ["rules.json"]}))

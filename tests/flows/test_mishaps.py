@@ -124,7 +124,7 @@ def test_two_first_closes_at_once_both_publish_quietly_and_leave_no_server(tmp_p
     assert have_ended(servers)
     assert len(published(config)) == 2
     assert lifeclose("verify", config).status == 0
-    with closing(sqlite3.connect(Path(serverless["PREFECT_HOME"]) / "prefect.db")) as database:
+    with closing(sqlite3.connect(Path(serverless["PREFECT_HOME"]) / "lifeclose" / "prefect.db")) as database:
         assert database.execute("SELECT state_name, count(*) FROM task_run GROUP BY 1").fetchall() == [
             ("Completed", 18)
         ]

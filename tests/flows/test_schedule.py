@@ -213,3 +213,17 @@ def test_the_scheduler_starts_a_server_fires_a_close_notifies_and_stops(tmp_path
     assert f"at {due}: published" in messages[1]
     assert statuses(config) == [(earlier, "published"), (due, "published")]
     assert have_ended(children)
+
+
+def test_a_held_slot_notifies_and_is_repeated_only_on_other_inputs(closed, fire, messages):
+    from lifeclose.flows import Held
+
+    closed.write_text("edition = 2\n" + closed.read_text().replace("0.025", "0.01") + SCHEDULE)
+    write_policies(closed.with_name("inforce-2026-02-28.csv"), policies(JANUARY)[::-1])
+    with pytest.raises(Held):
+        fire(closed, "2026-02-28T23:30Z")
+    assert "held" in messages[0] and "lifeclose accept" in messages[0]
+    assert fire(closed, "2026-02-28T23:30Z")["status"] == "held"
+    closed.write_text(closed.read_text().replace("0.01", "0.025"))
+    fire(closed, "2026-02-28T23:30Z")
+    assert ([status for _, status in statuses(closed)[2:]], len(messages)) == (["held", "published"], 2)

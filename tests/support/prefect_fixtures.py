@@ -74,9 +74,9 @@ def serverless(prefect_home, tmp_path):
 @pytest.fixture
 def serverless_again(serverless, server_url, prefect_home):
     """The same with a copy of the shared server's database, which saves the time of creating one."""
-    home = Path(serverless["PREFECT_HOME"])
-    home.mkdir()
-    with closing(sqlite3.connect(prefect_home / "prefect.db")) as source:
+    home = Path(serverless["PREFECT_HOME"]) / "lifeclose"
+    home.mkdir(parents=True)
+    with closing(sqlite3.connect(prefect_home / "lifeclose" / "prefect.db")) as source:
         source.execute("VACUUM INTO ?", [str(home / "prefect.db")])
     return serverless
 

@@ -40,7 +40,11 @@ class Decrement:
 
     @property
     def is_generational(self) -> bool:
-        return self.improvement is not None
+        return self.improvement is not None or self.table.by_year is not None
+
+    @property
+    def is_by_birth(self) -> bool:
+        return self.table.by_year is not None and self.table.by_year.of_birth
 
     @cached_property
     def _published(self) -> Array:
@@ -92,28 +96,38 @@ class Decrement:
         scaled = np.minimum(rates * factor, 1.0)
         return scaled if self.outside is Outside.NEAREST else np.where(rates == 1, 1.0, scaled)
 
-    def whole_age_rates(self, entry_age: Integers, issue_year: Integers, years: int) -> Array:
-        """The rates by policy year (rows) of lives with whole entry ages (columns)."""
-        rates = self._whole_age_rates[:years, np.clip(entry_age, 0, MAX_AGE + 1)]
+    def whole_age_rates(
+        self, entry_age: Integers, issue_year: Integers, years: int, born: Integers | None = None
+    ) -> Array:
+        """The rates by policy year (rows) of lives with whole entry ages (columns).
+
+        `born` is the year of birth, by default the issue year less the entry age.
+        """
+        rates, t = self._whole_age_rates[:years, np.clip(entry_age, 0, MAX_AGE + 1)], np.arange(years)[:, None]
+        if by_year := self.table.by_year:
+            year = (issue_year - entry_age if born is None else born) + 0 * t if by_year.of_birth else issue_year + t
+            place = entry_age + t - self.table.first_age
+            is_given = (place >= 0) & (place < len(self.table.ultimate))
+            rates = np.where(is_given, self._scaled(by_year.at(year, place), self.scale), rates)
         if self.improvement is not None:
-            t = np.arange(years)[:, None]
             rates = self._scaled(rates, self.improvement.factor(entry_age + t, issue_year + t, self.base_year))
         return rates if self.shock == 1 else self._scaled(rates, self.shock)
 
-    def rates(self, entry_age: Array, issue_year: Integers, years: int) -> Array:
+    def rates(self, entry_age: Array, issue_year: Integers, years: int, born: Integers | None = None) -> Array:
         """The rates by policy year (rows) of lives with any entry ages (columns).
 
         With l linear between whole ages (Beinhauer 1992, 2.2), a life of age n + f is a mix of two
         lives issued on the same day, of ages n and n + 1, in the ratio (1 − f)·l_n to f·l_{n+1}.
         """
         whole = np.floor(entry_age).astype(np.int64)
-        key = whole + 1000 * issue_year.astype(np.int64) if self.is_generational else whole
+        born = issue_year - whole if born is None else born
+        key = whole + 1000 * (born if self.is_by_birth else issue_year).astype(np.int64) * self.is_generational
         _, first, path = np.unique(key, return_index=True, return_inverse=True)
-        younger = self.whole_age_rates(whole[first], issue_year[first], years)
+        younger = self.whole_age_rates(whole[first], issue_year[first], years, born[first])
         fraction = entry_age - whole
         if not fraction.any():
             return younger.take(path, axis=1)
-        older = self.whole_age_rates(whole[first] + 1, issue_year[first], years)
+        older = self.whole_age_rates(whole[first] + 1, issue_year[first], years, born[first])
         odds = self._survivor_ratio(younger, older).take(path, axis=1)
         odds *= fraction / (1 - fraction)
         rates = (younger - older).take(path, axis=1)

@@ -9,12 +9,27 @@ from lifeclose.limits import MAX_AGE
 
 
 @dataclass(frozen=True, eq=False)
+class ByYear:
+    """A table for each year of birth, or each calendar year (rows), from its first age on (columns)."""
+
+    rates: Array
+    first_year: int
+    of_birth: bool
+
+    def at(self, year: Integers, place: Integers) -> Array:
+        """The first and the last year carry on."""
+        years, ages = self.rates.shape
+        return self.rates[np.clip(year - self.first_year, 0, years - 1), np.clip(place, 0, ages - 1)]
+
+
+@dataclass(frozen=True, eq=False)
 class RateTable:
     """Rates by attained age, and for a select table also by entry age and policy year.
 
     `ultimate` starts at `first_age` and has no gaps. Row i of `select` is entry age
     `first_select_age + i`, and column t is policy year t from 0. A blank there is NaN: after a row's
     last rate the ultimate rates follow, while a blank before it makes that entry age unusable.
+    A table `by_year` has its last year as `ultimate`.
     """
 
     name: str
@@ -22,6 +37,7 @@ class RateTable:
     ultimate: Array
     select: Array | None = None
     first_select_age: int = 0
+    by_year: ByYear | None = None
 
     def by_entry_age(self, years: int) -> Array:
         """The published rates by policy year and whole entry age from 0, with NaN where there is none."""

@@ -21,6 +21,8 @@ def find_doubts_on_the_date(case: Case) -> None:
             case.doubt("file_date", f"the title lines of {name} say {stated}, and it is valued at {date}")
         elif other_date(name, date) and not case.setup.config.checks.allow_same_file:
             case.doubt("file_date", f"the name {name} says {date_in_name(name)}, and it is valued at {date}")
+    if case.valuation.stage().is_at_row_limit:
+        case.doubt("row_limit", "")
     if (date - known.today).days > _DAYS_EARLY:
         case.doubt("future_date", f"{date}, run on {known.today}")
     if known.replaced:

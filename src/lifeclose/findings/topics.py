@@ -82,6 +82,7 @@ _TOPICS = {
         "The file is stale: its rows are the same as at the previous close, with no exit and no new policy",
         "See that this period's extract has arrived.",
     ),
+    "row_limit": Topic("The file ends at Excel's last row, as a cut export does", "Export it as text or Parquet."),
     "file_date": Topic("The file is of another date", "See that the file and the valuation date belong together."),
     "future_date": Topic("The valuation date lies in the future", "Look for a mistyped date."),
     "odd_date": Topic("The valuation date is off the rhythm of the earlier closes", "Look for a mistyped date."),

@@ -28,7 +28,7 @@ TABLE_ROLES = {
     "married": Outside.NEAREST,
 }
 _WIDEST_AGE_GAP = 30
-_FILE_KEYS = ("part", "sheet", "column", "where", "holds", "select_by", "encoding", "decimal")
+_FILE_KEYS = ("part", "sheet", "column", "where", "holds", "select_by", "encoding", "decimal", "by")
 
 
 class Bases(NamedTuple):
@@ -122,11 +122,13 @@ class _Shelf:
         key = (repr(reference), outside)
         if key not in self._read:
             settings = self._settings(reference)
+            if settings.improvement_form and settings.improvement is None:
+                raise InputError(f"[tables.{reference}] improvement_form needs improvement and base_year.")
             self._read[key] = Decrement(
                 self._table(settings, outside is Outside.CERTAIN),
                 outside,
                 settings.scale,
-                self._improvement(settings.improvement),
+                self._improvement(settings.improvement, settings.improvement_form),
                 settings.base_year or 0,
             )
         return self._read[key]
@@ -168,7 +170,7 @@ class _Shelf:
         self.notes.warnings += reading.warnings
         return reading.table
 
-    def _improvement(self, reference: Any) -> ImprovementScale | None:
+    def _improvement(self, reference: Any, form: str | None) -> ImprovementScale | None:
         if reference is None:
             return None
         settings = self._settings(reference)
@@ -181,6 +183,10 @@ class _Shelf:
             scale = read_improvement(self.files.fetch(source), source, settings, self.notes)
         else:
             raise InputError(f'improvement = {reference!r} is not "soa:ID", a file or a rate such as 0.01.')
+        if form and settings.improvement_form not in (None, form):
+            raise InputError(f"[tables.{reference}] has another improvement_form than the table that it improves.")
+        if (form or settings.improvement_form) == "exponential":
+            return replace(scale, name=f"{scale.name}, exponential", rates=-np.expm1(-scale.rates * settings.scale))
         if (scale.rates * settings.scale >= 1).any():
             raise InputError(f"[tables.{reference}] scale makes a rate of improvement 1 or more.")
         return replace(scale, rates=scale.rates * settings.scale)

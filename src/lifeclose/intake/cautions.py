@@ -9,7 +9,7 @@ from lifeclose.actuarial.product import Product
 from lifeclose.intake.bases import TABLE_ROLES
 from lifeclose.intake.settings import Config
 
-_PENSIONS_ONLY = (*(role for role in TABLE_ROLES if role != "mortality"), "spouse_age_gap")
+_PENSIONS_ONLY = (*(role for role in TABLE_ROLES if role != "mortality"), "spouse_age_gap", "rates")
 # An extract may be named for the day on which it was drawn.
 DAYS_TO_DRAW_AN_EXTRACT = 20
 _DATE_IN_A_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_.]?)(\d\d)\2(\d\d)(?!\d)")
@@ -26,6 +26,15 @@ def unused_products(config: Config, used: Collection[str]) -> list[str]:
         "Look at its name and at codes under [portfolio], or remove it."
         for name in config.products
         if name not in used
+    ]
+
+
+def unused_bases(config: Config, used: Collection[str]) -> list[str]:
+    named = {product.basis for product in config.products.values()}
+    return [
+        f"[bases.{name}] has no effect, since no product or valued row names it."
+        for name in config.bases
+        if name not in used and name not in named
     ]
 
 
@@ -81,7 +90,7 @@ def _idle_settings(config: Config, products: Mapping[str, Product]) -> Iterator[
     )
     if all(not product.has_members for product in products.values()):
         for name, basis in config.bases.items():
-            if keys := [key for key in _PENSIONS_ONLY if getattr(basis, key)]:
+            if keys := [key for key in _PENSIONS_ONLY if getattr(basis, key) not in (None, 0, "independent")]:
                 yield f"[bases.{name}] {', '.join(keys)}: this has no effect, since no product is a pension."
 
 

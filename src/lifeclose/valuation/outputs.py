@@ -8,6 +8,7 @@ from typing import Any
 from lifeclose.actuarial.costs import COST_COLUMNS
 from lifeclose.actuarial.engine import VARIANCE_COLUMNS
 from lifeclose.database import Connection, quote_name, quote_text
+from lifeclose.errors import InputError
 from lifeclose.valuation.portfolio_totals import SPLIT_COLUMNS
 
 _POLICY_FACTS = ("policy_id", "product", "basis", "count", "entry_age", "duration")
@@ -17,6 +18,7 @@ _GROUP_FACTS = ("method", "basis", "sex", "cohort", "policies", "sum_insured", "
 _GROUP_RESERVES = ("group_reserve", "one_age_reserve", "individual_reserve", "booked_reserve", "difference")
 _GROUP_COLUMNS = (*_GROUP_FACTS, *_GROUP_RESERVES, "within_tolerance", "product", "state", "allowed", "diagnosis")
 _CHECK_COLUMNS = ("suite", "check", "severity", "status", "observed", "expected", "failing_rows", "examples", "advice")
+FORMATS = {"csv": "csv", "parquet": "parquet", "excel-csv": "csv"}
 # By file: its table, and the columns that are written where the table has them (None: all).
 FILES: dict[str, tuple[str, tuple[str, ...] | None]] = {
     "policies": ("results", POLICY_COLUMNS),
@@ -33,7 +35,12 @@ FILES: dict[str, tuple[str, tuple[str, ...] | None]] = {
 }
 
 
-def file_query(connection: Connection, file: str, *, for_spreadsheets: bool = False) -> str | None:
+def require_format(format: str) -> None:
+    if format not in FORMATS:
+        raise InputError(f'format "{format}" is none of {", ".join(FORMATS)}.')
+
+
+def file_query(connection: Connection, file: str, format: str = "parquet") -> str | None:
     """The query for one output file, or None where its table does not exist."""
     table, wanted = FILES[file]
     types = dict(
@@ -43,21 +50,23 @@ def file_query(connection: Connection, file: str, *, for_spreadsheets: bool = Fa
             [table],
         ).fetchall()
     )
+    names = [name for name in wanted or types if name in types]
+    # The byte-order mark is written as the start of the first heading.
+    headings = ["\ufeff" * (format == "excel-csv" and not place) + name for place, name in enumerate(names)]
     columns = [
-        f"inert_text({quote_name(name)}) AS {quote_name(name)}"
-        if for_spreadsheets and types[name] == "VARCHAR"
-        else quote_name(name)
-        for name in wanted or types
-        if name in types
+        f"{'inert_text' * (format != 'parquet' and types[name] == 'VARCHAR')}({quote_name(name)}) AS "
+        f"{quote_name(heading)}"
+        for name, heading in zip(names, headings, strict=True)
     ]
     return f"SELECT {', '.join(columns)} FROM {table}" if columns else None
 
 
 def write_tables(connection: Connection, folder: Path, format: str, only: Collection[str] | None = None) -> None:
+    require_format(format)
     for file in FILES if only is None else only:
-        if query := file_query(connection, file, for_spreadsheets=format == "csv"):
-            target = quote_text(str((folder / f"{file}.{format}").absolute()))
-            connection.execute(f"COPY ({query}) TO {target} (FORMAT {'csv' if format == 'csv' else 'parquet'})")
+        if query := file_query(connection, file, format):
+            target = quote_text(str((folder / f"{file}.{FORMATS[format]}").absolute()))
+            connection.execute(f"COPY ({query}) TO {target} (FORMAT {FORMATS[format]})")
 
 
 def write_summary(folder: Path, summary: Mapping[str, Any]) -> None:

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from lifeclose.database import connect, quote_text, records, run
 from lifeclose.errors import InputError
-from lifeclose.intake.cautions import other_date, unused_products
+from lifeclose.intake.cautions import other_date, unused_bases, unused_products
 from lifeclose.intake.portfolio import Staged, refusal, stage
 from lifeclose.intake.setup import Setup, portfolio_name
 from lifeclose.summary import Summary
@@ -109,6 +109,10 @@ class Valuation:
         staged, not_valued = self.stage(), self.not_valued()
         if problems := refusal(self.connection, self.setup, staged, Path(self._label).name):
             raise InputError(problems)
+        if len(self.setup.bases) > 1:
+            bases = [name for (name,) in self.connection.execute("SELECT DISTINCT basis FROM policies").fetchall()]
+            bases += [basis.name for basis in self.previous.bases or ()] if self.previous else []
+            self._warnings += unused_bases(self.setup.config, bases)
         if self.setup.config.products:
             used = [name for (name,) in self.connection.execute("SELECT DISTINCT product FROM policies").fetchall()]
             if self.previous:  # The movement needs its products too.

@@ -1,15 +1,10 @@
 """The normal law with the loss's mean and variance: the limit for a large fund (Ammeter 1942, III)."""
 
 import math
-from statistics import NormalDist
 
-import numpy as np
+from scipy.special import ndtr, ndtri
 
 from lifeclose.actuarial.arrays import Array
-
-
-def standard_normal_cdf(z: Array) -> Array:
-    return np.vectorize(math.erfc, otypes=[float])(-z / math.sqrt(2)) / 2
 
 
 class Normal:
@@ -17,7 +12,7 @@ class Normal:
         self.mean, self.sd = float(cumulants[0]), math.sqrt(cumulants[1])
 
     def cdf(self, loss: Array) -> Array:
-        return standard_normal_cdf((loss - self.mean) / self.sd)
+        return ndtr((loss - self.mean) / self.sd)
 
     def quantile(self, level: float) -> float:
-        return self.mean + self.sd * NormalDist().inv_cdf(level)
+        return self.mean + self.sd * float(ndtri(level))

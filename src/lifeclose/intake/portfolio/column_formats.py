@@ -18,6 +18,7 @@ from lifeclose.intake.portfolio.dates import DateReader
 from lifeclose.intake.portfolio.decimals import Sighting, decimal_mark
 from lifeclose.intake.portfolio.header_and_rows import Source
 from lifeclose.intake.portfolio.mapping import ColumnMapping
+from lifeclose.intake.portfolio.merged_codes import merged_codes
 from lifeclose.intake.portfolio.words import FAILED_LOOKUPS
 from lifeclose.intake.reader.notation import NUMBER_FORMS, tidy
 from lifeclose.intake.reader.records import long_cell
@@ -87,6 +88,7 @@ class Survey:
         for found in texts:
             with suppress(KeyError):
                 meanings[found] = self._mapping.meaning(name, found)
+        readings.warnings += list(merged_codes(self._mapping, name, meanings, self._source.label))[:1]
         if empty := [found for found, meaning in meanings.items() if meaning is None]:
             readings.parameters[f"empty_{name}"] = empty
             readings.filled[name] += f" AND NOT list_contains($empty_{name}, {text})"
@@ -166,7 +168,7 @@ class Survey:
             texts = self._distinct(name, f"date_part_of({text})", where)
             unusual |= {(name, found): line for found, line in texts.items()}
             readings.values[name] = f"iso_date({text})"
-        reader = DateReader(unusual, date_format, today, self._source.label)
+        reader = DateReader(unusual, date_format, today, self._source.label, self._source.counts_from_1904)
         for name in dict.fromkeys(name for name, _ in unusual):
             self._join_dates(name, [text for column, text in unusual if column == name], reader)
         readings.decisions += reader.decisions

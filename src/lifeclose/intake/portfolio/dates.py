@@ -32,9 +32,10 @@ _NAMED = (
     re.compile(r"(?P<m>[^\W\d]{3,})\W*(?P<d>\d\d?)(?:st|nd|rd|th)?\W+(?P<y>\d{4}|\d\d)"),
     re.compile(r"(?P<y>\d{4})\W*(?P<m>[^\W\d]{3,})\W*(?P<d>\d\d?)"),
 )
-_SERIAL = re.compile(r"(\d{4,5}|2958465)(?:[.,]\d+)?")
+_SERIAL = re.compile(r"(\d{4,5}|2958465|2957003)(?:[.,]\d+)?")
 _NO_DATE = re.compile(r"[0\-/. ]+")
 _SERIAL_ZERO = dt.date(1899, 12, 30)
+_DAYS_TO_1904 = 1462
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 # How far past the valuation date a two-digit year may reach. A birth never lies past it.
 _YEARS_AHEAD = {"issue_date": 10, "exit_date": 60}
@@ -43,8 +44,10 @@ _YEARS_AHEAD = {"issue_date": 10, "exit_date": 60}
 class DateReader:
     """Reads the texts of all of a file's date columns in one way, and says what it decided."""
 
-    def __init__(self, texts: Texts, date_format: str | None, today: dt.date, label: str) -> None:
-        self._today, self._label = today, label
+    def __init__(
+        self, texts: Texts, date_format: str | None, today: dt.date, label: str, from_1904: bool = False
+    ) -> None:
+        self._today, self._label, self._from_1904 = today, label, from_1904
         self._format = re.split(r"[ T]*%[HIT]", date_format)[0] if date_format else None
         self._decisions: dict[str, None] = {}
         # Alone, a number of four digits is likelier a year than a day before 1927.
@@ -76,8 +79,11 @@ class DateReader:
             if found := pattern.fullmatch(plain):
                 return self._date(column, found["y"], month_named(found["m"]), int(found["d"]))
         if (found := _SERIAL.fullmatch(plain)) and self._has_serials and not 1800 <= int(found[1]) <= 2200:
-            self._decisions["Numbers in date columns are read as Excel's days from 1900."] = None
-            return _SERIAL_ZERO + dt.timedelta(int(found[1]))
+            self._decisions[f"Numbers in date columns are read as Excel's days from {1900 + 4 * self._from_1904}."] = (
+                None
+            )
+            days = int(found[1]) + _DAYS_TO_1904 * self._from_1904
+            return _SERIAL_ZERO + dt.timedelta(min(days, (dt.date.max - _SERIAL_ZERO).days))
         raise ValueError(text)
 
     def _in_order(self, column: str, found: re.Match[str], order: str) -> dt.date:

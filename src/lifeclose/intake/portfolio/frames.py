@@ -1,7 +1,7 @@
 """Sources whose columns are typed already: a DataFrame, or a Parquet file."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,17 @@ import pyarrow as pa
 
 from lifeclose.database import Connection, run
 from lifeclose.errors import InputError
-from lifeclose.intake.portfolio.header_and_rows import BATCH_ROWS, Source, load_batches, mixed_column
+from lifeclose.intake.portfolio.columns import COLUMNS, Type
+from lifeclose.intake.portfolio.header_and_rows import (
+    BATCH_ROWS,
+    HEADER_SEARCH_ROWS,
+    Source,
+    cell_text,
+    load_batches,
+    mixed_column,
+)
+
+_UTC = ("UTC", "+00:00", "Etc/UTC", "Z")
 
 
 @dataclass(kw_only=True)
@@ -31,13 +41,16 @@ class FrameSource(Source):
         connection.register("frame", pa.Table.from_batches(table.to_batches(BATCH_ROWS), table.schema))
         run(connection, "staging/read_frame")
 
+    def sample(self, position: int) -> list[str]:
+        return [cell_text(cell) or "" for cell in self.frame.iloc[:HEADER_SEARCH_ROWS, position].dropna().tolist()]
+
     def _arrays(self, name: str, series: Any) -> dict[str, Any]:
         try:
             # Arrow would read True among numbers as 1, and a number among dates as a day.
             if series.dtype != object or len(set(map(type, series.dropna()))) == 1:
                 array = pa.array(series, from_pandas=True)
                 if not isinstance(array.type, pa.BaseExtensionType):
-                    return {f"cell_{name}": _scannable(array)}
+                    return {f"cell_{name}": _scannable(array, name, self)}
         except (pa.ArrowException, TypeError, ValueError, OverflowError):
             pass
         try:
@@ -61,7 +74,7 @@ class ParquetSource(Source):
             for batch in batches if self.file.metadata.num_rows else [schema.empty_table()]:
                 batch.validate(full=True)
                 lines = pa.array(np.arange(start, start + len(batch)))
-                cells = {f"cell_{name}": _scannable(batch[field]) for name, field in fields.items()}
+                cells = {f"cell_{name}": _scannable(batch[field], name, self) for name, field in fields.items()}
                 yield pa.table({"line": lines, "fault": pa.nulls(len(batch), pa.string()), **cells})
                 start += len(batch)
             if start - 1 != self.file.metadata.num_rows:
@@ -80,17 +93,36 @@ def open_parquet(path: Path, label: str) -> Source:
     from pyarrow.parquet import ParquetFile
 
     with _damage_reported(label):
-        file = ParquetFile(path)
-        return ParquetSource(label, [name.strip() for name in file.schema_arrow.names], ["Read as Parquet."], file=file)
+        # In nanoseconds, the old form of timestamp wraps round after the year 2262.
+        file = ParquetFile(path, coerce_int96_timestamp_unit="ms")
+        first = next(file.iter_batches(HEADER_SEARCH_ROWS), None)
+        return ParquetSource(
+            label,
+            [name.strip() for name in file.schema_arrow.names],
+            ["Read as Parquet."],
+            first_rows=list(zip(*map(_sampled, first.columns), strict=True)) if first else [],
+            idle_settings=("sheet", "encoding", "delimiter"),
+            file=file,
+        )
 
 
-def _scannable(array: Any) -> Any:
+def _sampled(column: Any) -> list[Any]:
+    with suppress(pa.ArrowException, ValueError):
+        return column.cast(pa.string()).to_pylist()
+    return [None] * len(column)
+
+
+def _scannable(array: Any, name: str, source: Source) -> Any:
     """The array as text, numbers, truth values or dates. A time in a zone gives the date in that zone."""
     kind, types = array.type, pa.types
     if types.is_dictionary(kind):
-        return _scannable(array.cast(kind.value_type))
+        return _scannable(array.cast(kind.value_type), name, source)
+    if types.is_timestamp(kind) and kind.tz in (None, *_UTC):
+        return _days(array, name, source)
     if types.is_timestamp(kind) or types.is_date(kind):
         return array.cast(pa.date32(), safe=False)
+    if types.is_decimal(kind) and COLUMNS[name].type is Type.TEXT:
+        return pa.array([None if cell is None else cell_text(cell) for cell in array.to_pylist()], pa.string())
     if types.is_float32(kind) or types.is_float16(kind) or types.is_decimal(kind):
         # By way of its digits, 0.1 in single precision stays 0.1.
         return array.cast(pa.string()).cast(pa.float64())
@@ -100,6 +132,23 @@ def _scannable(array: Any) -> Any:
     if any(is_kind(kind) for is_kind in plain):
         return array
     return pa.array([None if cell is None else str(cell) for cell in array.to_pylist()], pa.string())
+
+
+def _days(times: Any, name: str, source: Source) -> Any:
+    """Midnight east of Greenwich is stored as a round time late in the day before."""
+    moments = times.cast(pa.timestamp(times.type.unit)).to_numpy(zero_copy_only=False).astype("datetime64[s]")
+    days = moments.astype("datetime64[D]")
+    clock = (moments - days).astype(np.int64)
+    seen = np.unique(clock[~np.isnat(moments) & (clock > 0)])
+    if 0 < len(seen) <= 4 and (seen % 900 == 0).all() and seen.min() > 12 * 3600:
+        days = days + ((clock > 0) & (days < np.datetime64("9999-12-31"))).astype(np.int64)
+        at = " or ".join(f"{time // 3600}:{time % 3600 // 60:02}" for time in seen)
+        warning = (
+            f"{source.label}: {name} has times of {at}, which are taken as local midnight in UTC, and so as the next "
+            "day. If they are not, export the column as dates."
+        )
+        source.warnings += [warning] * (warning not in source.warnings)
+    return pa.array(days, pa.date32(), from_pandas=True)
 
 
 @contextmanager

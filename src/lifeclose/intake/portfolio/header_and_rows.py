@@ -38,6 +38,11 @@ class Source(ABC):
     delimiter: str | None = None
     date_format: str | None = None
     title: str = ""
+    counts_from_1904: bool = False
+    first_rows: Sequence[Sequence[Any]] = ()
+    # The settings under [portfolio] that mean nothing for this kind of source.
+    idle_settings: tuple[str, ...] = ()
+    last_line: int = 0
 
     def __post_init__(self) -> None:
         check_row_limits(self.headers, f"{self.label}, header")
@@ -46,6 +51,10 @@ class Source(ABC):
     def place(self) -> str:
         """Where the headers were looked for."""
         return self.label
+
+    def sample(self, position: int) -> list[str]:
+        """A column's first cells, as text."""
+        return [cell_text(row[position]) or "" for row in self.first_rows if position < len(row)]
 
     @abstractmethod
     def load(self, connection: Connection, positions: Mapping[str, int]) -> None:
@@ -83,6 +92,8 @@ def cell_text(cell: Any) -> str | None:
     if cell is None or isinstance(cell, str):
         return cell or None
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e18:
+        return str(int(cell))
+    if isinstance(cell, Decimal) and cell.is_finite() and cell == cell.to_integral_value():
         return str(int(cell))
     if isinstance(cell, dt.datetime):
         return cell.date().isoformat()

@@ -4,7 +4,6 @@ import datetime as dt
 import math
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from difflib import get_close_matches
 from typing import Any
 
 from lifeclose.errors import InputError, suggest
@@ -23,7 +22,8 @@ class ColumnMapping:
         settings = setup.config.portfolio
         self.columns = {name: column for name, column in COLUMNS.items() if column.life <= setup.most_lives}
         self.mapped = settings.columns
-        self._later = [
+        self.has_members = any(product.has_members for product in setup.products.values())
+        self.of_a_later_edition = [
             name
             for name, column in self.columns.items()
             if column.edition > setup.config.edition and name not in (*settings.columns, *settings.defaults)
@@ -47,6 +47,16 @@ class ColumnMapping:
             for name, codes in settings.codes.items()
             if name in COLUMNS
         }
+        self._for_no_life = [
+            f"[portfolio] {section}: {name} is for life {COLUMNS[name].life}, but no product has that many "
+            "lives, so it "
+            "is not read. Give those rows a product with lives and stop, or remove it."
+            for section in ("columns", "defaults")
+            for name, value in getattr(settings, section).items()
+            if name in COLUMNS and name not in self.columns and value != ""
+        ]
+        if setup.config.edition >= 2:
+            self._problems += self._for_no_life
         if self._problems:
             raise InputError(self._problems)
 
@@ -54,7 +64,7 @@ class ColumnMapping:
     def headers(self) -> dict[str, str]:
         """The header that each of our columns is looked for under. A mapped header means nothing else."""
         taken = {fold(header) for header in self.mapped.values()}
-        own = {name: name for name in self.columns if fold(name) not in taken and name not in self._later}
+        own = {name: name for name in self.columns if fold(name) not in taken and name not in self.of_a_later_edition}
         return {name: header for name, header in (own | self.mapped).items() if header.strip()}
 
     def meaning(self, name: str, text: str) -> Any:
@@ -100,33 +110,17 @@ class ColumnMapping:
             raise InputError(problems)
         return {name: position for name, position in found.items() if name in self.columns}
 
-    def lookalikes(self, unused: Sequence[str], given: Collection[str]) -> list[str]:
-        """Warnings for unused headers that seem to hold something that the valuation then goes without."""
-        spellings = {
-            fold(spelling): name
-            for name, column in COLUMNS.items()
-            if name not in self.mapped
-            and not any(other in given for other in alternatives(name))
-            and name not in self._later
-            for spelling in (name, *column.usual_names.split())
-        }
-        own = [fold(name) for name in self.columns if fold(name) in spellings]
-        warnings = []
-        for header in unused:
-            near = [fold(header)] if fold(header) in spellings else get_close_matches(fold(header), own, 1, 0.88)
-            if later := next((name for name in self._later if fold(name) == fold(header)), None):
-                warnings.append(
-                    f'The column "{header}" is not read in edition 1. To read it, set edition = 2 at the top of the '
-                    f'config, or {later} = "{header}" under [portfolio.columns]; {later} = "" ends this warning.'
-                )
-            elif near and (name := spellings[near[0]]) in self.columns:
-                warnings.append(
-                    f'The column "{header}" is not read. If it holds {name}, set {name} = "{header}" under '
-                    f'[portfolio.columns]; if not, {name} = "" ends this warning.'
-                )
-            elif near:
-                warnings.append(f'The column "{header}" is not read, since no product has that many lives.')
-        return warnings
+    def is_stated(self, name: str, text: str) -> bool:
+        """Whether the config itself has this very code, or this name of a product or basis."""
+        own = [*self._vocabularies.get(name, [])] if name in self.names else []
+        return any(vocabulary.has_as_typed(text) for vocabulary in [*own, *filter(None, [self.codes.get(name)])])
+
+    def idle(self, given: Collection[str]) -> list[str]:
+        """A sentence for each code that has no column to translate, and each setting for a life that no product has."""
+        lacking = [name for name in self.codes if name in self.columns and name not in given]
+        return [
+            f"[portfolio] codes: those for {name} have no effect, since that column is not read." for name in lacking
+        ] + self._for_no_life
 
     def _word(self, name: str, text: str) -> Any:
         for vocabulary in self._vocabularies.get(name, []):

@@ -66,6 +66,8 @@ def propose(path: Path, sheet: str | None = None) -> Proposal:
         f"codes for {name} {listed(words)}" + ", or an entry for each under [products]" * (name == "product")
         for name, words in codes.items()
     ]
+    if (lives := max((COLUMNS[name].life for name in positions), default=1)) > 1:
+        missing.append(f"a product with lives = {lives} and stop, for the rows that have further lives")
     return Proposal(
         guesses={name: header for name, header in headers.items() if fold(header) != fold(name)},
         codes=codes,

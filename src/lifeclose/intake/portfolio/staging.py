@@ -16,8 +16,10 @@ from lifeclose.intake.portfolio.header_and_rows import Source
 from lifeclose.intake.portfolio.mapping import ColumnMapping, listed
 from lifeclose.intake.portfolio.sources import open_source
 from lifeclose.intake.portfolio.totals_row import differences, find_totals_row
+from lifeclose.intake.portfolio.unread_columns import lookalikes
 from lifeclose.intake.setup import Setup
 
+_ROW_LIMITS = (2**16, 2**20)
 _KEPT_AS_THEY_ARE = (
     "policy_id product issue_date term deferment sum_insured annuity frequency annuity_frequency "
     "net_premium count state booked_reserve"
@@ -45,6 +47,7 @@ class Staged:
     warnings: list[str] = field(default_factory=list)
     headers: dict[str, str] = field(default_factory=dict)
     titles: dict[str, str] = field(default_factory=dict)
+    is_at_row_limit: bool = False
 
 
 def stage(connection: Connection, setup: Setup, source: Any, label: str, *, keep_raw: bool) -> Staged:
@@ -76,9 +79,16 @@ def stage(connection: Connection, setup: Setup, source: Any, label: str, *, keep
             run(connection, "staging/raw", {"columns": columns})
 
     given = {*positions, *mapping.defaults}
-    unused = [name for at, name in enumerate(opened.headers) if name and at not in positions.values()]
+    unread = [at for at, name in enumerate(opened.headers) if name and at not in positions.values()]
+    unused = [opened.headers[at] for at in unread]
     decisions = opened.decisions + readings.decisions + [f"Columns not read: {listed(unused)}."] * bool(unused)
-    warnings = opened.warnings + readings.warnings + mapping.lookalikes(unused, given)
+    warnings = [*opened.warnings, *readings.warnings, *lookalikes(mapping, opened, unread, given), *mapping.idle(given)]
+    idle = [key for key in opened.idle_settings if getattr(settings, key) is not None]
+    warnings += [f"[portfolio] {key} has no effect on a file such as {label}." for key in idle]
+    if is_at_row_limit := opened.last_line in _ROW_LIMITS:
+        warnings.append(
+            f"{label} ends at row {opened.last_line:,}, which is Excel's last. The export was probably cut."
+        )
     warnings += [f"{label}: the totals row gives {found}." for found in differences(file_totals, totals)]
     for note, rows, line in notes:
         place = f"line {line}" if rows == 1 else f"{rows:,} rows from line {line}"
@@ -93,6 +103,7 @@ def stage(connection: Connection, setup: Setup, source: Any, label: str, *, keep
         decisions=decisions,
         warnings=warnings,
         headers=headers,
+        is_at_row_limit=is_at_row_limit,
         titles={label: opened.title},
     )
 

@@ -1,17 +1,24 @@
 """How headers and codes are compared, and the usual words for our own codes."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from lifeclose.intake.reader.notation import BLANKS, fold, tidy
+from lifeclose.intake.reader.notation import BLANKS, fold, is_number, tidy
 
 T = TypeVar("T")
 
+_WITHOUT_DOTS = str.maketrans("äöü", "aou")
 FAILED_LOOKUPS = {"#n/a", "#nv"}
 
 
 def is_empty(text: str) -> bool:
     return tidy(text) in BLANKS or tidy(text) in FAILED_LOOKUPS
+
+
+def loosely(text: str) -> str:
+    """The same for what nobody would take for two codes. Unlike `fold`, it keeps "A+" from "A-"."""
+    return fold(text) if is_number(text.strip()) else re.sub(r"[\s_]+|(?<=[^\W\d])-(?=[^\W\d])", "", tidy(text))
 
 
 class Vocabulary:
@@ -23,6 +30,10 @@ class Vocabulary:
         for word, meaning in meanings.items():
             self._folded.setdefault(fold(word), set()).add(meaning)
 
+    def has_as_typed(self, text: str) -> bool:
+        """But for case, spaces and the way to write a number."""
+        return any(loosely(word) == loosely(text) for word in self._typed)
+
     def __getitem__(self, text: str) -> Any:
         if text.strip() in self._typed:
             return self._typed[text.strip()]
@@ -32,47 +43,56 @@ class Vocabulary:
         return next(iter(meanings))
 
 
-def _meanings(words: Mapping[T, str]) -> dict[str, T]:
-    return {word: meaning for meaning, spellings in words.items() for word in spellings.split()}
+class Words(dict[str, T]):
+    """Our own codes, from their spellings: English, then German, then French, with a bar between the languages."""
+
+    def __init__(self, spellings: Mapping[T, str]) -> None:
+        self.languages: dict[str, set[int]] = {}
+        for meaning, text in spellings.items():
+            for language, words in enumerate(text.split("|")):
+                for word in words.split():
+                    for spelling in {word, word.translate(_WITHOUT_DOTS)}:
+                        self[spelling] = meaning
+                        self.languages.setdefault(fold(spelling), set()).add(language)
 
 
-SEXES = _meanings(
+SEXES = Words(
     {
-        "M": "m male man men männlich maennlich mann männer herr h homme masculin",
-        "F": "f female woman women w weiblich frau frauen femme féminin feminin",
+        "M": "m male man men | m männlich mann männer herr | h m homme masculin",
+        "F": "f female woman women | w weiblich frau frauen | f femme féminin",
     }
 )
-ALIVE = _meanings(
+ALIVE = Words(
     {
-        True: "yes y true t 1 alive ja j wahr lebt oui o vrai vivant",
-        False: "no n false f 0 dead nein falsch tot non faux décédé",
+        True: "yes y true t 1 alive | ja j wahr lebt 1 | oui o vrai vivant 1",
+        False: "no n false f 0 dead | nein falsch tot 0 | non faux décédé 0",
     }
 )
-FREQUENCIES = _meanings(
+FREQUENCIES = Words(
     {
-        1: "annual annually yearly jährlich annuel annuelle",
-        2: "semi_annual semi_annually half_yearly halbjährlich semestriel semestrielle",
-        4: "quarterly vierteljährlich trimestriel trimestrielle",
-        12: "monthly monatlich mensuel mensuelle",
+        1: "annual annually yearly | jährlich | annuel annuelle",
+        2: "semi_annual semi_annually half_yearly | halbjährlich | semestriel semestrielle",
+        4: "quarterly | vierteljährlich | trimestriel trimestrielle",
+        12: "monthly | monatlich | mensuel mensuelle",
     }
 )
-STATES = _meanings(
+STATES = Words(
     {
-        "active": "active aktiv aktive aktiver anwärter anwärterin actif",
-        "disabled": "disabled invalid invalide invalider invalidenrentner invalidenrentnerin",
-        "retired": "retired retiree pensioner pensioniert rentner rentnerin altersrentner altersrentnerin "
-        "retraité retraitée pensionné pensionnée",
-        "spouse": "spouse widow widower witwe witwer ehegatte ehegattin hinterbliebene hinterbliebener "
-        "veuve veuf conjoint conjointe",
+        "active": "active | aktiv aktive aktiver anwärter anwärterin | actif active",
+        "disabled": "disabled invalid | invalid invalide invalider invalidenrentner invalidenrentnerin | invalide",
+        "retired": "retired retiree pensioner | pensioniert rentner rentnerin altersrentner altersrentnerin "
+        "| retraité retraitée pensionné pensionnée",
+        "spouse": "spouse widow widower | witwe witwer ehegatte ehegattin hinterbliebene hinterbliebener "
+        "| veuve veuf conjoint conjointe",
     }
 )
-STATUSES = _meanings(
+STATUSES = Words(
     {
-        "in_force": "in_force active aktiv in_kraft actif en_vigueur",
-        "death": "death dead died deceased tod verstorben gestorben décès deces décédé décédée",
-        "lapse": "lapse lapsed surrender surrendered storno storniert rückkauf rachat",
-        "maturity": "maturity matured expiry expired ablauf abgelaufen échéance échu échue",
-        "draw": "draw drawn auslosung ausgelost ziehung gezogen tirage",
-        "other": "other sonstige autre",
+        "in_force": "in_force active | aktiv in_kraft | actif en_vigueur",
+        "death": "death dead died deceased | tod verstorben gestorben | décès décédé décédée",
+        "lapse": "lapse lapsed surrender surrendered | storno storniert rückkauf | rachat",
+        "maturity": "maturity matured expiry expired | ablauf abgelaufen | échéance échu échue",
+        "draw": "draw drawn | auslosung ausgelost ziehung gezogen | tirage",
+        "other": "other | sonstige | autre",
     }
 )

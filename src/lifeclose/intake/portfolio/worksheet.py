@@ -75,4 +75,16 @@ def open_sheet(path: Path, label: str, settings: PortfolioSettings, wanted: Coll
     if others := [name for name in names if name != sheet]:
         decisions.append(f"Sheets not read: {listed(others)}.")
     title = "\n".join(" ".join(filter(None, map(cell_text, row))) for row in [[sheet], *rows[: header_line - 1]])
-    return SheetSource(label, headers, decisions, title=title, sheet=sheet, rows=rows, header_line=header_line)
+    return SheetSource(
+        label,
+        headers,
+        decisions,
+        title=title,
+        counts_from_1904=workbook.counts_from_1904,
+        first_rows=rows[header_line : header_line + HEADER_SEARCH_ROWS],
+        idle_settings=("encoding", "delimiter"),
+        last_line=len(rows),
+        sheet=sheet,
+        rows=rows,
+        header_line=header_line,
+    )

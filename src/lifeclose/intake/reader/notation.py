@@ -27,6 +27,7 @@ NUMBER_FORMS = {
     for mark, group, indian in ((".", ",", r"(,\d\d)+,\d{3}|"), (",", ".", ""))
 }
 _PLAIN_NUMBER = re.compile(r"[+-]?[0-9]{1,15}(\.[0-9]*)?")
+_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 SIGNS = {"%": 100, "‰": 1000}
 
 
@@ -36,10 +37,14 @@ def tidy(text: str) -> str:
 
 
 def fold(text: str) -> str:
-    """The same for all spellings that differ only in case, spaces or separators."""
+    """The same for all spellings that differ only in case, spaces, separators, accents, or ae for ä."""
     text = tidy(text)
     if _PLAIN_NUMBER.fullmatch(text):
         return repr(float(text))
+    if not text.isascii():
+        text = unicodedata.normalize(
+            "NFC", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text.translate(_UMLAUTS)))
+        )
     return "".join(filter(str.isalnum, text)) or text
 
 

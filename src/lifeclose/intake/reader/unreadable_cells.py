@@ -8,14 +8,15 @@ import re
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
-from xml.etree.ElementTree import fromstring
+from typing import Any
+from xml.etree.ElementTree import Element, fromstring, iterparse
 
 Cells = dict[tuple[int, int], str]
 
-_UNREADABLE_CELL = re.compile(
-    rb'<c r="([A-Z]{1,3})(\d{1,10})"(?![^>]*t="str")[^>]*>'
-    rb"(?:(?:<f[^>]*>(?:[^<]*</f>)?)?<v>(#[^<]*)</v>|<f[^>]*>(?:[^<]*</f>)?(?:<v ?/>|<v></v>)?)</c>"
-)
+# Where none of these stands in a sheet, it has no error and no formula, and need not be parsed.
+_WORTH_PARSING = re.compile(rb"""=\s*["']e["']|<(?:[\w.-]+:)?f[\s>/]|\A(?:\xff\xfe|\xfe\xff)""")
+_REFERENCE = re.compile(r"([A-Z]{1,3})(\d{1,10})")
+_NOT_CALCULATED = "#formula: open and save the workbook to give it a value"
 
 
 def unreadable_cells(path: Path, sheet_name: str) -> Cells | None:
@@ -27,25 +28,62 @@ def unreadable_cells(path: Path, sheet_name: str) -> Cells | None:
         return _in_xlsx(archive, part) if part else None
 
 
+def counts_from_1904(path: Path) -> bool:
+    """Whether day numbers start in 1904, as in workbooks from a Mac."""
+    if not zipfile.is_zipfile(path):
+        book = _xls_book(path)
+        return bool(book and book.datemode)
+    with zipfile.ZipFile(path) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            return False
+        settings = fromstring(archive.read("xl/workbook.xml")).iterfind("{*}workbookPr")
+        return any(one.get("date1904") in ("1", "true") for one in settings)
+
+
 def _in_xlsx(archive: zipfile.ZipFile, part: str) -> Cells:
-    return {
-        (int(row) - 1, column_number(letters) - 1): error.decode(errors="replace")
-        or "#formula: open and save the workbook to give it a value"
-        for block in xml_blocks(archive, part)
-        if b't="e"' in block or b"<f" in block
-        for letters, row, error in _UNREADABLE_CELL.findall(block)
-    }
+    found: Cells = {}
+    if not any(map(_WORTH_PARSING.search, xml_blocks(archive, part))):
+        return found
+    row = -1
+    with archive.open(part) as sheet:
+        for _, element in iterparse(sheet):
+            if element.tag.rpartition("}")[2] == "row":
+                # A row or a cell that does not say where it is follows the one before.
+                row, column = int(element.get("r", row + 2)) - 1, -1
+                for cell in element.iterfind("{*}c"):
+                    place = _REFERENCE.fullmatch(cell.get("r", ""))
+                    column = column_number(place[1].encode()) - 1 if place else column + 1
+                    if text := _fault(cell):
+                        found[int(place[2]) - 1 if place else row, column] = text
+                element.clear()
+    return found
+
+
+def _fault(cell: Element) -> str | None:
+    kind, value = cell.get("t"), cell.findtext("{*}v")
+    if kind == "e":
+        return value or "#error"
+    is_text = kind == "inlineStr" or (kind == "str" and value is not None)
+    return _NOT_CALCULATED if not value and not is_text and cell.find("{*}f") is not None else None
+
+
+def _xls_book(path: Path) -> Any:
+    import xlrd
+
+    try:
+        return xlrd.open_workbook(
+            file_contents=path.read_bytes(), on_demand=True, logfile=io.StringIO(), ignore_workbook_corruption=True
+        )
+    except Exception:  # The reader proper has accepted this file, so that xlrd's refusal is no cause to stop.
+        return None
 
 
 def _in_xls(path: Path, sheet_name: str) -> Cells | None:
     import xlrd
 
     try:
-        book = xlrd.open_workbook(
-            file_contents=path.read_bytes(), on_demand=True, logfile=io.StringIO(), ignore_workbook_corruption=True
-        )
-        sheet = book.sheet_by_name(sheet_name)
-    except Exception:  # The reader proper has accepted this file, so that xlrd's refusal is no cause to stop.
+        sheet = _xls_book(path).sheet_by_name(sheet_name)
+    except Exception:  # Likewise.
         return None
     return {
         (row, column): xlrd.error_text_from_code.get(sheet.cell_value(row, column), "#error")

@@ -9,7 +9,7 @@ from typing import Any
 
 from lifeclose.errors import InputError, listing
 from lifeclose.intake.reader.notation import fold
-from lifeclose.intake.reader.unreadable_cells import column_number, unreadable_cells, xml_blocks
+from lifeclose.intake.reader.unreadable_cells import column_number, counts_from_1904, unreadable_cells, xml_blocks
 from lifeclose.limits import MAX_COLUMNS, MAX_UNPACKED_BYTES
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -37,6 +37,7 @@ class Workbook:
                 _check_size(path, label)
             file.seek(0)
             self._book = CalamineWorkbook.from_filelike(file)
+            self.counts_from_1904 = counts_from_1904(path)
         self.names: list[str] = self._book.sheet_names
 
     def sheets(self, wanted: str | int | None) -> list[str]:

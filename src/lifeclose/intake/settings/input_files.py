@@ -46,6 +46,8 @@ class TableSettings(Section):
     decimal: Literal[".", ","] | None = None
     scale: Factor = 1
     improvement: Shaped = None
+    improvement_form: Literal["compound", "exponential"] | None = None
+    by: Literal["birth_year", "calendar_year"] | None = None
     base_year: Annotated[Whole, Field(ge=1800, le=2200)] | None = None
 
     @model_validator(mode="after")
@@ -54,4 +56,6 @@ class TableSettings(Section):
             raise ValueError("needs either source or makeham, and not both")
         if (self.improvement is None) != (self.base_year is None):
             raise ValueError("needs improvement and base_year together")
+        if self.by and self.improvement is not None:
+            raise ValueError("takes by or improvement, since a table by year has its improvement in it")
         return self

@@ -1,6 +1,6 @@
 """The sections that say when and where a close runs: `[schedule]` and `[compute]`."""
 
-import datetime as dt
+import re
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
@@ -22,12 +22,11 @@ def _time_zone(name: str) -> str:
 
 
 def _cron(expression: str) -> str:
-    from cronsim import CronSim, CronSimError
-
-    try:
-        CronSim(expression, dt.datetime.now(dt.UTC))
-    except CronSimError as error:
-        raise ValueError(f'is no cron expression ({error}). An example is "0 6 2 * *"') from None
+    """Its shape alone. What it means is for Prefect to say, which fires it."""
+    if not re.fullmatch(r"([\d*?/,LlWw#-]|[A-Za-z]{3}| (?! ))+", " ".join(fields := expression.split())) or len(
+        fields
+    ) not in (5, 6):
+        raise ValueError('is no cron expression. An example is "0 6 2 * *"')
     return expression
 
 

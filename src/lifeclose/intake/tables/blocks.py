@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from lifeclose.errors import InputError
@@ -13,6 +13,7 @@ from lifeclose.limits import MAX_COLUMNS
 
 _DEEPEST_HEADER = 5
 _SEARCHED_ROWS = 400
+_YOUNGEST_OPEN_AGE = 59
 _YEAR_OR_DURATION = re.compile(r"(18|19|20|21|)\d?\d([.,]0)?")
 _TOTAL = re.compile(r"total|sum|gesamt|average|mean", re.IGNORECASE)
 
@@ -115,6 +116,7 @@ def _counting_columns(sheet: Sheet) -> list[int]:
 
 def _stacked(sheet: Sheet, age_column: int, span: range) -> Iterator[Block]:
     """A new table begins where text has come between the rows and either an age comes again or the header changes."""
+    sheet = _with_open_ages(sheet, age_column)
     ages = [age_in(row.at(age_column)) for row in sheet.rows]
     others = [column for column in span if column != age_column]
     above: list[Row] = []
@@ -138,6 +140,16 @@ def _stacked(sheet: Sheet, age_column: int, span: range) -> Iterator[Block]:
         rows.append(row)
         seen.add(age)
     yield from _block(sheet, age_column, span, above, rows, strays + between[:1])
+
+
+def _with_open_ages(sheet: Sheet, column: int) -> Sheet:
+    """A label such as "80 ou mais" is an age in any language if it holds the one that comes next."""
+    rows = list(sheet.rows)
+    for number, (above, row) in enumerate(pairwise(sheet.rows), 1):
+        label, before = as_text(row.at(column)), age_in(above.at(column)) or 0
+        if before >= _YOUNGEST_OPEN_AGE and age_in(label) is None and re.findall(r"\d+", label) == [str(before + 1)]:
+            rows[number] = row._replace(cells=[*row.cells[:column], float(before + 1), *row.cells[column + 1 :]])
+    return replace(sheet, rows=rows)
 
 
 def _has_number(row: Row, columns: Sequence[int]) -> bool:

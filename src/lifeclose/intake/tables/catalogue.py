@@ -1,4 +1,4 @@
-"""The published tables: searched by their words, and set out for reading."""
+"""Tables set out for reading, and the published ones searched by their words."""
 
 import html
 import re
@@ -10,7 +10,7 @@ import numpy as np
 
 from lifeclose.actuarial.tables import RateTable
 from lifeclose.errors import InputError
-from lifeclose.intake.files import SOA_PREFIX, InputFiles, published_tables_folder
+from lifeclose.intake.files import SOA_PREFIX, InputFiles, published_tables_folder, readable
 from lifeclose.intake.settings.input_files import TableSettings
 from lifeclose.intake.tables.headings import words_in
 from lifeclose.intake.tables.publication import Part
@@ -106,7 +106,18 @@ def show(source: str) -> Shown:
     return Shown(entry, _as_read(reading.table), reading.decisions + reading.warnings)
 
 
+def show_file(path: Path, settings: TableSettings) -> Shown:
+    """What a close reads from a user's own table as mortality."""
+    reading = read_table(readable(path), path.name, settings, mortality=True)
+    entry = Entry(0, str(path), reading.table.name, "", "", "")
+    return Shown(entry, _as_read(reading.table), reading.decisions + reading.warnings)
+
+
 def _as_read(table: RateTable) -> list[Rates]:
+    if by_year := table.by_year:
+        years = [str(year) for year in range(by_year.first_year, by_year.first_year + len(by_year.rates))]
+        rows = [[age, *rates] for age, rates in enumerate(by_year.rates.T.tolist(), table.first_age)]
+        return [Rates("Rates by age and year", ["age", *years], rows)]
     ultimate: list[list[float | None]] = [list(row) for row in enumerate(table.ultimate.tolist(), table.first_age)]
     if table.select is None:
         return [Rates("Rates by age", ["age", "q"], ultimate)]

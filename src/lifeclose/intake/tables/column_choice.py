@@ -9,18 +9,29 @@ from itertools import product
 from typing import Any
 
 from lifeclose.errors import InputError, listing
-from lifeclose.intake.reader.notation import age_in, as_text, is_empty, is_number, number_in
+from lifeclose.intake.reader.notation import age_in, as_text, fold, is_empty, is_number, number_in
 from lifeclose.intake.reader.small_file import Row
 from lifeclose.intake.tables.blocks import Block, Column
 from lifeclose.intake.tables.figures_by_age import Unit
-from lifeclose.intake.tables.headings import key_of, names_age, names_key, quantity_in, unit_in
+from lifeclose.intake.tables.headings import (
+    has_symbol,
+    key_of,
+    names_age,
+    names_key,
+    names_year,
+    quantity_in,
+    unit_in,
+    year_in,
+)
+from lifeclose.intake.tables.years import three_readings
 
 _FRACTION = re.compile(r"\d*[.,]\d+\D*$")
 
 
 def quantity_of(column: Column) -> Unit | str | None:
-    """What the lowest heading that names a quantity says."""
-    return next(filter(None, map(quantity_in, reversed(column.headings))), None)
+    """What the lowest heading that names a quantity says. A symbol such as qx says more than a word."""
+    explicit = [heading for heading in column.headings if has_symbol(heading)]
+    return next(filter(None, map(quantity_in, reversed([*column.headings, *explicit]))), None)
 
 
 def key_columns(block: Block) -> list[Column]:
@@ -30,7 +41,7 @@ def key_columns(block: Block) -> list[Column]:
     for column in block.columns if repeats > 1 else []:
         values = {as_text(row.at(column.index)) for row in block.rows}
         is_rate = quantity_of(column) or any(is_number(v) and not v.isdecimal() for v in values)
-        if 1 < len(values) <= repeats and "" not in values and not is_rate:
+        if len(values) > 1 and (len(values) <= repeats or names_key(column.name)) and "" not in values and not is_rate:
             keys.append(column)
     return keys
 
@@ -61,7 +72,7 @@ def _counts_rows(block: Block, column: Column) -> bool:
 
 def named_columns(columns: Sequence[Column], name: str) -> list[Column]:
     """Those with that heading, or with those headings one above the other. Exact case goes first."""
-    for spelling in (str.strip, key_of):
+    for spelling in (str.strip, key_of, fold):
         found = [column for column in columns if spelling(name) in map(spelling, _names(column))]
         if found and spelling(name):
             return found
@@ -91,6 +102,8 @@ def choose_column(block: Block, place: str, wanted: str | int | None, holds: str
         raise InputError(f"{place}: there is no column of rates beside the ages.")
     problem = "several columns could hold the table" if likely else f'there are no rates in column "{wanted}"'
     choices = likely or _likeliest(block, columns, holds)
+    if wanted is None and all(year_in(column.name) for column in choices):
+        raise three_readings(place, (f"column = {_setting_for(column, columns)}" for column in choices))
     raise listing(
         f"{place}: {problem}. Pick one in its [tables] entry:",
         (f"column = {_setting_for(column, columns)}" for column in choices),
@@ -155,6 +168,10 @@ def check_one_table(block: Block, place: str, step: Column | None) -> None:
         if first.setdefault(key, row) is row:
             continue
         if keys := [column for column in key_columns(block) if column != step and column.name]:
+            if len(keys) == 1 and names_year(keys[0].name):
+                raise three_readings(place, _picks(block.rows, keys))
+            # With the other keys settled, the years get a message of their own.
+            keys = [column for column in keys if not names_year(column.name)] or keys
             raise _several(f"{place}: the rows hold several tables. Pick one in its [tables] entry:", block.rows, keys)
         raise InputError(
             f"{block.sheet.place_of(row)}: age {key[0]} comes a second time, after line "
@@ -163,9 +180,13 @@ def check_one_table(block: Block, place: str, step: Column | None) -> None:
 
 
 def _several(opening: str, rows: list[Row], keys: list[Column]) -> InputError:
+    return listing(opening, _picks(rows, keys))
+
+
+def _picks(rows: list[Row], keys: list[Column]) -> list[str]:
     def pair(column: Column, value: str) -> str:
         name = column.name if re.fullmatch(r"\w+", column.name, re.ASCII) else _toml(column.name)
         return f"{name} = {value if re.fullmatch('0|[1-9][0-9]*', value) else _toml(value)}"
 
     tables = dict.fromkeys(tuple(as_text(row.at(column.index)) for column in keys) for row in rows)
-    return listing(opening, (f"where = {{ {', '.join(map(pair, keys, values))} }}" for values in tables))
+    return [f"where = {{ {', '.join(map(pair, keys, values))} }}" for values in tables]

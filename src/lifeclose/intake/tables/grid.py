@@ -19,15 +19,20 @@ from lifeclose.intake.tables.column_choice import (
     quantity_of,
     wanted_columns,
 )
+from lifeclose.intake.tables.continuation import joined
 from lifeclose.intake.tables.figures_by_age import ByAge, Figures, Notes, Unit, overrule
 from lifeclose.intake.tables.parts import choose_part
 
+_ULTIMATE = 10_000
+
 
 def grid_figures(sheets: list[Sheet], label: str, settings: TableSettings, notes: Notes, *, scale: bool) -> Figures:
-    """With `scale`, the steps are the years of an improvement scale; otherwise select durations."""
+    """With `scale`, the steps are years, as of an improvement scale; otherwise select durations."""
     block, place = _choose_block(sheets, label, settings)
     block = narrowed(block, place, settings.where)
     place += "".join(f", {name} {value}" for name, value in settings.where.items())
+    if picked := [name for name in settings.where if headings.names_duration(name) and not headings.names_year(name)]:
+        notes.warnings.append(f"{place}: one {picked[0]}'s rates are used for every policy year. Is it a select table?")
     step = _step_column(block, scale)
     check_one_table(block, place, step)
     steps = _steps_across(block, scale) if step is None and settings.column is None else {}
@@ -67,11 +72,13 @@ def _choose_block(sheets: list[Sheet], label: str, settings: TableSettings) -> t
             'of whole ages, best headed "age", and a column of rates beside it.'
         )
     place, part = blocks[0].sheet.place, settings.part
-    if len(blocks) > 1 and part is None and settings.column is not None:
-        having = [n for n, block in enumerate(blocks, 1) if wanted_columns(block, settings.column)]
+    whole, continuations = joined(blocks)
+    starts = [number for number in range(len(blocks)) if number not in continuations]
+    if part is None:
+        having = [n + 1 for n in starts if settings.column is None or wanted_columns(blocks[n], settings.column)]
         part = having[0] if len(having) == 1 else None
-    number = choose_part([_caption(block) for block in blocks], part, place)
-    return blocks[number], f"{place}, part {number + 1}" if len(blocks) > 1 else place
+    number = choose_part([_caption(block) for block in whole], part, place, continuations)
+    return whole[number], f"{place}, part {number + 1}" if len(starts) > 1 else place
 
 
 def _may_hold_table(sheet: Sheet) -> bool:
@@ -91,7 +98,8 @@ def _step_column(block: Block, scale: bool) -> Column | None:
     names_step = headings.names_year if scale else headings.names_duration
     for column in key_columns(block):
         values = {as_text(row.at(column.index)) for row in block.rows}
-        if names_step(column.name) and all(v.isdecimal() and len(v) in ((4,) if scale else (1, 2)) for v in values):
+        numbers = [value for value in values if scale or not headings.is_ultimate(value)]
+        if names_step(column.name) and all(v.isdecimal() and (len(v) == 4) == scale for v in numbers):
             return column
     return None
 
@@ -99,7 +107,8 @@ def _step_column(block: Block, scale: bool) -> Column | None:
 def _split(block: Block, step: Column) -> list[tuple[int, list[Row]]]:
     by_step: dict[int, list[Row]] = {}
     for row in block.rows:
-        by_step.setdefault(int(as_text(row.at(step.index))), []).append(row)
+        label = as_text(row.at(step.index))
+        by_step.setdefault(int(label) if label.isdecimal() else _ULTIMATE, []).append(row)
     return sorted(by_step.items())
 
 

@@ -7,10 +7,11 @@ from lifeclose.intake.tables.figures_by_age import SelectBy, Unit
 
 _AGE_WORDS = {"age", "ages", "edad", "eta", "idade", "leeftijd", "alder", "wiek", "vek", "issueage"}
 _DURATION = re.compile(r"t|dur|duree|dauer|(select|policy|pol)?(duration|year|yr)s?|(vers\w*|policen)jahr")
-_YEAR = re.compile(r"(calendar|kalender)?(years?|jahr)|yr|annee|ano|anno|period|time(period)?")
-_OTHER_KEY = re.compile(
-    r"sexe?|gender|geschlecht|id|no|nr|index|row|unnamed\d+|tableid|cohort|jahrgang|months?|weeks?|service"
+_YEAR = re.compile(
+    r"(calendar|kalender)?(years?|jahr)|yr|annee|ano|anno|period|time(period)?"
+    r"|cohort|jahrgang|generation|geburtsjahr|(birthyear|yearofbirth|yob)|anneedenaissance"
 )
+_OTHER_KEY = re.compile(r"sexe?|gender|geschlecht|id|no|nr|index|row|unnamed\d+|tableid|months?|weeks?|service")
 _UNITS = {
     Unit.PER_100_000: r"(per|je|pro|pour|/) ?100[ ,.']?000|100[ ,.']?000 ?[*×·]? ?q|10\^5",
     Unit.PER_10_000: r"(per|je|pro|pour|/) ?10[ ,.']?000|10[ ,.']?000 ?[*×·]? ?q",
@@ -33,16 +34,16 @@ _OTHER_SYMBOLS = {
 _OTHER_WORDS = {
     r"central|zentral": _OTHER_SYMBOLS["m"],
     r"force of|hazard|intensit": _OTHER_SYMBOLS["mu"],
-    r"uberlebenswahr|survival prob|probability of surviv": _OTHER_SYMBOLS["p"],
+    r"ue?berlebenswahr|survival prob|probability of surviv": _OTHER_SYMBOLS["p"],
     r"^deaths$|number (of deaths|dying)|gestorbene": _OTHER_SYMBOLS["d"],
     r"exposure|exposed|^population$|^bestand$": "numbers exposed to risk",
     r"expectancy|expectation of|lebenserwartung|esperance": _OTHER_SYMBOLS["e"],
 }
 _SYMBOL = re.compile(r"(?<![^\W\d_])n?(mu|[^\W\d_])(?:_?[xy]|[(\[][xy](?:,n)?[)\]])(?![^\W\d_])")
 _RATE_WORDS = re.compile(r"^q$|sterbewahr|probability of d|death prob|quotient")
-_SURVIVOR_WORDS = re.compile(r"^l$|survivors|surviving|number of lives|uberlebende|survivants")
+_SURVIVOR_WORDS = re.compile(r"^l$|survivors|surviving|number of lives|ue?berlebende|survivants")
 _ULTIMATE = re.compile(r"ult(imate)?(rates?|q|qx)?|qult(imate)?|qx\d*|ultimativ")
-_SELECT_STEP = re.compile(r"(?:q|qx|select|sel|durations?|dur|d|t|policyyear|year|yr|jahr|dauer)*(\d{1,2})")
+_SELECT_STEP = re.compile(r"(?:q|qx|select|sel|durations?|dur|d|t|policyyear|year|yr|jahr|dauer)*(\d{1,3})")
 
 
 def words_in(text: str) -> list[str]:
@@ -81,6 +82,10 @@ def unit_in(heading: str) -> Unit | None:
     return next((unit for unit, pattern in _UNITS.items() if re.search(pattern, text)), None)
 
 
+def has_symbol(heading: str) -> bool:
+    return bool(_SYMBOL.search(heading.lower() if heading.isupper() else heading)) or key_of(heading) == "q"
+
+
 def quantity_in(heading: str) -> Unit | str | None:
     """Probabilities, survivors, in words any other function of a life table, or None if it names none.
 
@@ -99,6 +104,11 @@ def quantity_in(heading: str) -> Unit | str | None:
         return Unit.PROBABILITY
     other = next((name for pattern, name in _OTHER_WORDS.items() if re.search(pattern, words)), None)
     return other or (Unit.SURVIVORS if _SURVIVOR_WORDS.search(words) else None)
+
+
+def is_ultimate(label: str) -> bool:
+    """In a column of durations: "Ultimate", or "26+"."""
+    return bool(_ULTIMATE.fullmatch(key_of(label)) or re.fullmatch(r"\d+ ?\+", label))
 
 
 def select_steps(headings: list[str]) -> bool:

@@ -4,11 +4,12 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from lifeclose.errors import InputError, listing
+from lifeclose.errors import InputError
 from lifeclose.intake.settings.input_files import TableSettings
 from lifeclose.intake.tables.figures_by_age import ByAge, Figures, Notes, SelectBy, Unit, overrule
 from lifeclose.intake.tables.headings import key_of
 from lifeclose.intake.tables.parts import choose_part
+from lifeclose.intake.tables.years import three_readings
 
 _MORTALITY = re.compile(r"|.*mortality|csocet|lifetable|grouplife")
 _NO_RATES = re.compile(r"\b(adjustment|out) factors\b", re.IGNORECASE)
@@ -75,6 +76,12 @@ def published_rates(
         overrule(f"{place} is no mortality table: by its name it holds factors.", settings.holds, notes)
     has_select = _is_select_and_ultimate(file.parts)
     part, place = _part(file, place, settings, default=1 if has_select else None)
+    if settings.by:
+        return Figures(place, by_step=part.columns if part.is_by_year and not settings.where else {})
+    if settings.where and "generation" in f"{file.content} {file.name}".lower():
+        notes.warnings.append(
+            f'{place} has a table for each generation, and where gives all lives the same one. Set by = "birth_year".'
+        )
     if has_select and part is not file.parts[-1]:
         entry_ages = sorted(set().union(*part.columns.values()))
         if len(file.parts) > 2 or (len(entry_ages) > 2 and entry_ages[-1] - entry_ages[0] > 2 * len(entry_ages)):
@@ -171,10 +178,7 @@ def _column(part: Part, place: str, settings: TableSettings) -> ByAge:
         for year, by_age in part.columns.items():
             if asked == {"year": str(year)}:
                 return by_age
-        raise listing(
-            f"{place}: there is a table for each year. Pick one in its [tables] entry:",
-            (f"where = {{ Year = {year} }}" for year in sorted(part.columns)),
-        )
+        raise three_readings(place, (f"where = {{ Year = {year} }}" for year in sorted(part.columns)))
     if part.is_one_column:
         return next(iter(part.columns.values()))
     if part.is_by_duration and part.columns:

@@ -45,6 +45,14 @@ def unbroken(by_age: ByAge, place: str) -> tuple[int, Array]:
     return ages[0], np.array([by_age[age] for age in ages])
 
 
+def without_leading_zeros(first_age: int, values: Array) -> tuple[int, Array]:
+    """Survivors are often padded with zeros below the age at which they start."""
+    start = int((values != 0).argmax())
+    rest = values[start:]
+    is_padded = len(rest) > 2 and rest[0] > 1 and rest[-1] < rest[0] and bool((np.diff(rest) <= 0).all())
+    return (first_age + start, rest) if is_padded else (first_age, values)
+
+
 def stated_unit(figures: Figures, holds: str | None, notes: Notes) -> Unit | None:
     """The setting goes before the file's word, but "q" only confirms that figures with a unit are rates."""
     if holds is None or figures.is_signed or (holds == "q" and figures.unit in CERTAINTY and _exceeds_one(figures)):

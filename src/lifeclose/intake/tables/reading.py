@@ -1,5 +1,6 @@
 """A table file of any layout into a table of rates or an improvement scale."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,10 +23,12 @@ from lifeclose.intake.tables.rates import (
     stated_unit,
     unbroken,
     unit_of,
+    without_leading_zeros,
 )
-from lifeclose.intake.tables.select import rows_by, select_rows, without_padding
+from lifeclose.intake.tables.select import rows_by, runs_to_the_end, select_rows, with_own_ultimate, without_padding
 from lifeclose.intake.tables.soa_export import is_soa_export, read_soa_export
 from lifeclose.intake.tables.xtbml import is_xml, read_xtbml
+from lifeclose.intake.tables.years import table_by_year
 
 HIGHEST_IMPROVEMENT = 0.25
 
@@ -43,8 +46,8 @@ def read_table(path: Path, label: str, settings: TableSettings, *, mortality: bo
     if isinstance(source, Publication):
         figures = published_rates(source, label, settings, notes, mortality=mortality)
     else:
-        figures = grid_figures(source, label, settings, notes, scale=False)
-    table = _table(figures, settings, notes, mortality)
+        figures = grid_figures(source, label, settings, notes, scale=bool(settings.by))
+    table = (_by_year if settings.by else _table)(figures, settings, notes, mortality)
     last_age = table.first_age + len(table.ultimate) - 1
     notes.decisions.append(f"{figures.place}: rates for ages {table.first_age} to {last_age}.")
     return TableReading(table, notes.decisions, notes.warnings)
@@ -53,6 +56,7 @@ def read_table(path: Path, label: str, settings: TableSettings, *, mortality: bo
 def read_improvement(path: Path, label: str, settings: TableSettings, notes: Notes | None = None) -> ImprovementScale:
     """A scale by age, or by age and calendar year. What was detected is added to `notes`."""
     notes = notes or Notes()
+    _warn_if_idle(label, settings, notes, "an improvement scale", "select_by", "by")
     source = _open(path, label, settings, notes)
     if isinstance(source, Publication):
         figures = published_scale(source, label, settings, notes)
@@ -63,15 +67,40 @@ def read_improvement(path: Path, label: str, settings: TableSettings, notes: Not
 
 def _open(path: Path, label: str, settings: TableSettings, notes: Notes) -> Publication | list[Sheet]:
     if not is_workbook(require_small(path, label)) and is_xml(text := TextFile(path, label, settings.encoding).whole()):
+        _warn_if_idle(label, settings, notes, "XTbML", "sheet", "decimal")
         return read_xtbml(text, label)
+    _warn_if_idle(
+        label, settings, notes, *(("a workbook", "encoding") if is_workbook(path) else ("a text file", "sheet"))
+    )
     sheets = read_sheets(path, label, settings.sheet, settings.encoding)
     exports = [sheet for sheet in sheets if is_soa_export(sheet)]
     return read_soa_export(exports[0], settings.decimal, notes) if len(exports) == 1 else sheets
 
 
+def _warn_if_idle(label: str, settings: TableSettings, notes: Notes, what: str, *keys: str) -> None:
+    notes.warnings += [f"{label}: {key} has no effect on {what}." for key in keys if getattr(settings, key) is not None]
+
+
+def _by_year(figures: Figures, settings: TableSettings, notes: Notes, mortality: bool) -> RateTable:
+    """What is noticed in every year is said of the last one alone."""
+    years = {year: by_age for year, by_age in sorted(figures.by_step.items()) if by_age}
+    if not years or not settings.by:
+        raise InputError(
+            f'{figures.place}: by = "{settings.by}" needs a column for each year, or a column of years, and there is '
+            "none. Remove it, or remove a column or where that picks one year."
+        )
+    tables = {}
+    for year, by_age in years.items():
+        one = replace(figures, place=f"{figures.place}, year {year}", by_age=by_age, by_step={})
+        tables[year] = _table(one, settings, notes if year == max(years) else Notes(), mortality and len(by_age) > 20)
+    return table_by_year(tables, figures.place, settings.by, notes)
+
+
 def _table(figures: Figures, settings: TableSettings, notes: Notes, mortality: bool) -> RateTable:
     place = figures.place
-    first_age, values = unbroken(figures.by_age, place)
+    if figures.by_step and figures.ultimate_in_rows and runs_to_the_end(figures, settings.select_by):
+        figures = with_own_ultimate(figures, notes)
+    first_age, values = without_leading_zeros(*unbroken(figures.by_age, place))
     unit = unit_of(figures, values, settings.holds, notes, mortality=mortality)
     select, first_select_age = None, 0
     if figures.by_step:
@@ -82,7 +111,9 @@ def _table(figures: Figures, settings: TableSettings, notes: Notes, mortality: b
         select = probabilities(rows, first_select_age, unit, place)
         if figures.ultimate_in_rows and select_by == "entry_age":
             first_age += len(figures.by_step)
-    elif settings.select_by and settings.column is None and settings.part is None:
+    elif settings.select_by and (settings.column is not None or settings.part is not None):
+        _warn_if_idle(place, settings, notes, "rates by age alone", "select_by")
+    elif settings.select_by:
         raise InputError(
             f"{place}: select_by is set, but no select rates were found. Head their columns 0, 1, 2 and so on."
         )

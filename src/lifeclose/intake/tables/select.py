@@ -1,12 +1,16 @@
 """Select rates, however their rows are laid out, into rows by entry age."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from lifeclose.actuarial.arrays import Array
 from lifeclose.errors import InputError
 from lifeclose.intake.tables.figures_by_age import Figures, Notes, SelectBy
 from lifeclose.intake.tables.rates import check_ages
-from lifeclose.limits import MAX_YEARS
+from lifeclose.limits import MAX_AGE, MAX_YEARS
+
+_LONGEST_SELECTION = 30
 
 
 def rows_by(figures: Figures, setting: SelectBy | None, notes: Notes) -> SelectBy:
@@ -29,6 +33,31 @@ def _shown_by_blanks(figures: Figures) -> SelectBy | None:
     """By attained age, each duration starts one age later than the one before."""
     starts = [min(column, default=0) for column in (*figures.by_step.values(), figures.by_age)]
     return "attained_age" if starts == list(range(starts[0], starts[0] + len(starts))) else None
+
+
+def runs_to_the_end(figures: Figures, setting: SelectBy | None) -> bool:
+    """Whether each entry age has its rates for life, so that the last duration is no ultimate table."""
+    if (setting or figures.select_by) != "entry_age":
+        return False
+    first = figures.by_step[min(figures.by_step)]
+    if not first or not figures.by_age:
+        return False
+    return max(figures.by_age) < max(first) or len(figures.by_step) > _LONGEST_SELECTION
+
+
+def with_own_ultimate(figures: Figures, notes: Notes) -> Figures:
+    """Every duration as select. An age's ultimate rate is then that of the longest duration at which it is reached."""
+    columns = [*(figures.by_step[step] for step in sorted(figures.by_step)), figures.by_age]
+    # Rows are filled up to a rectangle, past the age at which all have died.
+    ends = {age: year for year, column in reversed(list(enumerate(columns))) for age in column if column[age] == 1}
+    by_step = {
+        year: {age: rate for age, rate in column.items() if year <= ends.get(age, year) and age + year <= MAX_AGE}
+        for year, column in enumerate(columns)
+    }
+    ultimate = {age + year: rate for year, column in by_step.items() for age, rate in column.items()}
+    notes.decisions.append(f"{figures.place}: each entry age has its own rates to the end of its row.")
+    by_step = {year: column for year, column in by_step.items() if column}
+    return replace(figures, by_age=ultimate, by_step=by_step, ultimate_in_rows=False)
 
 
 def select_rows(figures: Figures, select_by: SelectBy) -> tuple[int, Array]:

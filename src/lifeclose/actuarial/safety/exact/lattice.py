@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from statistics import NormalDist
 
 import numpy as np
+from scipy.special import ndtri
 
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.safety.distribution import mass_beyond
@@ -108,7 +108,7 @@ def _blurred(spectrum: Complex, start: float, period: float, blur: float) -> Lat
 
 def _series_error(size: float, spread: float, level: float) -> float:
     """What the sixth cumulant of rows up to `size`, the first one left out, could add (Cornish-Fisher)."""
-    z = max(NormalDist().inv_cdf(level), 3)
+    z = max(float(ndtri(level)), 3)
     return z**5 / math.factorial(6) * size * (size / spread) ** 3
 
 
