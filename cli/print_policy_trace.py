@@ -5,7 +5,7 @@ from typing import Any
 
 from lifeclose.cli.printing import show, show_table
 
-_AMOUNTS = ("premium", "benefit", "reserve", "L_")
+_AMOUNTS = ("premium", "benefit", "reserve", "L_", "in_arrears")
 
 
 def show_explanation(explanation: Mapping[str, Any]) -> None:
@@ -48,7 +48,9 @@ def _flattened(facts: Mapping[str, Any], prefix: str) -> list[tuple[str, str]]:
 
 def _show_premium(premium: Mapping[str, Any]) -> None:
     show("\nNet premium of one policy")
-    if premium["given"]:
+    if premium["is_normal_cost"]:
+        show(f"  The normal cost of the risk year is {premium['net_premium']:,.4f}: v · Σ w · L less the reserve")
+    elif premium["given"]:
         show(f"  P = {premium['net_premium']:,.4f}, as the row gives it")
     elif premium["premium_annuity"]:
         equivalence = f"{premium['benefits_at_issue']:,.4f} / {premium['premium_annuity']:.8f}"
@@ -60,6 +62,8 @@ def _show_premium(premium: Mapping[str, Any]) -> None:
 def _show_state(state: Mapping[str, Any]) -> None:
     show(f"\nYear by year, for one policy in the state: {state['name']}")
     show("  reserve = benefit − premium + v · (stay · next reserve + Σ w · L); instalments at their value at t")
+    if "in_arrears" in state["years"][0]:
+        show("  in_arrears is the year's last instalment, which comes on top of the next reserve on staying")
     for place, move in enumerate(state["moves"], start=1):
         show(f"  w_{place} is the probability of, and L_{place} the amount needed at the year's end on: {move}")
     header = list(state["years"][0])

@@ -10,7 +10,7 @@ from lifeclose.data.demo_business import DAYS_A_YEAR, Life, Policy, Sales
 from lifeclose.intake.setup import Setup
 
 _LAPSE_RATE = 0.015
-_INCREASE_RATE = 0.005
+_INCREASE_RATE = 0.01
 
 
 class Events:

@@ -46,7 +46,7 @@ def _is_slight(valuation: Valuation, check: CheckResult, found: Review) -> bool:
     if check.id in _WEIGHED_BY and valuation.analyse_movement():
         return not any(name.startswith(_WEIGHED_BY[check.id]) for name in found.material)
     if check.id == "negative_reserves":
-        negative = connection.execute("SELECT exact_sum(least(reserve, 0)) FROM results").fetchall()[0][0]
+        negative = connection.execute("SELECT exact_sum(least(balance_reserve, 0)) FROM results").fetchall()[0][0]
         return bool(-negative <= found.limit) or _was_said_before(valuation, check, of_policies=False)
     if check.id in _OF_THE_BASES:
         behind = connection.execute('SELECT count(*) FROM check_failures WHERE "check" = ?', [check.check]).fetchall()

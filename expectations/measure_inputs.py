@@ -12,6 +12,7 @@ from lifeclose.actuarial.decrements import Decrement, Outside
 from lifeclose.actuarial.product import Product
 from lifeclose.database import run
 from lifeclose.errors import InputError, suggest
+from lifeclose.valuation.shape_columns import lives_in, pension_or_salary
 
 if TYPE_CHECKING:
     from lifeclose.valuation import Valuation
@@ -20,7 +21,12 @@ _TOTALS = pa.schema({"stated_by": pa.string(), "name": pa.string(), "stated": pa
 _ONE_LIFE = """
     SELECT line, policy_id, product_no, basis_no, state, issue_date, duration, cover_term, {life} AS life,
         sex{suffix} AS sex, birth_date{suffix} AS birth_date, entry_age{suffix} AS entry_age,
-        {alive} AS alive, if(state IN ('disabled', 'spouse'), state || '_mortality', 'mortality') AS own_table
+        {alive} AS alive, CASE
+            WHEN state IS NULL THEN 'mortality'
+            WHEN {life} > 1 THEN 'spouse_mortality'
+            WHEN state IN ('disabled', 'spouse') THEN state || '_mortality'
+            ELSE 'retired_mortality'
+        END AS own_table
     FROM {table} WHERE entry_age{suffix} IS NOT NULL"""
 
 
@@ -39,7 +45,7 @@ def lay_out(cursor: Connection, valuation: "Valuation", same_file: bool = False)
     run(
         cursor,
         "checks/prepare",
-        {"lives": _lives(cursor, "policies")},
+        {"lives": _lives(cursor, "policies"), "annuity": pension_or_salary(cursor.sql("FROM policies").columns)},
         rows_read=staged.read,
         has_birth_years=any(name.startswith("birth_year") for name in staged.columns),
         same_file=same_file,
@@ -53,15 +59,14 @@ def lay_out(cursor: Connection, valuation: "Valuation", same_file: bool = False)
 def _lives(cursor: Connection, table: str) -> str:
     """A query with one row a life. The columns of further lives exist only where a product has them."""
     columns = cursor.sql(f"FROM {table}").columns
-    lives = 1 + sum(name.removeprefix("entry_age_").isdecimal() for name in columns)
     return " UNION ALL ".join(
         _ONE_LIFE.format(
             table=table,
             life=life,
             suffix=f"_{life}" if life > 1 else "",
-            alive=f"alive_{life}" if lives > 1 else "true",
+            alive=f"alive_{life}" if f"alive_{life}" in columns else "true",
         )
-        for life in range(1, lives + 1)
+        for life in range(1, lives_in(columns) + 1)
     )
 
 
@@ -72,13 +77,14 @@ def _kind(number: int, product: Product) -> dict[str, Any]:
         "kind": str(product.kind),
         "has_costs": product.costs is not None,
         "has_loading": product.loading is not None,
+        "vests": product.leavers == "deferred",
         "pays_disabled": product.disability_ratio > 0,
         "pays_spouse": product.spouse_ratio > 0,
     }
 
 
 def _mortality_tables(number: int, basis: Basis) -> Iterator[dict[str, Any]]:
-    for role, by_sex in basis.tables.items():
+    for role, by_sex in ({"retired_mortality": basis.mortality} | basis.tables).items():
         for sex, decrement in zip("MF", by_sex, strict=True):
             if decrement.outside is Outside.CERTAIN:
                 table = decrement.table

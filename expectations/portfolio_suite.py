@@ -158,7 +158,7 @@ PORTFOLIO_CHECKS = (
         at_most("withdrawal", 0),
         expected="a withdrawal rate of 0",
         advice="A withdrawal pays nothing, so the rate ignores vested benefits. Where leavers take their "
-        "reserve with them, leave withdrawal at 0.",
+        'reserve with them, leave withdrawal at 0. Where they keep a pension, set leavers = "deferred".',
         unit="members",
     ),
 )

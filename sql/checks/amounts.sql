@@ -1,8 +1,10 @@
 -- One row is one policy's main benefit. A general contract's sum only scales its lists, so it says nothing.
 CREATE OR REPLACE TEMP VIEW benefits AS
 SELECT
-    line, policy_id, product_no, pays_annuity,
-    if(pays_annuity, annuity, sum_insured) AS benefit,
+    line, policy_id, pays_annuity,
+    -- Salaries are not compared with pensions.
+    2 * product_no + (benefit > 0 AND annuity = 0 AND pays_annuity)::INTEGER AS product_no,
+    benefit,
     ln(nullif(greatest(benefit, 0), 0)) AS magnitude
 FROM contracts
 WHERE kind <> 'general';

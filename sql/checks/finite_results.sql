@@ -7,7 +7,7 @@ SELECT
     (
         isfinite(
             net_premium + premium_due + reserve + variance_year + variance_runoff + savings_premium + risk_premium
-            + stay_premium + exit_premium + net_flow + risk_year_reserve
+            + stay_premium + exit_premium + net_flow + risk_year_reserve + balance_reserve
         ) IS NOT TRUE
         OR (has_costs AND isfinite(gross_premium + zillmer_reserve + gross_reserve) IS NOT TRUE)
         OR (has_loading AND isfinite(gross_premium) IS NOT TRUE)

@@ -2,7 +2,7 @@
 CREATE OR REPLACE TEMP VIEW measured AS
 SELECT
     group_no AS subject,
-    or_infinite(abs(group_reserve - individual_reserve) - allowed) AS excess,
+    greatest(or_infinite(abs(group_reserve - individual_reserve) - allowed), (NOT individual_ok)::INTEGER) AS excess,
     label AS note,
     label || ': ' || diagnosis AS diagnosis
 FROM groups

@@ -3,9 +3,9 @@ CREATE OR REPLACE TEMP VIEW measured AS
 SELECT
     line,
     results.policy_id,
-    reserve / (policies.count * (sum_insured + annuity)) AS share,
-    'reserve ' || amount(reserve) AS note
-FROM results JOIN policies USING (line)
-WHERE reserve < 0
+    balance_reserve / (contracts.count * greatest(sum_insured + annuity, benefit)) AS share,
+    'reserve ' || amount(balance_reserve) AS note
+FROM results JOIN contracts USING (line)
+WHERE balance_reserve < 0
 UNION ALL
-SELECT line, policy_id, 0, NULL FROM results WHERE reserve >= 0;
+SELECT line, policy_id, 0, NULL FROM results WHERE balance_reserve >= 0;

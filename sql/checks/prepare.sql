@@ -19,7 +19,8 @@ CREATE TEMP TABLE exit_rates AS FROM given_exit_rates;
 
 -- One row is one valued policy, with its product's kind.
 CREATE TEMP VIEW contracts AS
-SELECT policies.*, kinds.kind, kinds.kind IN ('annuity', 'pension') AS pays_annuity
+SELECT policies.*, kinds.kind, kinds.kind IN ('annuity', 'pension') AS pays_annuity,
+    if(pays_annuity, @annuity, sum_insured) AS benefit
 FROM policies JOIN kinds USING (product_no);
 
 -- One row is one insured life of a valued policy.

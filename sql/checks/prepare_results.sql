@@ -7,7 +7,7 @@ CREATE TEMP VIEW misbooked AS
 SELECT
     line,
     policies.policy_id,
-    abs(booked_reserve - reserve) AS weight,
-    format('booked {}, valued {}', amount(booked_reserve), amount(reserve)) AS note
+    abs(booked_reserve - balance_reserve) AS weight,
+    format('booked {}, valued {}', amount(booked_reserve), amount(balance_reserve)) AS note
 FROM policies JOIN results USING (line)
-WHERE weight > least(0.5, 1e-4 * abs(reserve)) + 0.005;
+WHERE weight > least(0.5, 1e-4 * abs(balance_reserve)) + 0.005;

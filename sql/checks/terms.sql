@@ -2,4 +2,4 @@
 CREATE OR REPLACE TEMP VIEW measured AS
 SELECT line, policy_id, term, 'term ' || term AS note
 FROM contracts
-WHERE kind IN ('endowment', 'term', 'pure_endowment');
+WHERE kind IN ('endowment', 'term', 'pure_endowment', 'fixed_term');

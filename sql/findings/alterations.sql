@@ -10,24 +10,40 @@ SELECT
     -- The contracts know no way back to work, nor on from a spouse.
     (f.state <> was_state AND f.state <> 'active' AND was_state <> 'spouse'
         AND (was_state <> 'retired' OR f.state = 'spouse')) IS TRUE AS has_moved_on,
-    $retirement_ages[today.product_no + 1] - today.entry_age - today.duration AS years_early
+    $retirement_ages[today.product_no + 1] - today.entry_age - today.duration AS years_early,
+    rises, premium_due, today.count * today.sum_insured AS insured
 FROM (FROM followed WHERE cause IS NULL AND (abs(closing - aged) >= 0.005 OR alteration <> 'other data')) AS f
 JOIN previous.policies AS was USING (line)
-JOIN policies AS today ON today.line = today_line;
+JOIN (SELECT *, @rises AS rises FROM policies) AS today ON today.line = today_line
+JOIN (SELECT line AS today_line, premium_due FROM results) USING (today_line);
 
 INSERT INTO suspects
 -- A row that stands for many policies thins out as they leave.
 WITH thinning AS (
     SELECT exact_sum(was_count - count) <= 0.2 * $elapsed * (SELECT exact_sum(count) FROM followed) AS is_ordinary
     FROM altered
+),
+payroll AS (
+    SELECT abs(exact_sum(effect)) <= 0.035 * ceil($elapsed) * (SELECT exact_sum(abs(aged)) FROM followed WHERE state = 'active')
+        AS is_near_the_assumed
+    FROM altered
+    WHERE field IN ('salary', 'service') AND NOT has_moved_on
 )
 SELECT 'altered_' || field, line, policy_id, effect, in_words(changes)
-FROM altered, thinning
+FROM altered, thinning, payroll
 WHERE NOT has_died AND NOT has_moved_on
     -- What a product foresees, such as an indexed sum, leaves only the rounding of the new amount.
     AND abs(effect) > 0.005 + if(len(changes) = 0 OR field SIMILAR TO '.*(sum_insured|annuity|_premium)', 1e-4, 0) * abs(aged)
     AND NOT (field = 'count' AND len(changes) = 1 AND count < was_count AND count <> 1 AND is_ordinary)
+    -- Rises come on the office's own day, and the assumed ones on the anniversary.
+    AND CASE
+        WHEN field IN ('salary', 'service') THEN is_near_the_assumed AND abs(effect) <= 0.3 * (abs(aged) + 5 * premium_due)
+        WHEN field = 'annuity' AND state IS NOT NULL THEN rises > 0 AND abs(effect) <= (rises + 0.01) * ceil($elapsed) * abs(aged)
+        WHEN field = 'bonus' THEN effect BETWEEN 0 AND 0.06 * ceil($elapsed) * greatest(insured, aged)
+        WHEN field = 'surrender_value' THEN changes[1].old IS NOT NULL AND changes[1].new IS NOT NULL
+            AND abs(effect) <= (1.2 * premium_due + 0.12 * abs(aged)) * ceil($elapsed)
+    END IS NOT TRUE
 UNION ALL
 SELECT 'odd_retirements', line, policy_id, effect, in_words(changes)
 FROM altered
-WHERE has_moved_on AND state = 'retired' AND (closing NOT BETWEEN aged / 3 AND aged * 3 OR (was_state = 'active' AND years_early > 12));
+WHERE has_moved_on AND state = 'retired' AND (closing NOT BETWEEN aged / 3 AND aged * 3 OR (was_state = 'active' AND years_early > 15));

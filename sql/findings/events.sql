@@ -10,7 +10,7 @@ SELECT
         coalesce(death_probability, 0), if(lives > 1, least(lives * 5e-5 * 1.1 ** (was.entry_age + was.duration), 1), 0)
     ) AS deaths_expected,
     years * coalesce(disability_probability, 0) AS disabilities_expected,
-    (f.cause = 'death' OR has_died) IS TRUE AS deaths,
+    (f.cause = 'death' OR altered.has_died) IS TRUE AS deaths,
     (has_moved_on AND f.state = 'disabled') IS TRUE AS disabilities,
     (f.cause IN ('lapse', 'other', 'maturity', 'unexplained') AND NOT has_run_out AND leavers.was_line IS NOT NULL
         AND (finding IS NULL OR (finding = 'vanished' AND $vanishing_is_usual))

@@ -5,7 +5,8 @@ WITH usual AS (
     SELECT
         product_no, count(*) AS known, avg(magnitude) AS middle, greatest(stddev_pop(magnitude), 0.25) AS spread,
         min(magnitude) AS least, max(magnitude) AS most
-    FROM (SELECT line, product_no, ln(nullif(if(annuity > 0, annuity, sum_insured), 0)) AS magnitude FROM policies)
+    FROM (SELECT line, product_no, ln(nullif(if(@annuity > 0, @annuity, sum_insured), 0)) AS magnitude
+        FROM policies WHERE coalesce(state, 'active') = 'active')
     ANTI JOIN newcomers USING (line)
     GROUP BY ALL
     HAVING count(magnitude) >= 5
@@ -13,11 +14,12 @@ WITH usual AS (
 measured AS (
     SELECT
         line, policy_id, closing, middle, spread, known, least, most,
-        if(annuity > 0, annuity, sum_insured) AS benefit,
+        if(@annuity > 0, @annuity, sum_insured) AS benefit,
         ln(nullif(benefit, 0)) - round(middle, 9) AS off,
         avg(off) OVER product AS mean_off,
         count(*) OVER product AS arrived
     FROM arrivals JOIN usual USING (product_no) ANTI JOIN suspects USING (line)
+    WHERE coalesce(state, 'active') = 'active'
     WINDOW product AS (PARTITION BY product_no)
 )
 SELECT *, round(CASE

@@ -1,12 +1,15 @@
--- One row: a card at one of its two anniversaries, t, on its line. Payments for life end at age 999.
+-- One row: a card at one of its two anniversaries, t, or at issue, on its line. Payments for life end at age 999.
 CREATE OR REPLACE TEMP VIEW cards AS
 WITH both_anniversaries AS (
-    SELECT *, year AS t, sum_now AS sum_insured, premium_now AS premium, annuity_now AS annuity FROM card_sums
+    SELECT *, year AS t, sum_now AS sum_insured, premium_now AS premium, annuity_now AS annuity, false AS at_issue
+    FROM card_sums
     UNION ALL
-    SELECT *, year + 1, sum_next, premium_next, annuity_next FROM card_sums
+    SELECT *, year + 1, sum_next, premium_next, annuity_next, false FROM card_sums
+    UNION ALL
+    SELECT *, 0, sum_issue, premium_issue, annuity_issue, true FROM card_sums WHERE sum_issue IS NOT NULL
 )
 SELECT
-    group_no, lidstone_no, curve, line_year, line, entry_age, t, frequency, annuity_frequency, deferment,
+    group_no, lidstone_no, curve, line_year, line, entry_age, t, frequency, annuity_frequency, deferment, at_issue,
     coalesce(term, 999) AS term, coalesce(premium_term, 999) AS premium_term,
     sum_insured * on_death AS death_sum, sum_insured * at_maturity AS maturity_sum, premium, annuity
 FROM both_anniversaries JOIN entry_lines USING (curve, line_year, entry_step)

@@ -1,5 +1,5 @@
 -- Nothing in this folder but `compare.sql` reads an individual reserve. The net premium is taken over, as
--- on Jecklin's cards.
+-- on Jecklin's cards, whose formula checks it. The cards by attained age check it at issue.
 
 -- A group's number holds its method, its curve and its cohort, and so sorts as the report does.
 CREATE OR REPLACE TEMP MACRO group_number(method, curve, cohort) AS method * 100000000 + curve * 1000 + cohort;
@@ -12,14 +12,16 @@ CREATE OR REPLACE TEMP MACRO unearned(elapsed, frequency) AS
 CREATE OR REPLACE TEMP VIEW placed_policies AS
 SELECT
     p.*, k.curve, k.on_death, k.at_maturity, k.annuity_ratio, k.retirement_age, s.line_year, s.entry_step,
-    s.own, s.own_next, s.above, s.above_next,
+    s.own, s.own_next, s.above, s.above_next, s.ageing,
     p.duration - p.year AS elapsed,
     p.entry_age * k.steps - s.entry_step AS age_fraction,
     CASE WHEN elapsed > 0 THEN s.own_next ELSE s.own END AS survived,
     CASE WHEN age_fraction > 0 THEN if(elapsed > 0, s.above_next, s.above) END AS older_survived,
-    CASE WHEN k.curve IS NULL THEN k.reason WHEN survived = 0 THEN 'life beyond its table' END AS ungrouped,
+    @ungrouped AS ungrouped,
     CASE
-        WHEN k.curve IS NULL OR survived = 0 THEN NULL
+        WHEN ungrouped IS NOT NULL THEN NULL
+        WHEN is_shaped OR survived = 0
+            THEN group_number(4, product_no::BIGINT * @bases + basis_no, ceil(p.duration)::INTEGER)
         -- Jecklin's formula divides by survival, so near 0 it keeps no digits, whatever min_survival allows.
         WHEN k.retrospective AND survived >= @min_survival AND least(survived, older_survived) >= 1e-6
             AND p.net_premium IS NULL AND p.premium_term IS DISTINCT FROM 0
@@ -27,11 +29,11 @@ SELECT
         ELSE group_number(2, k.curve, p.whole_age + p.year)
     END AS group_no,
     CASE
-        WHEN k.lidstone AND survived > 0 AND p.premium_term = p.term AND p.year < p.term
+        WHEN k.lidstone AND NOT is_shaped AND survived > 0 AND p.premium_term = p.term AND p.year < p.term
             THEN group_number(3, k.curve, p.term - p.year)
     END AS lidstone_no
 FROM keyed_policies AS p
-JOIN kinds AS k USING (product_no, basis_no, female, group_state)
+LEFT JOIN kinds AS k USING (product_no, basis_no, female, group_state)
 LEFT JOIN survival AS s
     ON s.curve = k.curve AND s.line_year = p.issue_year * k.generational
         AND s.entry_step = floor(p.entry_age * k.steps)::SMALLINT AND s.year = p.year;
@@ -53,16 +55,21 @@ WITH shares AS (
             THEN age_fraction * above / (age_fraction * above + (1 - age_fraction) * own) ELSE 0 END AS older,
         CASE WHEN age_fraction > 0 AND elapsed > 0
             THEN age_fraction * above_next / (age_fraction * above_next + (1 - age_fraction) * own_next) ELSE 0
-        END AS older_next
+        END AS older_next,
+        CASE WHEN age_fraction > 0 THEN age_fraction * ageing / (age_fraction * ageing + 1 - age_fraction) ELSE 0 END
+            AS older_at_issue
     FROM placed_policies AS p
     LEFT JOIN (SELECT line, net_premium FROM results) AS r USING (line)
-    WHERE group_no IS NOT NULL
+    WHERE group_no // 100000000 < 4
 ),
 sides AS (
     SELECT
         *,
         (1 - elapsed) * CASE side WHEN 0 THEN 1 - older ELSE older END AS now,
-        elapsed * CASE side WHEN 0 THEN 1 - older_next ELSE older_next END AS next
+        elapsed * CASE side WHEN 0 THEN 1 - older_next ELSE older_next END AS next,
+        CASE WHEN group_no // 100000000 = 2 AND net_premium IS NULL AND premium_term IS DISTINCT FROM 0
+            AND group_state <> 'retired' THEN CASE side WHEN 0 THEN 1 - older_at_issue ELSE older_at_issue END
+        END AS issue
     FROM (SELECT *, @sides AS side FROM shares)
 )
 SELECT
@@ -71,6 +78,10 @@ SELECT
     exact_sum(now * count * sum_insured) AS sum_now, exact_sum(next * count * sum_insured) AS sum_next,
     exact_sum(now * premium) AS premium_now, exact_sum(next * premium) AS premium_next,
     exact_sum(now * count * annuity) AS annuity_now, exact_sum(next * count * annuity) AS annuity_next,
+    exact_sum(issue * count * sum_insured) AS sum_issue, exact_sum(issue * premium) AS premium_issue,
+    exact_sum(issue * count * annuity) AS annuity_issue,
+    -- A pension's exact age is shared between months, which is only close to exact.
+    bool_and(group_state = '' OR age_fraction = 0) AS is_exact,
     exact_sum(CASE WHEN side = 0 THEN
         unearned(elapsed, frequency) * premium * (year < coalesce(premium_term, 999))::INTEGER
         - unearned(elapsed, annuity_frequency) * count * annuity * annuity_ratio * (year >= first_payment)::INTEGER

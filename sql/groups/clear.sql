@@ -1,6 +1,7 @@
 DROP VIEW cards;
 DROP VIEW placed_policies;
 DROP VIEW keyed_policies;
+DROP TABLE projected_groups;
 DROP TABLE card_sums;
 DROP TABLE cohort_sums;
 DROP TABLE survival;

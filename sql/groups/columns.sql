@@ -32,7 +32,7 @@ WITH from_entry AS (
     JOIN commutation AS later ON later.line = entry_lines.line AND later.age BETWEEN entry_age AND entry_age + longest
 )
 SELECT
-    here.* EXCLUDE (ageing),
+    here.*,
     here.ageing * coalesce(above.own, 0) AS above,
     here.ageing * coalesce(above.own_next, 0) AS above_next
 FROM from_entry AS here

@@ -3,21 +3,25 @@ CREATE OR REPLACE TEMP MACRO allowance(reserve, size, tolerance, materiality) AS
     greatest(tolerance * abs(reserve), materiality * size);
 
 -- One row: the policies that share both their groups, with their individual and booked totals.
--- Where a row has no booked reserve, its individual one stands in for it in `booked_or_own`.
+-- Where a row has no booked reserve, its individual one stands in for it in `booked_or_own`. `added` is what the
+-- balance sheet has beyond the net reserve, and `floors` the part of that which cannot be grouped.
 CREATE OR REPLACE TEMP TABLE member_sums AS
 SELECT
     group_no, lidstone_no, reason,
     count(*) AS rows,
     exact_sum(p.count) AS policies,
     exact_sum(p.count * sum_insured) AS sum_insured,
-    exact_sum(p.count * (sum_insured + 10 * annuity)) AS size,
+    exact_sum(p.count * (sum_insured + 10 * @annuity)) AS size,
     coalesce(exact_sum(reserve), 0) AS individual,
     coalesce(exact_sum(abs(reserve)), 0) AS absolute,
     exact_sum(booked_reserve) AS booked,
-    exact_sum(coalesce(booked_reserve, reserve)) AS booked_or_own
+    exact_sum(coalesce(booked_reserve, balance_reserve)) AS booked_or_own,
+    coalesce(exact_sum(balance_reserve - reserve), 0) AS added,
+    coalesce(exact_sum(floor_addition), 0) AS floors,
+    exact_sum(premium) AS premium, exact_sum(zillmer_reserve) AS zillmer, exact_sum(gross_reserve) AS gross
 FROM policies AS p
 JOIN group_members USING (line)
-LEFT JOIN (SELECT line, reserve FROM results) USING (line)
+LEFT JOIN (SELECT line, reserve, balance_reserve, net_premium AS premium, @others FROM results) USING (line)
 GROUP BY ALL;
 
 -- One row: a group. Where five ages would use more than a quarter of the stricter tolerance, the cohort takes
@@ -27,7 +31,9 @@ WITH totals AS (
     SELECT
         number AS group_no,
         exact_sum(policies) AS policies, exact_sum(sum_insured) AS sum_insured, exact_sum(size) AS size,
-        exact_sum(individual) AS individual, exact_sum(booked) AS booked, exact_sum(booked_or_own) AS booked_or_own
+        exact_sum(individual) AS individual, exact_sum(booked) AS booked, exact_sum(booked_or_own) AS booked_or_own,
+        exact_sum(absolute) AS absolute, exact_sum(floors) AS floors, exact_sum(premium) AS premium,
+        exact_sum(zillmer) AS zillmer, exact_sum(gross) AS gross
     FROM (SELECT *, unnest([group_no, lidstone_no]) AS number FROM member_sums)
     GROUP BY ALL
 ),
@@ -50,9 +56,22 @@ sharpened AS (
 SELECT
     *,
     group_reserve - individual AS difference,
-    allowance(individual, size, $cohort_tolerance, $materiality) AS allowed,
-    abs(difference) <= allowed AS individual_ok,
-    CASE WHEN booked IS NOT NULL AND method <> 'lidstone' THEN group_reserve - booked_or_own END AS booked_difference,
+    allowance(individual, size, $cohort_tolerance, $materiality) AS tolerated,
+    1e-7 * (size + absolute) + 1e-6 AS rounding,
+    -- An exact formula leaves only rounding, beyond the method's own error.
+    if(is_exact AND method <> 'jecklin', rounding, tolerated) AS allowed,
+    if(is_exact, rounding, tolerated) AS allowed_besides,
+    CASE
+        WHEN method = 'lidstone' THEN NULL
+        WHEN NOT abs(difference) <= allowed OR NOT abs(exact_reserve - individual) <= allowed_besides THEN NULL
+        WHEN abs(value_at_issue) > allowed_besides OR abs(net_premium - premium) > rounding THEN 'net premium'
+        WHEN abs(coalesce(zillmer_reserve, 0) - coalesce(zillmer, 0)) > rounding THEN 'Zillmer reserve'
+        WHEN abs(coalesce(gross_reserve, 0) - coalesce(gross, 0)) > rounding THEN 'gross reserve'
+    END AS other_fault,
+    abs(difference) <= allowed AND other_fault IS NULL
+        AND (NOT is_exact OR abs(exact_reserve - individual) <= rounding) AS individual_ok,
+    CASE WHEN booked IS NOT NULL AND method <> 'lidstone' THEN group_reserve + beyond_net + floors - booked_or_own END
+        AS booked_difference,
     CASE WHEN booked_difference IS NOT NULL THEN allowance(booked_or_own, size, $cohort_tolerance, $materiality) END
         AS booked_allowed,
     abs(booked_difference) <= booked_allowed AS booked_ok,
@@ -68,11 +87,13 @@ SELECT
     format(
         '{} {} ({})',
         CASE method WHEN 'jecklin' THEN 'Jecklin cohort' WHEN 'lidstone' THEN 'Lidstone remaining term'
+            WHEN 'projection' THEN 'Projected policy year'
             ELSE 'Attained age' END,
         cohort,
         concat_ws(', ', 'basis ' || basis, 'sex ' || sex, 'product ' || product, state)
     ) AS label,
-    allowed, booked_difference, booked_allowed, individual_ok, booked_ok, method_error, NULL::VARCHAR AS diagnosis
+    allowed, booked_difference, booked_allowed, individual_ok, booked_ok, method_error, NULL::VARCHAR AS diagnosis,
+    other_fault, zillmer_reserve, gross_reserve
 FROM compared
 ORDER BY group_no;
 
@@ -82,7 +103,7 @@ WITH grouped AS (
     SELECT
         exact_sum(group_reserve) AS reserve, exact_sum(individual) AS individual, exact_sum(size) AS size,
         exact_sum(coalesce(one_age_reserve, group_reserve)) AS one_age_reserve,
-        exact_sum(method_error) AS method_error
+        exact_sum(method_error) AS method_error, exact_sum(beyond_net + floors) AS added
     FROM compared
     WHERE method <> 'lidstone'
 ),
@@ -90,6 +111,7 @@ everything AS (
     SELECT
         exact_sum(booked) AS booked, exact_sum(booked_or_own) AS booked_or_own, exact_sum(size) AS whole_size,
         coalesce(exact_sum(CASE WHEN group_no IS NULL THEN individual END), 0) AS carried,
+        coalesce(exact_sum(CASE WHEN group_no IS NULL THEN added END), 0) AS carried_added,
         coalesce(
             exact_sum(CASE WHEN group_no IS NULL THEN 0 ELSE absolute END) / nullif(exact_sum(absolute), 0),
             sum(CASE WHEN group_no IS NULL THEN 0 ELSE rows END) / sum(rows)
@@ -102,7 +124,8 @@ SELECT
     CASE WHEN reserve IS NOT NULL THEN allowance(individual, size, $total_tolerance, $materiality) END AS allowed,
     abs(difference) <= allowed AS individual_ok,
     booked,
-    CASE WHEN booked IS NOT NULL THEN coalesce(reserve, 0) + carried - booked_or_own END AS booked_difference,
+    CASE WHEN booked IS NOT NULL THEN coalesce(reserve + added, 0) + carried + carried_added - booked_or_own END
+        AS booked_difference,
     CASE WHEN booked IS NOT NULL THEN allowance(booked_or_own, whole_size, $total_tolerance, $materiality) END
         AS booked_allowed,
     abs(booked_difference) <= booked_allowed AS booked_ok,
@@ -119,8 +142,8 @@ ORDER BY reason;
 
 -- One row: one of the policies whose booked reserve lies furthest from ours.
 CREATE OR REPLACE TABLE booked_differences AS
-SELECT line, p.policy_id, booked_reserve, reserve, booked_reserve - reserve AS difference
+SELECT line, p.policy_id, booked_reserve, reserve, booked_reserve - balance_reserve AS difference, balance_reserve
 FROM policies AS p JOIN results USING (line)
-WHERE booked_reserve IS NOT NULL AND abs(booked_reserve - reserve) >= 0.005
+WHERE booked_reserve IS NOT NULL AND abs(booked_reserve - balance_reserve) >= 0.005
 ORDER BY abs(difference) DESC, line
 LIMIT 20;

@@ -10,7 +10,8 @@ SELECT
         WHEN state IS NULL THEN ''
         WHEN state = 'active' AND floor(duration) >= (@retirement_ages)[product_no + 1] - entry_age THEN 'retired'
         ELSE state
-    END AS group_state
+    END AS group_state,
+    @is_shaped AS is_shaped
 FROM policies;
 
 -- One row: the entry ages of one product, basis, sex, state and issue year; for a pension, of one step too.
@@ -20,5 +21,6 @@ SELECT
     min(whole_age) AS youngest, max(whole_age) AS oldest, max(year) AS longest,
     bool_or(entry_age > whole_age) AS exact_ages
 FROM keyed_policies
+WHERE NOT is_shaped
 GROUP BY ALL
 ORDER BY ALL;

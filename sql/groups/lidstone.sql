@@ -10,7 +10,7 @@ WITH subgroups AS (
             ELSE ln(weighted_avg(pow(makeham_c, entry_age + term), death_sum)) / ln(any_value(makeham_c))
         END AS maturity_age
     FROM cards JOIN curves USING (curve)
-    WHERE lidstone_no IS NOT NULL AND death_sum > 0
+    WHERE lidstone_no IS NOT NULL AND death_sum > 0 AND NOT at_issue
     GROUP BY ALL
 ),
 -- One row: one of the two whole ages beside the subgroup's mean age today, with its weight.

@@ -1,10 +1,11 @@
--- One row: a group's reserve at the valuation date, from the group side alone.
+-- One row: a group's figures at the valuation date, from the group side alone.
 -- `exact_reserve` is the same formula with every entry age on its own, so the method's own error is known.
+-- `beyond_net` is what the products' Zillmer and gross reserves change in the balance sheet.
 CREATE OR REPLACE TABLE group_reserves AS
 WITH unearned AS (
-    SELECT group_no, coalesce(sum(unearned), 0) AS amount FROM card_sums GROUP BY ALL
+    SELECT group_no, coalesce(sum(unearned), 0) AS amount, bool_and(is_exact) AS is_exact FROM card_sums GROUP BY ALL
     UNION ALL
-    SELECT lidstone_no, coalesce(sum(unearned), 0) FROM card_sums WHERE lidstone_no IS NOT NULL GROUP BY ALL
+    SELECT lidstone_no, coalesce(sum(unearned), 0), false FROM card_sums WHERE lidstone_no IS NOT NULL GROUP BY ALL
 ),
 by_method AS (
     SELECT * FROM jecklin_reserves JOIN cohort_ages USING (group_no)
@@ -12,17 +13,36 @@ by_method AS (
     SELECT *, reserve AS exact_reserve FROM attained_age_reserves
     UNION ALL BY NAME
     SELECT * FROM lidstone_reserves
+),
+projected AS (
+    SELECT
+        group_no, exact_sum(net) AS net, exact_sum(premium) AS premium, exact_sum(zillmer) AS zillmer_reserve,
+        exact_sum(gross) AS gross_reserve, exact_sum(balance - net) AS beyond_net
+    FROM projected_groups
+    GROUP BY ALL
+),
+every_group AS (
+    SELECT
+        group_no, basis, sex, product, state, mean_age, value_at_issue,
+        coalesce(reserve, 0) + amount AS reserve,
+        one_age_reserve + amount AS one_age_reserve,
+        coalesce(exact_reserve, 0) + amount AS exact_reserve,
+        is_exact AND keeps_its_digits AS is_exact
+    FROM unearned
+    LEFT JOIN by_method USING (group_no)
+    JOIN curves ON curve = group_no % 100000000 // 1000
+    UNION ALL BY NAME
+    SELECT
+        group_no, $bases[group_no % 100000000 // 1000 % len($bases) + 1] AS basis,
+        $products[group_no % 100000000 // 1000 // len($bases) + 1] AS product,
+        net AS reserve, net AS exact_reserve, premium AS net_premium, true AS is_exact
+    FROM projected
+    WHERE group_no // 100000000 = 4
 )
 SELECT
-    group_no,
-    ['jecklin', 'attained_age', 'lidstone'][group_no // 100000000] AS method,
-    basis, sex, product, state,
+    every_group.*,
+    ['jecklin', 'attained_age', 'lidstone', 'projection'][group_no // 100000000] AS method,
     group_no % 1000 AS cohort,
-    mean_age,
-    coalesce(reserve, 0) + amount AS reserve,
-    one_age_reserve + amount AS one_age_reserve,
-    exact_reserve + amount AS exact_reserve
-FROM unearned
-LEFT JOIN by_method USING (group_no)
-JOIN curves ON curve = group_no % 100000000 // 1000
+    zillmer_reserve, gross_reserve, coalesce(beyond_net, 0) AS beyond_net
+FROM every_group LEFT JOIN projected USING (group_no)
 ORDER BY group_no;

@@ -7,11 +7,11 @@ WITH risks AS (
         death_probability + disability_probability + withdrawal_probability + draw_probability AS any_exit,
         unnest([
             {'cause': 'death', 'rate': death_probability, 'loss': death_expected_at_risk,
-                'left': cause = 'death' OR (state = 'spouse' AND was_state <> 'spouse')},
+                'left': cause = 'death' OR has_died OR (state = 'spouse' AND was_state <> 'spouse')},
             {'cause': 'disability', 'rate': disability_probability, 'loss': disability_expected_at_risk,
                 'left': state = 'disabled' AND was_state = 'active'},
             {'cause': 'withdrawal', 'rate': withdrawal_probability, 'loss': withdrawal_expected_at_risk,
-                'left': cause = 'lapse' AND was_state = 'active'},
+                'left': (cause = 'lapse' OR state = 'deferred') AND was_state = 'active'},
             {'cause': 'draw', 'rate': draw_probability, 'loss': draw_expected_at_risk, 'left': cause = 'draw'}
         ]) AS risk
     FROM (SELECT * EXCLUDE (death_probability, disability_probability, withdrawal_probability) FROM followed)

@@ -6,6 +6,7 @@ SELECT
     was.policy_id, was.count, was.line, today.line AS today_line, ended.line AS exit_line, ended.exit_date,
     ended.reason AS left_out_as, was.product, today.product AS today_product, was.state AS was_state, today.state,
     has_matured(was.issue_date, was.duration, was.cover_term, $then, $today) AS has_run_out,
+    @has_died AS has_died,
     before.death_probability, before.disability_probability, before.withdrawal_probability,
     greatest(least($elapsed, was.cover_term - was.duration), 0) AS exposure,
     was_valued.@booked AS opening,

@@ -21,19 +21,33 @@ given AS (
     SELECT *, @values FROM with_product
 ),
 
+-- A year of issue, and then two ages, state the time in force only where nothing better does.
+dated AS (
+    SELECT
+        *,
+        coalesce(given_issue_date, CASE WHEN coalesce(given_duration_months, given_duration) IS NULL THEN CASE
+            WHEN given_issue_year = year($today) THEN least(make_date(given_issue_year::INTEGER, 7, 1), $today)
+            ELSE make_date(given_issue_year::INTEGER, 7, 1)
+        END END) AS issue_date,
+        CASE WHEN given_age >= given_entry_age AND coalesce(year(given_issue_date), given_issue_year) IS NULL
+            THEN snapped(given_age - given_entry_age) END AS duration_by_ages
+    FROM given
+),
+
 timed AS (
     SELECT
         *,
         list_position($basis_names, if(bad_basis, NULL, coalesce(given_basis, p.basis))) - 1 AS basis_no,
         if(p.takes_state AND NOT bad_state, coalesce(given_state, 'active'), NULL) AS state,
-        months_between(given_issue_date, $tomorrow) / 12 AS duration_by_date,
-        coalesce(given_duration_months / 12, given_duration) AS stated_duration,
-        coalesce(given_issue_date, months_before($tomorrow, coalesce(given_duration_months, 12 * given_duration)))
-            AS issued,
+        months_between(issue_date, $tomorrow) / 12 AS duration_by_date,
+        coalesce(given_duration_months / 12, given_duration, duration_by_ages) AS stated_duration,
+        coalesce(issue_date, months_before(
+            $tomorrow, coalesce(given_duration_months, 12 * given_duration, 12 * duration_by_ages)
+        )) AS issued,
         coalesce(nullif(given_exit_cause, 'in_force'), nullif(given_status, 'in_force')) AS exit_cause,
         coalesce(given_count, 1) AS count,
         @survivors AS possible_survivors
-    FROM given
+    FROM dated
 ),
 
 placed AS (
@@ -41,7 +55,7 @@ placed AS (
         *,
         coalesce(duration_by_date, stated_duration) AS duration,
         $age_rules[basis_no + 1] AS age_rule,
-        2 * ($cases * basis_no + if(p.takes_state, list_position($states, state) + 4 * p.with_spouse::INTEGER, 0))
+        2 * ($cases * basis_no + if(p.takes_state, list_position($states, state) + len($states) * p.with_spouse::INTEGER, 0))
             AS case_no
     FROM timed
 ),
@@ -54,12 +68,31 @@ aged AS (
     SELECT @ages * FROM born
 ),
 
+-- The terms that dates and ages give, where they are whole years.
+measured AS (
+    SELECT
+        *,
+        coalesce(whole_years(issued, given_maturity_date), ceil(snapped(given_end_age - entry_age))) AS other_term,
+        not_negative(ceil(snapped(given_premium_end_age - entry_age))) AS other_premium_term,
+        whole_years(issued, add_months(
+            given_first_payment_date,
+            if(coalesce(given_timing, p.timing) = 'arrears', -12 / coalesce(given_annuity_frequency, 1), 0)
+        )) AS other_deferment,
+        coalesce(given_retirement_age, p.retirement_age) AS retirement_age,
+        coalesce(given_guarantee, p.guarantee) AS guarantee
+    FROM aged
+),
+
+termed AS (
+    SELECT * @other_terms FROM measured
+),
+
 derived AS (
     SELECT
         *,
         CASE
             WHEN p.takes_state THEN if(
-                state = 'active', least(greatest(ceil(p.retirement_age - entry_age), 0), given_premium_term), 0
+                state = 'active', least(greatest(ceil(retirement_age - entry_age), 0), given_premium_term), 0
             )
             WHEN p.takes_deferment THEN coalesce(given_premium_term, given_deferment, 0)
             ELSE coalesce(given_premium_term, given_term)
@@ -76,9 +109,11 @@ derived AS (
             WHEN given_exit_date IS NOT NULL THEN given_exit_date <= $today
             ELSE exit_cause IS NOT NULL AND NOT (has_status AND given_status IS NOT DISTINCT FROM 'in_force')
         END AS is_over,
-        coalesce(given_issue_date > $today, stated_duration < 0)
-            AND coalesce(abs(duration_by_date - stated_duration) <= 1 OR stated_duration <= 0, true) AS is_future
-    FROM aged
+        coalesce(issue_date > $today, stated_duration < 0)
+            AND coalesce(abs(duration_by_date - stated_duration) <= 1 OR stated_duration <= 0, true) AS is_future,
+        p.outlives OR (duration + 1e-6 >= coalesce(given_deferment, 0)
+            AND duration + 1e-6 < coalesce(given_deferment, 0) + guarantee) AS pays_the_dead
+    FROM termed
 ),
 
 -- The columns that the file lacks join here, for the statements that follow.

@@ -8,3 +8,6 @@ CREATE OR REPLACE TABLE left_out (
 CREATE OR REPLACE TABLE rejected (
     line BIGINT, policy_id VARCHAR, "column" VARCHAR, value VARCHAR, reason VARCHAR, sum_insured DOUBLE, count DOUBLE
 );
+
+-- One row: a row that is left out as dead, although a guarantee or a fixed term goes on.
+CREATE OR REPLACE TEMP TABLE still_due (line BIGINT, policy_id VARCHAR, amount DOUBLE);

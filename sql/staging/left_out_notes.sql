@@ -11,4 +11,11 @@ SELECT
 FROM unvalued
 WHERE verdict = 'not_started' AND state <> 'active'
 HAVING count(*) > 0
+UNION ALL
+SELECT
+    'status is death, so the row is left out, although its guarantee or fixed term goes on. Keep it in force, with '
+        || 'alive_1 = no',
+    count(*), min(line)
+FROM still_due
+HAVING count(*) > 0
 ORDER BY 1;

@@ -1,6 +1,7 @@
 -- For each life: the entry age by the basis's rule. A stated age that is whole has had its rule already.
 -- A year of birth, or an age today in whole years, can put the birth a little after the issue: that is age 0.
-not_negative(CASE age_rule
+-- A member's spouse may be younger than the contract.
+from_zero_unless(@k > p.lives, CASE age_rule
     WHEN 'nearest' THEN floor(coalesce(age_by_date@s, stated_age@s) + 0.5)
     WHEN 'last' THEN floor(coalesce(age_by_date@s, stated_age@s))
     WHEN 'next' THEN coalesce(floor(age_by_date@s) + 1, ceil(stated_age@s))

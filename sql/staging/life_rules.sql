@@ -7,10 +7,10 @@ WHEN coalesce(p.lives, 1) >= @k AND birth_date@s IS NULL AND coalesce(given_entr
     AND NOT (bad_birth_date@s OR bad_birth_year@s OR bad_entry_age@s OR bad_age@s)
 THEN ('@age', 'is missing. Life @k needs birth_date@s, birth_year@s, entry_age@s or age@s')
 
-WHEN has_birth_date@s AND given_birth_date@s > issued
+WHEN has_birth_date@s AND given_birth_date@s > if(@k > p.lives, $today, issued)
 THEN ('birth_date@s', 'lies after the issue on ' || issued)
 
-WHEN has_birth_year@s AND given_birth_date@s IS NULL AND given_birth_year@s > year(issued)
+WHEN has_birth_year@s AND given_birth_date@s IS NULL AND given_birth_year@s > year(if(@k > p.lives, $today, issued))
 THEN ('birth_year@s', 'lies after the issue on ' || issued)
 
 WHEN has_birth_year@s AND given_birth_year@s <> year(given_birth_date@s)
@@ -23,18 +23,28 @@ WHEN has_age@s AND abs(given_age@s - duration - coalesce(age_by_date@s, given_en
 THEN ('age@s', format('is the age today, for which the other columns give {:.2f}',
     duration + coalesce(age_by_date@s, given_entry_age@s)))
 
-WHEN birth_date@s IS NULL AND stated_age@s <= -1
+WHEN birth_date@s IS NULL AND stated_age@s <= -1 AND @k <= p.lives
 THEN ('@age', 'is less than the time in force. It is the age today; an age at issue is entry_age@s')
 
 WHEN entry_age@s + if(given_alive_@k = false, 0, duration) > $max_age
 THEN ('@age', format('makes the life {:.1f} years old, past the limit of age {}', entry_age@s + duration, $max_age))
 
-WHEN entry_age@s + if(tables@s.from_today, floor(duration), 0) < tables@s.youngest
-THEN ('@age', format('gives the entry age {:.4g}, too young for {}', entry_age@s, tables@s.starts))
+WHEN @k <= p.lives
+    AND entry_age@s + coalesce(given_age_rating@s, 0) + if(tables@s.from_today, floor(duration), 0) < tables@s.youngest
+THEN ('@age', format('gives the entry age {:.4g}, too young for {}', entry_age@s + coalesce(given_age_rating@s, 0),
+    tables@s.starts))
 
-WHEN tables@s.oldest < $max_age AND ceil(entry_age@s) + coalesce(cover_term, 999) - 1 > tables@s.oldest
+WHEN @k > p.lives AND given_alive_@k IS NOT FALSE AND entry_age@s + floor(duration) < tables.youngest_spouse
+THEN ('@age', 'makes the spouse too young for the table of spouse_mortality')
+
+WHEN has_alive_@k AND @k > p.lives AND given_alive_@k AND entry_age@s IS NULL
+THEN ('alive_@k', 'says that there is a spouse, whose birth_date@s or age@s is then needed')
+
+WHEN tables@s.oldest < $max_age AND @k <= p.lives
+    AND ceil(entry_age@s) + coalesce(given_age_rating@s, 0) + coalesce(cover_term, 999) - 1 > tables@s.oldest
 THEN ('@age', 'has cover that runs past ' || tables@s.ends || '. Use a table that reaches further. '
     || 'If all die by then, end it with q = 1, or with 0 survivors')
 
-WHEN given_alive_@k = false AND (p.stop >> possible_survivors) & 1 = 1
-THEN ('alive_@k', 'leaves survivors with whom the contract has already ended. Correct it, or set status to death')
+WHEN given_alive_@k = false AND @k <= p.lives AND (p.stop >> possible_survivors) & 1 = 1 AND NOT pays_the_dead
+THEN ('alive_@k', 'leaves survivors with whom the contract has already ended, and nothing is left to pay. '
+    || 'Correct it, or set status to death')

@@ -42,3 +42,10 @@ CREATE OR REPLACE TEMP MACRO date_part_of(text) AS if(
     ),
     text
 );
+
+-- The number of the anniversary that lies within three days of a date, or NULL.
+CREATE OR REPLACE TEMP MACRO whole_years(start, finish) AS CASE
+    WHEN abs(finish - add_months(start, 12 * round((finish - start) / 365.25))) <= 3 THEN round((finish - start) / 365.25)
+END;
+
+CREATE OR REPLACE TEMP MACRO from_zero_unless(is_free, x) AS CASE WHEN is_free THEN x ELSE not_negative(x) END;

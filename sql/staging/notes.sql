@@ -6,6 +6,27 @@ THEN ('term', 'is ignored, since whole life and pensions run for life')
 WHEN has_term_months AND NOT p.takes_term AND read_term_months IS DISTINCT FROM 0
 THEN ('term_months', 'is ignored, since whole life and pensions run for life')
 
+WHEN has_maturity_date AND NOT p.takes_term AND year(read_maturity_date) < 2200
+THEN ('maturity_date', 'is ignored, since whole life and pensions run for life')
+
+WHEN has_end_age AND NOT p.takes_term AND read_end_age BETWEEN 1 AND 98
+THEN ('end_age', 'is ignored, since whole life and pensions run for life')
+
+WHEN has_loan_rate AND given_loan_rate <> 0 AND coalesce(given_decrease, p.decrease) <> 'mortgage'
+THEN ('loan_rate', 'is ignored, since decrease is not mortgage')
+
+WHEN p.with_loan_rate AND p.decrease = 'level' AND given_decrease IS NULL
+THEN ('product', 'has a loan_rate, which is ignored since decrease is not mortgage')
+
+WHEN has_gross_premium AND given_gross_premium > 0 AND premium_term = 0
+THEN ('gross_premium', 'is ignored, since no premium is payable')
+
+WHEN has_net_premium AND p.is_unit_credit AND given_net_premium > 0
+THEN ('net_premium', 'is ignored, since the method gives the normal cost')
+
+WHEN has_salary AND state = 'active' AND given_salary > 0 AND duration > ceil(retirement_age - entry_age) + 1
+THEN ('state', 'is active over a year after the retirement age. The member is valued as retired since then')
+
 WHEN p.with_lists AND duration > cover_term + 1 - 1 / coalesce(given_annuity_frequency, 1)
 THEN ('product', 'has lists that have run out, so nothing is left to value. If the policy has ended, say so in status')
 

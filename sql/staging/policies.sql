@@ -11,7 +11,7 @@ SELECT
     basis_no::SMALLINT AS basis_no,
     given_sex AS sex,
     birth_date,
-    given_issue_date AS issue_date,
+    issue_date,
     year(issued)::SMALLINT AS issue_year,
     entry_age,
     duration,
@@ -23,11 +23,12 @@ SELECT
     coalesce(given_annuity, 0) AS annuity,
     coalesce(given_frequency, 1)::TINYINT AS frequency,
     coalesce(given_annuity_frequency, 1)::TINYINT AS annuity_frequency,
-    if(premium_term = 0, NULL, given_net_premium) AS net_premium,
+    if(premium_term = 0 OR p.is_unit_credit, NULL, given_net_premium) AS net_premium,
     count,
     state,
     given_booked_reserve AS booked_reserve,
     @further_lives
+    @optional
     if(birth_date IS NULL, stated_age, NULL) AS stated_age,
     @basis_is_stated AS basis_is_stated,
     given_premium_term::SMALLINT AS stated_premium_term,

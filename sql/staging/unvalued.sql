@@ -22,11 +22,22 @@ CREATE OR REPLACE TEMP TABLE unvalued AS
 SELECT
     line, policy_id, verdict, exit_cause, given_exit_date AS exit_date, given_status AS status, state,
     if(@bad_count, NULL, count) AS count, given_sum_insured AS sum_insured, given_annuity AS annuity,
+    -- What is certain to be paid after a death, at about its present value.
+    CASE WHEN verdict = 'ended' AND exit_cause = 'death' AND pays_the_dead AND NOT coalesce(duration >= given_term, false)
+        AND (p.outlives OR coalesce(given_exit_date >= add_months(issued, 12 * coalesce(given_deferment, 0)), true))
+    THEN count * if(
+        p.outlives,
+        given_sum_insured / (1 + $interests[basis_no + 1]) ** (given_term - duration),
+        given_annuity * (coalesce(given_deferment, 0) + guarantee - duration)
+            / (1 + $interests[basis_no + 1]) ** ((coalesce(given_deferment, 0) + guarantee - duration) / 2)
+    ) END AS still_due,
     CASE
         WHEN fault IS NOT NULL THEN [problem('row', NULL, fault)]
         WHEN verdict = 'rejected' THEN list_filter([@problems], lambda found: found.reason IS NOT NULL)
     END AS problems
 FROM judged;
+
+INSERT INTO still_due SELECT line, policy_id, still_due FROM unvalued WHERE still_due > 0;
 
 INSERT INTO left_out
 SELECT

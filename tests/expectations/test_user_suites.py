@@ -5,7 +5,6 @@ import json
 import great_expectations as gx
 import pytest
 
-from lifeclose import InputError
 from lifeclose.errors import InputError
 from lifeclose.expectations import check_portfolio, check_results
 from lifeclose.expectations.suite_files import read_suites

@@ -2,6 +2,7 @@ import csv
 import hashlib
 import json
 import re
+from functools import wraps
 from pathlib import Path
 
 import pandas as pd
@@ -31,6 +32,7 @@ STEPS = [
     "safety loading",
     "movement",
     "reconcile",
+    "findings",
     "publish",
 ]
 
@@ -76,7 +78,7 @@ def test_the_ledger_holds_what_an_auditor_needs(closed):
     assert hashes.keys() == {"close.toml", "soa:34068", "female.csv", f"inforce-{JANUARY}.csv"}
     for name in hashes.keys() - {"soa:34068"}:
         assert hashes[name] == hashlib.sha256((closed.parent / name).read_bytes()).hexdigest()
-    assert january.outputs.keys() == {path.name for path in history.folder(january).iterdir()}
+    assert (january.outputs | january.views).keys() == {path.name for path in history.folder(january).iterdir()}
     assert january.finish["conventions"]
     assert len(january.finish["checks"]) == sum(january.summary["checks"].values()) > 0
     assert january.summary["movement"]["opening"] == december.summary["reserve"]
@@ -88,13 +90,15 @@ def test_reserves_of_one_cohort_that_are_one_percent_off_stop_the_close(tmp_path
 
     value_reserves, corrupted = Valuation.value_reserves, []
 
+    @wraps(value_reserves)
     def value_wrongly(valuation):
-        value_reserves(valuation)
+        reserves = value_reserves(valuation)
         if not corrupted:
             # The men insured since 2019, at the end of their seventh year.
             rows = "SELECT line FROM policies WHERE sex = 'M' AND issue_year = 2019"
             update = f"UPDATE results SET reserve = reserve * 1.01 WHERE line IN ({rows})"
             corrupted.extend(valuation.connection.execute(update).fetchone())
+        return reserves
 
     monkeypatch.setattr(Valuation, "value_reserves", value_wrongly)
     config = write_office(tmp_path)
@@ -144,7 +148,7 @@ def test_a_run_that_cannot_read_its_input_is_recorded_too(tmp_path, damage, mess
 
 
 def test_an_unexpected_error_while_publishing_leaves_no_figures(tmp_path, monkeypatch):
-    monkeypatch.setattr("lifeclose.tasks.publication.write_report", lambda *arguments: 1 / 0)
+    monkeypatch.setattr("lifeclose.report.write_report", lambda *arguments: 1 / 0)
     outcome = lifeclose("run", config := write_office(tmp_path), "--json")
     assert (outcome.status, "ZeroDivisionError" in outcome.json["problems"][0]) == (1, True)
     assert [run["status"] for run in lifeclose("history", config, "--json").json] == ["failed"]

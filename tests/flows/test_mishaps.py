@@ -33,7 +33,7 @@ POINTS = [
     "lifeclose.valuation.Valuation.assess_safety",
     "lifeclose.valuation.Valuation.analyse_movement",
     "lifeclose.tasks.steps.check_results",
-    "lifeclose.tasks.publication.write_report",
+    "lifeclose.report.write_report",
     "lifeclose.store.ledger.move_into_place#3",  # between the folder's rename and the ledger's
 ]
 
@@ -64,7 +64,7 @@ def test_kill_9_at_each_step_publishes_nothing_and_damages_nothing(closed):
     assert_the_next_run_needs_no_cleaning_up(closed)
 
 
-@pytest.mark.parametrize("step", ["lifeclose.store.ledger.append", "lifeclose.tasks.publication.write_summary"])
+@pytest.mark.parametrize("step", ["lifeclose.store.ledger.append", "lifeclose.tasks.views.write_summary"])
 def test_a_disk_that_fills_publishes_nothing_and_damages_nothing(closed, monkeypatch, step):
     """From the step on, the system refuses to let this process write past a file's first kilobyte."""
     before = published(closed)
@@ -120,7 +120,10 @@ def test_two_first_closes_at_once_both_publish_quietly_and_leave_no_server(tmp_p
     for close in closes:
         out, err = close.communicate()
         assert (close.returncode, "published" in out) == (0, True), err
-        assert all(line.startswith(("Waiting for another run", "Warning: ")) for line in err.splitlines()), err
+        assert all(
+            line.startswith(("Starting a new workspace", "Waiting for another run", "Warning: "))
+            for line in err.splitlines()
+        ), err
     assert have_ended(servers)
     assert len(published(config)) == 2
     assert lifeclose("verify", config).status == 0

@@ -20,7 +20,12 @@ CONFIG = {
     "name": "Every key",
     "valuation_date": DECEMBER,
     "portfolio": {"file": "rows.csv", "encoding": "utf-8", "delimiter": ";", "decimal": ",", "date_format": "%d/%m/%Y"}
-    | {"sheet": 1, "columns": {"policy_id": "No"}, "defaults": {"sex": "M"}, "codes": {"sex": {"2": "F"}}},
+    | {
+        "sheet": 1,
+        "columns": {"policy_id": "No"},
+        "defaults": {"sex": "M", "sex_2": "M"},
+        "codes": {"sex": {"2": "F"}},
+    },
     "tables": {
         "law": LAW,
         "own": {"source": "q.csv", "sheet": 1, "part": 1, "column": "q", "where": {"Year": 2020}, "holds": "q"}

@@ -73,12 +73,13 @@ def test_part_of_one_life_leaves_only_the_normal_law():
     assessment = assessed(deaths(0.01, 100, count=0.3), mortality_uncertainty=0)
     assert assessment.figures.plain()["method"] == "normal"
     assert assessment.figures.plain()["with_uncertainty"]["reserve"] is None
-    assert sum("cannot be computed" in warning for warning in assessment.warnings) == 3
+    assert sum("cannot be computed" in warning for warning in assessment.warnings + assessment.notes) == 3
 
 
 @pytest.mark.parametrize(("method", "words"), [("exact", "only for comparison"), ("bruns", "rests on it")])
-def test_a_warning_about_bruns_says_whether_the_reserve_is_affected(method, words):
-    (warning,) = assessed(deaths(0.02, 100), method=method).warnings
+def test_a_fault_of_bruns_warns_only_if_the_reserve_is_affected(method, words):
+    assessment = assessed(deaths(0.02, 100), method=method)
+    (warning,) = assessment.warnings if method == "bruns" else assessment.notes
     assert warning.startswith("The Bruns series is unreliable")
     assert words in warning
 

@@ -44,9 +44,17 @@ class Interpolation:
         self.premium_share = unearned(self.elapsed, policies.frequency)
         same = np.array_equal(policies.frequency, policies.annuity_frequency)
         self.benefit_share = self.premium_share if same else unearned(self.elapsed, policies.annuity_frequency)
+        if policies.has("arrears"):
+            accrued = -unearned(-self.elapsed, policies.annuity_frequency)
+            self.benefit_share = np.where(policies.shape("arrears"), accrued, self.benefit_share)
+        if policies.has("accrues"):
+            self.premium_share = self.premium_share * (1 - policies.shape("accrues"))
 
     def reserve(self, table: Array) -> Array:
-        """V = (1 − s)·V_t + s·V_{t+1}, plus the unearned premium, less the benefit paid ahead."""
+        """V = (1 − s)·V_t + s·V_{t+1}, plus the unearned premium, less the benefit paid ahead.
+
+        In arrears the benefit's share is negative: it has accrued since the last instalment.
+        """
         reserve = np.diff(table[RESERVES], axis=0).take(self.index)
         reserve *= self.elapsed
         reserve += table[RESERVES].take(self.index)

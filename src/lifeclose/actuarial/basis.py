@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,15 @@ class AgeRule(StrEnum):
     NEXT = "next"
     CALENDAR = "calendar"
     EXACT = "exact"
+
+
+class Life(NamedTuple):
+    """What the rates of some lives go by. The year of birth matters only on a table by generation."""
+
+    female: Flags
+    entry_age: Array
+    issue_year: Integers
+    born: Integers | None = None
 
 
 class BySex(NamedTuple):
@@ -38,13 +47,14 @@ class BySex(NamedTuple):
         male = self.male.shocked(factor)
         return BySex(male, self.female.shocked(factor) if self.differs else male)
 
-    def rates(self, female: Flags, entry_age: Array, issue_year: Integers, years: int) -> Array:
+    def rates(self, life: Life, years: int) -> Array:
         """The rates by policy year (rows) and life (columns)."""
+        female, entry_age, issue_year, born = life
         if not self.differs or female.all() or not female.any():
-            return self[int(female[0])].rates(entry_age, issue_year, years)
+            return self[int(female[0])].rates(entry_age, issue_year, years, born)
         rates = np.empty((years, len(female)))
-        for decrement, lives in zip(self, (~female, female), strict=True):
-            rates[:, lives] = decrement.rates(entry_age[lives], issue_year[lives], years)
+        for decrement, own in zip(self, (~female, female), strict=True):
+            rates[:, own] = decrement.rates(entry_age[own], issue_year[own], years, None if born is None else born[own])
         return rates
 
 
@@ -63,6 +73,20 @@ class Basis:
     married: BySex
     spouse_age_gap: tuple[float, float] = (0, 0)  # by the member's sex: male, female
     dependent_rates: bool = False
+    retired_mortality: BySex | None = None
+    salary_growth: BySex | None = None
+    # What a sensitivity adds to the growth of salaries, and to the rises of pensions in payment.
+    more_salary_growth: float = 0.0
+    more_escalation: float = 0.0
+    # With 12, a contract's moves have the probabilities of one month of each policy year.
+    steps_a_year: int = 1
+
+    def per_step(self, rates: Any) -> Any:
+        return rates if self.steps_a_year == 1 else 1 - (1 - rates) ** (1 / self.steps_a_year)
+
+    @property
+    def is_by_birth(self) -> bool:
+        return any(one.is_by_birth for table in self.tables.values() for one in table)
 
     @property
     def tables(self) -> dict[str, BySex]:
@@ -73,12 +97,17 @@ class Basis:
     def is_generational(self) -> bool:
         return any(one.is_generational for table in self.tables.values() for one in table)
 
-    def shocked(self, *, interest: float = 0.0, mortality: float = 1.0) -> "Basis":
-        """This basis with `interest` added and every death rate multiplied by `mortality`."""
+    def shocked(
+        self, *, interest: float = 0.0, mortality: float = 1.0, salary_growth: float = 0.0, escalation: float = 0.0
+    ) -> "Basis":
+        """This basis with every death rate multiplied by `mortality`, and the other rates added."""
         return replace(
             self,
             interest=self.interest + interest,
             mortality=self.mortality.shocked(mortality),
             disabled_mortality=self.disabled_mortality.shocked(mortality),
             spouse_mortality=self.spouse_mortality.shocked(mortality),
+            retired_mortality=self.retired_mortality and self.retired_mortality.shocked(mortality),
+            more_salary_growth=salary_growth,
+            more_escalation=escalation,
         )

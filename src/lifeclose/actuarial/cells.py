@@ -19,6 +19,7 @@ from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.contracts import cost_of_a_cell, years_to_run
 from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.product import Product
+from lifeclose.actuarial.shapes import OF_THE_CONTRACT, OF_THE_POSITION
 
 # Cells times years times moves in one chunk: small enough for the processor's cache.
 _CHUNK_ELEMENTS = 200_000
@@ -51,22 +52,22 @@ class Layout:
 
     def __init__(self, policies: Policies, products: Sequence[Product], bases: Sequence[Basis]) -> None:
         self.products, self.bases = products, bases
-        self.scale, units = _per_unit(policies)
+        self.scale, units = _per_unit(policies, products)
         self.risk_year = policies.risk_year()
         cell_key = _combined(_cell_columns(policies, any(basis.is_generational for basis in bases)))
-        amounts = (units.sum_insured, units.annuity, units.net_premium)
+        amounts = [units.sum_insured, units.annuity, units.net_premium]
+        amounts += [units.shapes[name] for name in OF_THE_POSITION if name in units.shapes]
         position, example = _numbered(_combined((cell_key, self.risk_year, *amounts)))
 
         examples = units[example]
-        batch, batch_example = _numbered(
-            _combined((examples.product, examples.basis, examples.state, examples.female[0]))
-        )
+        alike = [examples.product, examples.basis, examples.state, examples.female[0]]
+        batch, batch_example = _numbered(_combined(alike + [examples.shape("spouse")] * examples.has("spouse")))
         cell, _ = _numbered(cell_key[example])
         years = np.empty(len(example), np.int64)
         for number, row in enumerate(batch_example):
             members = np.flatnonzero(batch == number)
             product, basis = products[examples.product[row]], bases[examples.basis[row]]
-            years[members] = years_to_run(product, basis, examples.entry_age[:, members], examples.term[members])
+            years[members] = years_to_run(product, basis, examples[members])
         # Cells of like length lie together, so that a chunk computes few years that it does not need.
         order = np.argsort(_combined((batch, years, cell)), kind="stable")
         rank = np.empty_like(order)
@@ -100,17 +101,24 @@ class Layout:
         return Chunk(product, basis, span, positions, risk_year, cell, self.positions[firsts[:-1]], years)
 
 
-def _per_unit(policies: Policies) -> tuple[Array, Policies]:
+def _per_unit(policies: Policies, products: Sequence[Product]) -> tuple[Array, Policies]:
     """A policy with one amount is a multiple of the one with amount 1; any other stands for itself."""
     has_sum, has_annuity = policies.sum_insured != 0, policies.annuity != 0
-    scale = policies.sum_insured + policies.annuity
-    mixed = (has_sum & has_annuity) | ~np.isnan(policies.net_premium)
+    scale, shapes = policies.sum_insured + policies.annuity, dict(policies.shapes)
+    mixed = (has_sum & has_annuity) | ~np.isnan(policies.net_premium) | (policies.shape("bonus") != 0)
+    if "gross_premium" in shapes:
+        # The office premium bears on the reserves only through refunds and costs.
+        has_costs = np.array([product.costs is not None for product in products])[policies.product]
+        counts = has_costs | (policies.shape("refund") + policies.shape("waiting_period") > 0)
+        shapes["gross_premium"] = np.where(counts, shapes["gross_premium"], np.nan)
+        mixed |= ~np.isnan(shapes["gross_premium"])
     if not mixed.any():
-        return scale, replace(policies, sum_insured=has_sum, annuity=has_annuity)
+        return scale, replace(policies, sum_insured=has_sum, annuity=has_annuity, shapes=shapes)
     return np.where(mixed, 1.0, scale), replace(
         policies,
         sum_insured=np.where(mixed, policies.sum_insured, has_sum),
         annuity=np.where(mixed, policies.annuity, has_annuity),
+        shapes=shapes,
     )
 
 
@@ -120,6 +128,8 @@ def _cell_columns(policies: Policies, generational: bool) -> Iterator[NDArray[An
     yield from (policies.frequency, policies.annuity_frequency, *policies.female, *policies.entry_age)
     if generational:
         yield policies.issue_year
+    for name in filter(policies.shapes.__contains__, OF_THE_CONTRACT):
+        yield from np.atleast_2d(policies.shapes[name])
 
 
 def _combined(columns: Iterable[NDArray[Any]]) -> Integers:
@@ -148,7 +158,7 @@ def _codes(column: NDArray[Any]) -> tuple[NDArray[Any], int]:
     low, high = column.min(), column.max()
     if low == high or np.isnan(np.fmax.reduce(column)):
         return column, 1
-    if high < 2**15 and np.array_equal(whole := column.astype(np.int16), column):
+    if max(high, -low) < 2**15 and np.array_equal(whole := column.astype(np.int16), column):
         return whole, int(high - low) + 1
     return _dense(column)
 

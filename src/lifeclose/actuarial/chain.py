@@ -33,6 +33,8 @@ class Move(NamedTuple):
     probability: Array
     # The first of two deaths is a move, but no exit that a portfolio file would show.
     is_exit: bool = True
+    # On all that the target pays, as where a pension depends on the year of exit.
+    factor: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,10 @@ class Chain:
     def states(self) -> range:
         return range(len(self.stay))
 
+    @property
+    def has_factors(self) -> bool:
+        return any(move.factor is not None and move.target is not None for move in self.moves)
+
     def moves_from(self, state: int) -> list[tuple[int, Move]]:
         return [(number, move) for number, move in enumerate(self.moves) if move.source == state]
 
@@ -65,19 +71,39 @@ class Leg:
     """The payments that one unit of an amount buys.
 
     `due` is by state, at the start of the year, in `frequency` instalments; `on_move` is by the
-    move's number, at the end of the year.
+    move's number, and `on_stay` by state, at the end of the year. In `arrears`, the year's first instalment
+    is left out, and the last is in those two. `fading` stands in for the chain's `stopping` times `due`.
+
+    A row states its amount as it is in one year, and `level` is what this unit has become by then.
     """
 
     due: dict[int, Amounts] = field(default_factory=dict)
     on_move: dict[int, Amounts | float] = field(default_factory=dict)
     frequency: Integers | None = None
+    on_stay: dict[int, Amounts] = field(default_factory=dict)
+    arrears: Array | None = None
+    fading: dict[int, list[Array]] | None = None
+    level: Array | None = None
+    # No premium pays for a declared bonus.
+    is_funded: bool = True
+
+
+class Accrual(NamedTuple):
+    """Under a unit-credit method, the reserve in the `states` while `working` is `earned` times a unit leg's value."""
+
+    chain: Chain
+    leg: Leg
+    earned: Array
+    working: Amounts
+    states: list[int]
 
 
 @dataclass(frozen=True)
 class Contract:
     """`benefits` is by the column that gives the amount; `survivors` has each state's set of lives.
 
-    `rates` are the table rates behind the chain, by name, for an explanation.
+    `rates` are the table rates behind the chain, by name, for an explanation. `refund` is per unit of gross
+    premium. A last state beyond `survivors` is that in which the contract has stopped and something is still paid.
     """
 
     chain: Chain
@@ -86,3 +112,5 @@ class Contract:
     benefits: dict[str, Leg]
     premium: Leg
     survivors: list[int] | None = None
+    refund: Leg | None = None
+    accrual: Accrual | None = None

@@ -1,46 +1,43 @@
-"""Gross premium, Zillmer reserve and gross reserve."""
+"""The Zillmer and gross reserves, beside the net one."""
 
 import numpy as np
 
 from lifeclose.actuarial.anniversaries import ANNIVERSARY_ROWS, BENEFITS, Interpolation, anniversary_table
-from lifeclose.actuarial.arrays import Array, Integers
+from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.chain import Leg
 from lifeclose.actuarial.policies import policy_years
 from lifeclose.actuarial.pricing import Holding, Priced, value_leg
 
 COST_COLUMNS = ("gross_premium", "zillmer_reserve", "gross_reserve")
-_ZILLMER, _GROSS, _COSTS_DUE = slice(1, 8), slice(8, 15), slice(15, 17)
+# By the name that `balance` and `surrender` give it, the column of each reserve.
+RESERVES_BY_NAME = {"net": "reserve", "zillmer": "zillmer_reserve", "gross": "gross_reserve"}
+COSTS_DUE = slice(ANNIVERSARY_ROWS, ANNIVERSARY_ROWS + 2)
 
 
-def cost_table(priced: Priced) -> Array:
-    """For each position: the gross premium, the anniversaries of both reserves, and the costs due.
+def reserve_parts(priced: Priced, name: str) -> tuple[list[Holding], list[Holding], Array]:
+    """One of the three reserves as its benefits, its costs that fall due once a year, and its premium."""
+    costs, (net, gross, zillmer) = priced.chunk.product.costs, priced.premiums
+    if name != "gross" or costs is None:
+        return priced.benefits, [], net + zillmer if name == "zillmer" else net
+    at_issue = np.broadcast_to(policy_years(priced.chunk.years) == 0, priced.chain.stay[0].shape).copy()
+    base = priced.cost_bases[0] + priced.cost_bases[1] * gross
+    alpha = Holding(value_leg(priced.chain, Leg({0: at_issue})), costs.alpha * base)
+    return priced.loaded(priced.benefits), [alpha, priced.running_costs], (1 - costs.beta) * gross
 
-    What the product does not have is NaN.
+
+def reserve_table(priced: Priced, name: str) -> Array:
+    """Its anniversaries, and then the costs due at r − 1 and r.
+
+    Costs fall due once a year, whatever the annuity's frequency, so they are interpolated apart.
     """
-    chunk, costs = priced.chunk, priced.chunk.product.costs
-    table = np.full((2 * ANNIVERSARY_ROWS + 3, len(chunk.positions)), np.nan)
-    if chunk.product.loading is not None:
-        table[0] = (1 + chunk.product.loading) * priced.premium
-    if costs is None:
-        return table
-    t, sums = policy_years(chunk.years), chunk.positions.sum_insured.astype(np.float64)
-    due = costs.gamma * (t < chunk.cells.cover_term) + costs.alpha * (t == 0)
-    cost = Holding(value_leg(priced.chain, Leg(dict.fromkeys(priced.chain.states, due))), sums)
-
-    after_beta = priced.premium_for([*priced.benefits, cost])
-    zillmer = priced.premium + costs.alpha * sums * priced.per_premium(np.ones(len(chunk.cells)))[chunk.cell]
-    costs_alone = anniversary_table(priced, [cost], np.zeros_like(sums))
-    table[0] = after_beta / (1 - costs.beta)
-    table[_ZILLMER] = anniversary_table(priced, priced.benefits, zillmer)
-    table[_GROSS] = anniversary_table(priced, [*priced.benefits, cost], after_beta)
-    # Costs fall due once a year, whatever the annuity's frequency, so they are interpolated apart.
-    table[_GROSS][BENEFITS] -= costs_alone[BENEFITS]
-    table[_COSTS_DUE] = costs_alone[BENEFITS]
-    return table
+    benefits, costs, premium = reserve_parts(priced, name)
+    table = anniversary_table(priced, [*benefits, *costs], premium)
+    due = anniversary_table(priced, costs, 0 * premium)[BENEFITS] if costs else np.zeros_like(table[BENEFITS])
+    table[BENEFITS] -= due
+    return np.concatenate([table, due])
 
 
-def cost_columns(table: Array, position: Integers, between: Interpolation) -> dict[str, Array]:
-    """Each policy's figures, per unit of its scale."""
-    gross_reserve = between.reserve(table[_GROSS]) - between.paid_ahead(table[_COSTS_DUE])
-    figures = table[0].take(position), between.reserve(table[_ZILLMER]), gross_reserve
-    return dict(zip(COST_COLUMNS, figures, strict=True))
+def reserve_today(table: Array, between: Interpolation) -> Array:
+    """Per unit of each policy's scale."""
+    reserve = between.reserve(table)
+    return reserve - between.paid_ahead(table[COSTS_DUE]) if len(table) > ANNIVERSARY_ROWS else reserve

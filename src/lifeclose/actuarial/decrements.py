@@ -120,6 +120,9 @@ class Decrement:
         lives issued on the same day, of ages n and n + 1, in the ratio (1 − f)·l_n to f·l_{n+1}.
         """
         whole = np.floor(entry_age).astype(np.int64)
+        if (unborn := np.maximum(-whole, 0)).any():  # A spouse may be younger than the contract.
+            rates = self.rates(entry_age + unborn, issue_year + unborn, years, born)
+            return np.take_along_axis(rates, np.maximum(np.arange(years)[:, None] - unborn, 0), axis=0)
         born = issue_year - whole if born is None else born
         key = whole + 1000 * (born if self.is_by_birth else issue_year).astype(np.int64) * self.is_generational
         _, first, path = np.unique(key, return_index=True, return_inverse=True)

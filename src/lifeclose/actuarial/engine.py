@@ -8,14 +8,15 @@ import numpy as np
 
 from lifeclose.actuarial.anniversaries import PREMIUMS, RESERVES, Interpolation, anniversary_table
 from lifeclose.actuarial.arrays import Array
+from lifeclose.actuarial.balance_sheet import booked
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.cells import Layout
-from lifeclose.actuarial.costs import cost_columns, cost_table
+from lifeclose.actuarial.costs import COSTS_DUE, reserve_table, reserve_today
 from lifeclose.actuarial.fund import FundSums, Horizon, Tally
 from lifeclose.actuarial.outlook import Outlook
 from lifeclose.actuarial.period import paid_so_far, period_figures
 from lifeclose.actuarial.policies import Policies
-from lifeclose.actuarial.pricing import Priced
+from lifeclose.actuarial.pricing import Priced, Unsolvable
 from lifeclose.actuarial.product import Product
 from lifeclose.actuarial.risk_year import premium_splits, variance_year
 
@@ -23,15 +24,24 @@ VARIANCE_COLUMNS = ("variance_year", "variance_runoff")
 
 
 class Shock(NamedTuple):
-    """Interest to add, and a factor on every death rate."""
+    """A factor on every death rate, and what is added to the other rates."""
 
     interest: float = 0.0
     mortality: float = 1.0
+    salary_growth: float = 0.0
+    escalation: float = 0.0
+    members_only: bool = False
+
+    def reaches(self, product: Product) -> bool:
+        return product.has_members or (not self.members_only and (self.interest != 0 or self.mortality != 1))
+
+    def on(self, basis: Basis) -> Basis:
+        return basis.shocked(**{name: getattr(self, name) for name in self._fields[:-1]})
 
 
 @dataclass(frozen=True)
 class Request:
-    """What to compute besides net premium, reserve and both variances.
+    """What to compute besides net premium, reserves and both variances.
 
     `splits` gives the other columns of a policy, `period` those that a movement
     analysis needs, `horizon` the fund's run-off and losses, and `shocks` the sensitivities.
@@ -48,76 +58,116 @@ class Request:
     def has_costs(self) -> bool:
         return any(product.costs or product.loading is not None for product in self.products)
 
+    @property
+    def books_the_net_reserve(self) -> bool:
+        return all(product.books_the_net_reserve for product in self.products)
+
 
 @dataclass
 class Values:
-    """`columns` are for the whole row. `sensitivities` are changes in the total reserve."""
+    """`columns` are for the whole row. `sensitivities` are changes in the total balance-sheet reserve."""
 
     columns: dict[str, Array]
     fund: FundSums | None
     sensitivities: dict[str, float]
 
 
+class _ByPosition(dict[str, Array]):
+    """Figures whose last axis runs over a layout's positions, filled a chunk at a time."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.size = len(layout.positions)
+
+    def keep(self, span: slice, figures: Mapping[str, Array]) -> None:
+        for name, figure in figures.items():
+            if name not in self:
+                self[name] = np.zeros((*figure.shape[:-1], self.size))
+            self[name][..., span] = figure
+
+
 def value_policies(policies: Policies, request: Request) -> Values:
     layout = Layout(policies, request.products, request.bases)
     tally = Tally(layout, policies.count, request.horizon) if request.horizon else None
-    units: dict[str, Array] = {}
-    shocked: dict[str, Array] = {}
-
-    def keep(tables: dict[str, Array], span: slice, figures: Mapping[str, Array]) -> None:
-        for name, figure in figures.items():
-            if name not in tables:
-                tables[name] = np.zeros((*figure.shape[:-1], len(layout.positions)))
-            tables[name][..., span] = figure
-
+    units, changes = _ByPosition(layout), _ByPosition(layout)
     for chunk in layout.chunks():
-        priced = Priced(chunk)
+        try:
+            priced = Priced(chunk)
+        except Unsolvable as error:
+            raise Unsolvable(int((layout.position == error.args[0]).argmax())) from None
         year = Outlook(priced, 1)
-        figures = _figures(priced, year, request)
+        figures = _figures(priced, year, request, "gross_premium" in policies.shapes)
         if request.splits or request.period or tally:
             splits, causes = premium_splits(year)
             figures |= splits if request.splits else {}
             figures |= period_figures(priced, causes) if request.period else {}
             if tally:
                 tally.add(priced, figures["variance_year"], causes)
-        keep(units, chunk.span, figures)
-        for name, shock in request.shocks.items():
-            other = Priced(chunk, chunk.basis.shocked(**shock._asdict()), priced.premium)
-            change = anniversary_table(other, other.benefits, other.premium) - figures["anniversaries"]
-            keep(shocked, chunk.span, {name: change})
+        units.keep(chunk.span, figures)
+        changes.keep(chunk.span, _shocked(priced, figures["anniversaries"], request))
 
     between, size = Interpolation(policies, layout), layout.scale * policies.count
-    sensitivities = {name: float((between.reserve(table) * size).sum()) for name, table in shocked.items()}
-    return Values(_policy_columns(units, layout, between, size, request), tally.sums if tally else None, sensitivities)
+    columns = _policy_columns(units, policies, layout, between, size, request)
+    moved = {name: reserve_today(table, between) * size for name, table in changes.items()}
+    columns["balance_reserve"] = columns["reserve"]
+    if (
+        not request.books_the_net_reserve
+        or "surrender_value" in policies.shapes
+        or any(p.surrender for p in request.products)
+    ):
+        books = booked(policies, request.products, columns)
+        columns["balance_reserve"], columns["surrender_value"] = books.reserve(), books.surrender_value
+        columns["floor_addition"] = columns["balance_reserve"] - books.before_floor
+        moved = {name: books.reserve(change) - columns["balance_reserve"] for name, change in moved.items()}
+    sensitivities = {name: float(moved[name].sum()) if name in moved else 0.0 for name in request.shocks}
+    return Values(columns, tally.sums if tally else None, sensitivities)
 
 
-def _figures(priced: Priced, year: Outlook, request: Request) -> dict[str, Array]:
+def _figures(priced: Priced, year: Outlook, request: Request, has_office_premiums: bool) -> dict[str, Array]:
+    product, table = priced.chunk.product, anniversary_table(priced, priced.benefits, priced.premium)
+    level = priced.level(priced.contract.premium)
     figures = {
-        "net_premium": priced.premium,
-        "anniversaries": anniversary_table(priced, priced.benefits, priced.premium),
+        "net_premium": table[PREMIUMS][1] if priced.contract.accrual else priced.premium * level,
+        "anniversaries": table,
         "variance_year": variance_year(year),
         "variance_runoff": priced.variance_runoff(),
     }
-    if request.splits and request.has_costs:
-        figures["costs"] = cost_table(priced)
+    if request.has_costs or has_office_premiums:
+        # What the product does not have is NaN.
+        figures["gross_premium"] = (
+            priced.premiums.gross * level * (1 if product.costs or product.loading is not None else np.nan)
+        )
+    if request.has_costs:
+        for name in ("zillmer", "gross"):
+            absent = np.full((COSTS_DUE.stop, len(priced.premium)), np.nan)
+            figures[f"{name}_reserve"] = reserve_table(priced, name) if product.costs else absent
     return figures
 
 
+def _shocked(priced: Priced, net: Array, request: Request) -> dict[str, Array]:
+    """By shock, the change in the anniversaries of the reserve that is booked."""
+    chunk = priced.chunk
+
+    def table(of: Priced) -> Array:
+        if all(product.balance == "net" for product in request.products):
+            return net if of is priced else anniversary_table(of, of.benefits, of.premium)
+        return reserve_table(of, chunk.product.balance)
+
+    shocks = {name: shock for name, shock in request.shocks.items() if shock.reaches(chunk.product)}
+    unshocked = table(priced) if shocks else net
+    return {name: table(Priced(chunk, shock.on(chunk.basis), priced)) - unshocked for name, shock in shocks.items()}
+
+
 def _policy_columns(
-    units: dict[str, Array], layout: Layout, between: Interpolation, size: Array, request: Request
+    units: dict[str, Array], policies: Policies, layout: Layout, between: Interpolation, size: Array, request: Request
 ) -> dict[str, Array]:
-    table, costs, paid_before = (
-        units.pop("anniversaries"),
-        units.pop("costs", None),
-        units.pop("paid_before", None),
-    )
+    table, paid_before = units.pop("anniversaries"), units.pop("paid_before", None)
+    with_costs = {name: units.pop(name) for name in ("zillmer_reserve", "gross_reserve") if name in units}
     if request.splits:
         units["premium_due"] = table[PREMIUMS][1]
         units["risk_year_reserve"] = table[RESERVES][1]
     columns = {name: unit.take(layout.position) for name, unit in units.items()}
     columns["reserve"] = between.reserve(table)
-    if costs is not None:
-        columns |= cost_columns(costs, layout.position, between)
+    columns |= {name: reserve_today(own, between) for name, own in with_costs.items()}
     if paid_before is not None:
         columns |= paid_so_far(paid_before, table, between)
     for name, column in columns.items():
@@ -125,4 +175,7 @@ def _policy_columns(
             column *= size
         if name in VARIANCE_COLUMNS:
             column *= layout.scale
-    return columns | {"balance_reserve": columns["reserve"]}
+    if "gross_premium" in policies.shapes:
+        office = policies.shapes["gross_premium"] * policies.count
+        columns["gross_premium"] = np.where(np.isnan(office), columns["gross_premium"], office)
+    return columns

@@ -84,7 +84,7 @@ class Tally:
             part.splits[chunk.product.name, cause] = np.array(premiums)
         if chunk.product.lottery:
             plain = Priced(replace(chunk, product=replace(chunk.product, lottery=None)))
-            extra = priced.equivalence_premium - plain.equivalence_premium
+            extra = (priced.equivalence_premium - plain.equivalence_premium) * priced.level(priced.contract.premium)
             part.extra_premiums[chunk.product.name] = float((extra * size).sum())
 
         factors = gamma_nodes(horizon.mortality_uncertainty)[0] if horizon.mortality_uncertainty else np.empty(0)

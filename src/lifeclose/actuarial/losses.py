@@ -26,6 +26,8 @@ def loss_outcomes(outlook: Outlook, most: int, chain: Chain | None = None) -> Ou
         total([move.probability * outlook.at_risk[number] for number, move in expected.moves_from(state)])
         for state in expected.states
     ]
+    if chain.has_factors:
+        return _from_the_end(outlook, chain, [-discount * part for part in charge], discount, most)
     running = {state: (np.full((1, size), weight), np.zeros((1, size))) for state, weight in outlook.start.items()}
     ended: list[Outcomes] = []
     for year in range(outlook.years):
@@ -40,6 +42,29 @@ def loss_outcomes(outlook: Outlook, most: int, chain: Chain | None = None) -> Ou
         if sum(len(probability) for probability, _ in ended) > 4 * most:
             ended = [_joined(ended, 2 * most)]
     return _joined([*running.values(), *ended], 2 * most)
+
+
+def _from_the_end(outlook: Outlook, chain: Chain, staying: list[Array], discount: Any, most: int) -> Outcomes:
+    """The same backwards, since paths that have met different factors cannot be merged on their way forwards."""
+    size = outlook.index.shape[1]
+    nothing = np.ones((1, size)), np.zeros((1, size))
+    later: dict[int | None, Outcomes] = dict.fromkeys([None, *chain.states], nothing)
+    for year in reversed(range(outlook.years)):
+        now: dict[int | None, Outcomes] = {None: nothing}
+        for state in chain.states if year else outlook.start:
+            parts = [(chain.stay[state][year] * later[state][0], staying[state][year] + later[state][1])]
+            for number, move in chain.moves_from(state):
+                probability, loss = later[move.target]
+                step = staying[state][year] + discount[year] * outlook.at_risk[number][year]
+                parts.append(
+                    (
+                        move.probability[year] * probability,
+                        step + loss * (1 if move.factor is None else move.factor[year]),
+                    )
+                )
+            now[state] = _joined(parts, most)
+        later = now
+    return _joined([(weight * later[state][0], later[state][1]) for state, weight in outlook.start.items()], 2 * most)
 
 
 def _joined(parts: list[Outcomes], most: int) -> Outcomes:

@@ -27,7 +27,13 @@ class Outlook:
 
     def follow(self, chain: Chain) -> Chain:
         """A chain of the same cells, as the positions meet it."""
-        moves = [move._replace(probability=move.probability.take(self.index)) for move in chain.moves]
+        moves = [
+            move._replace(
+                probability=move.probability.take(self.index),
+                factor=None if move.factor is None or move.target is None else move.factor.take(self.index),
+            )
+            for move in chain.moves
+        ]
         return Chain(chain.interest, [stay.take(self.index) for stay in chain.stay], moves)
 
     def amounts(self, holdings: list[Holding], part: Callable[[ValuedLeg], Mapping[int, Any]]) -> dict[int, Any]:
@@ -51,7 +57,11 @@ class Outlook:
     @cached_property
     def at_risk(self) -> list[Array]:
         on_move = self.amounts(self.priced.benefits, lambda valued: valued.leg.on_move)
-        return sums_at_risk(self.chain, self.next_reserves, on_move)
+        return sums_at_risk(self.chain, self.next_reserves, on_move, self.on_stay)
+
+    @cached_property
+    def on_stay(self) -> dict[int, Array]:
+        return self.amounts(self.priced.benefits, lambda valued: valued.leg.on_stay)
 
 
 def outlooks(priced: Priced, most_years: int | None = None) -> Iterator[Outlook]:

@@ -1,10 +1,14 @@
 """Policies as the engine takes them: one array for each column."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 import numpy as np
 
 from lifeclose.actuarial.arrays import Array, Flags, Integers
+from lifeclose.actuarial.basis import Life
+from lifeclose.actuarial.shapes import NEUTRAL
 
 FOR_LIFE = 999
 
@@ -15,7 +19,8 @@ class Policies:
 
     `product`, `basis` and `state` count from 0 in their lists. A term that is not limited is `FOR_LIFE`,
     and a premium that is not given is NaN. Amounts are for one policy. `cover_term` is the term, or
-    without one the year in which a general contract's lists have paid all that they hold.
+    without one the year in which a general contract's lists have paid all that they hold. `shapes` has
+    an array for each of `shapes.NEUTRAL` that the portfolio uses.
     """
 
     product: Integers
@@ -37,15 +42,34 @@ class Policies:
     annuity: Array
     net_premium: Array
     count: Array
+    shapes: Mapping[str, Array] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.product)
 
     def __getitem__(self, rows: Integers | slice) -> "Policies":
-        columns = (getattr(self, column.name) for column in fields(self))
-        if isinstance(rows, slice):
-            return Policies(*(column[..., rows] for column in columns))
-        return Policies(*(column.take(rows, axis=-1) for column in columns))
+        def part(column: Any) -> Any:
+            return column[..., rows] if isinstance(rows, slice) else column.take(rows, axis=-1)
+
+        columns = (part(getattr(self, column.name)) for column in fields(self)[:-1])
+        return Policies(*columns, shapes={name: part(column) for name, column in self.shapes.items()})  # type: ignore[misc]
+
+    def shape(self, name: str) -> Any:
+        """The array, or the single value that changes nothing."""
+        return self.shapes.get(name, NEUTRAL[name])
+
+    def has(self, name: str) -> bool:
+        """Whether any row makes use of a shape."""
+        if name not in self.shapes:
+            return False
+        return bool((~np.isnan(self.shapes[name]) & (self.shapes[name] != NEUTRAL[name])).any())
+
+    def rated_ages(self) -> Array:
+        return self.entry_age + self.shapes["age_rating"] if "age_rating" in self.shapes else self.entry_age
+
+    def life(self, number: int) -> Life:
+        born = self.shapes["born"][number].astype(np.int64) if "born" in self.shapes else None
+        return Life(self.female[number], self.rated_ages()[number], self.issue_year, born)
 
     def risk_year(self) -> Integers:
         """The nearest anniversary, but no later than term − 1 while cover still runs."""

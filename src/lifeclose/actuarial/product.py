@@ -18,7 +18,8 @@ class Kind:
     """All that is known of a kind of contract outside the group side. Each stands in a file of `contracts/`.
 
     `needs` and `allows` are columns, beyond those that every row has. `keys` are those of a product that only
-    some kinds take, and `needed_keys` says what to do where one of them is missing.
+    some kinds take, beyond the columns that are keys too, and `needed_keys` says what to do where one of them is
+    missing.
     """
 
     name: str
@@ -27,6 +28,8 @@ class Kind:
     allows: tuple[str, ...] = ()
     keys: tuple[str, ...] = ()
     needed_keys: Mapping[str, str] = field(default_factory=dict, compare=False)
+    # Whether it runs to its term whoever dies.
+    outlives: bool = False
 
     def __str__(self) -> str:
         return self.name
@@ -37,6 +40,7 @@ class MemberState(StrEnum):
     DISABLED = "disabled"
     RETIRED = "retired"
     SPOUSE = "spouse"
+    DEFERRED = "deferred"
 
 
 class LotteryMethod(StrEnum):
@@ -50,11 +54,25 @@ class Lottery(NamedTuple):
 
 
 class Costs(NamedTuple):
-    """Alpha of the sum at issue, beta of each gross premium, gamma of the sum in each year of cover."""
+    """Alpha at issue, beta of each gross premium, gamma of the first year's sum in each year of cover.
+
+    Alpha, and the part of it that the Zillmer reserve recovers, are of that sum or of all gross premiums.
+    """
 
     alpha: float
     beta: float
     gamma: float
+    zillmer: float = 0.0
+    alpha_of: str = "sum"
+    of_annuity: float = 0.0
+
+
+class Surrender(NamedTuple):
+    """`deduction` is by policy year, and the last holds on."""
+
+    of: str
+    deduction: tuple[float, ...]
+    after: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,12 +98,47 @@ class Product:
     spouse_ratio: float = 0.0
     benefits: Mapping[int, Array] = field(default_factory=dict)
     premiums: Mapping[int, Array] = field(default_factory=dict)
+    # A row may have its own value for each of these.
+    escalation: float = 0.0
+    premium_escalation: float = 0.0
+    decrease: str = "level"
+    loan_rate: float | None = None
+    refund: bool = False
+    waiting_period: int = 0
+    guarantee: int = 0
+    timing: str = "advance"
+    reversion: float = 1.0
+    # And not for these.
+    reversion_on: str = "first"
+    amounts: str | None = None
+    balance: str = "net"
+    floor: str = "none"
+    surrender: Surrender | None = None
+    method: str = "entry_age"
+    accrual: float | None = None
+    max_service: float | None = None
+    revaluation: float = 0.0
+    leavers: str = "nothing"
 
     def needs(self, column: str) -> bool:
         return column in self.kind.needs or (column == "sum_insured" and self.death_benefit)
 
     def takes(self, column: str) -> bool:
+        if column == "reversion" and (self.lives != 2 or self.stop != {0}):
+            return False
+        if column in ("refund", "waiting_period") and self.premium_per_survivor:
+            return False
+        if column == "bonus" and not self.needs("sum_insured"):
+            return False
         return self.needs(column) or column in self.kind.allows
+
+    @property
+    def is_unit_credit(self) -> bool:
+        return self.method != "entry_age"
+
+    @property
+    def books_the_net_reserve(self) -> bool:
+        return self.balance == "net" and self.floor == "none"
 
     @property
     def has_members(self) -> bool:

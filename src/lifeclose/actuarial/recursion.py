@@ -7,22 +7,31 @@ import numpy as np
 
 from lifeclose.actuarial.arrays import Array, Integers
 from lifeclose.actuarial.chain import Amounts, Chain, Leg
+from lifeclose.actuarial.shapes import scaled
 
 MOST_INSTALMENTS = 12
 
 
-def roll_back(chain: Chain, flow: Mapping[int, Amounts], discount: float) -> list[Array]:
-    """Solve X_t(s) = flow_t(s) + discount · Σ_j w_t(s, j) · X_{t+1}(j), with X = 0 after the last year."""
+def roll_back(
+    chain: Chain, flow: Mapping[int, Amounts], discount: float, power: int = 1, known: Mapping[int, Array] | None = None
+) -> list[Array]:
+    """Solve X_t(s) = flow_t(s) + discount · Σ_j w_t(s, j) · f^power · X_{t+1}(j), with X = 0 after the last year.
+
+    f is a move's factor. The states in `known` have their solution already.
+    """
     years, cells = chain.stay[0].shape
-    values = [np.zeros((years + 1, cells)) for _ in chain.states]
+    values = [known[state] if known and state in known else np.zeros((years + 1, cells)) for state in chain.states]
     carried = np.empty(cells)
     for state in reversed(chain.states):
+        if known and state in known:
+            continue
         value = values[state]
         if state in flow:
             value[:-1] = flow[state]
         for _, move in chain.moves_from(state):
             if move.target is not None:
-                value[:-1] += discount * move.probability * values[move.target][1:]
+                weight = move.probability if move.factor is None else move.probability * move.factor**power
+                value[:-1] += discount * weight * values[move.target][1:]
         staying = discount * chain.stay[state]
         for t in reversed(range(years)):
             np.multiply(staying[t], value[t + 1], out=carried)
@@ -30,8 +39,8 @@ def roll_back(chain: Chain, flow: Mapping[int, Amounts], discount: float) -> lis
     return values
 
 
-def roll_forward(chain: Chain, start: Mapping[int, Array | float]) -> list[Array]:
-    """The probability of being in each state at the start of each year (eq. 14)."""
+def roll_forward(chain: Chain, start: Mapping[int, Array | float], *, in_amounts: bool = False) -> list[Array]:
+    """The probability of being in each state at the start of each year (eq. 14), or that times the factors met."""
     years, cells = chain.stay[0].shape
     occupancy = [np.zeros((years, cells)) for _ in chain.states]
     for state in chain.states:
@@ -41,7 +50,8 @@ def roll_forward(chain: Chain, start: Mapping[int, Array | float]) -> list[Array
             here[t] += here[t - 1] * stay[t - 1]
         for _, move in chain.moves_from(state):
             if move.target is not None:
-                occupancy[move.target][1:] += here[:-1] * move.probability[:-1]
+                weight = scaled(move.probability, move.factor if in_amounts else None)
+                occupancy[move.target][1:] += here[:-1] * weight[:-1]
     return occupancy
 
 
@@ -53,19 +63,22 @@ def instalment_moment(frequency: Integers, discount: float, power: int) -> Array
 
 def paid_in_advance(chain: Chain, leg: Leg, discount: float) -> dict[int, Amounts]:
     """What each state's instalments are expected to be worth at the start of their year."""
-    if leg.frequency is None or (leg.frequency == 1).all():
+    if leg.frequency is None or ((leg.frequency == 1).all() and leg.arrears is None):
         return leg.due
     worth: dict[int, Amounts] = {}
     for state, due in leg.due.items():
-        stopping = chain.stopping(state) if chain.stopping else [1 - chain.stay[state]]
         factor = instalment_moment(leg.frequency, discount, 0)
-        for power, coefficient in enumerate(stopping, start=1):
-            factor = factor - instalment_moment(leg.frequency, discount, power) * coefficient
-        worth[state] = due * factor
+        if leg.arrears is not None:
+            factor = factor - leg.arrears / leg.frequency
+        lost = leg.fading[state] if leg.fading else chain.stopping(state) if chain.stopping else [1 - chain.stay[state]]
+        loss = total([instalment_moment(leg.frequency, discount, power) * part for power, part in enumerate(lost, 1)])
+        worth[state] = due * factor - loss if leg.fading else due * (factor - loss)
     return worth
 
 
-def present_values(chain: Chain, leg: Leg, in_advance: Mapping[int, Amounts]) -> list[Array]:
+def present_values(
+    chain: Chain, leg: Leg, in_advance: Mapping[int, Amounts], known: Mapping[int, Array] | None = None
+) -> list[Array]:
     """A leg's value in each state, before the payments due at t (eq. 1 and 7)."""
     flow: dict[int, Any] = dict(in_advance)
     for number, benefit in leg.on_move.items():
@@ -74,15 +87,21 @@ def present_values(chain: Chain, leg: Leg, in_advance: Mapping[int, Amounts]) ->
         if move.source in flow:
             expected += flow[move.source]
         flow[move.source] = expected
-    return roll_back(chain, flow, chain.discount)
+    for state, benefit in leg.on_stay.items():
+        flow[state] = flow.get(state, 0.0) + chain.stay[state] * (chain.discount * benefit)
+    return roll_back(chain, flow, chain.discount, known=known)
 
 
-def sums_at_risk(chain: Chain, next_values: Sequence[Array], on_move: Mapping[int, Any]) -> list[Array]:
+def sums_at_risk(
+    chain: Chain, next_values: Sequence[Array], on_move: Mapping[int, Any], on_stay: Mapping[int, Any]
+) -> list[Array]:
     """L_j − V' for each move: what it costs at the year's end, beyond staying."""
     at_risk = []
     for number, move in enumerate(chain.moves):
         cost = on_move.get(number, 0.0) - next_values[move.source]
-        at_risk.append(cost if move.target is None else cost + next_values[move.target])
+        if move.source in on_stay:
+            cost -= on_stay[move.source]
+        at_risk.append(cost if move.target is None else cost + scaled(next_values[move.target], move.factor))
     return at_risk
 
 

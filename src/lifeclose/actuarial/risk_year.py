@@ -42,6 +42,7 @@ def premium_splits(year: Outlook) -> tuple[dict[str, Array], dict[Cause, CauseFi
     reserves = year.reserves()
     for state, weight in year.start.items():
         staying, reserve, later = year.chain.stay[state][0], reserves[state][0], year.next_reserves[state][0]
+        later = later + year.on_stay[state][0] if state in year.on_stay else later
         kept = later * (staying > 0)
         splits["savings_premium"] += weight * (v * kept - reserve)
         splits["stay_premium"] += weight * staying * (v * kept - reserve)

@@ -41,6 +41,8 @@ def runoff(priced: Priced, count: Array, scale: Array) -> Array:
     for outlook in outlooks(priced):
         occupancy = roll_forward(outlook.chain, outlook.start)
         figures = _numbers(outlook, occupancy, count[outlook.positions])
+        if outlook.chain.has_factors:
+            occupancy = roll_forward(outlook.chain, outlook.start, in_amounts=True)
         figures |= _payments(outlook, occupancy, scale[outlook.positions], legs, undiscounted)
         for name, by_year in figures.items():
             rows[name][: outlook.years] += by_year
@@ -92,6 +94,7 @@ def _payments(
     claims = total(
         [_weighted(occupancy[moves[n].source] * moves[n].probability * b, scale) for n, b in on_move.items()]
     )
+    claims += total([_weighted(occupancy[s] * outlook.chain.stay[s] * b, scale) for s, b in outlook.on_stay.items()])
     discount = v ** np.arange(outlook.years)
     return {
         "premiums": paid["premiums"],

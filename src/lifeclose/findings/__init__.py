@@ -15,6 +15,7 @@ from lifeclose.findings.newcomers import find_newcomers
 from lifeclose.findings.plausibility import find_implausible_bases
 from lifeclose.findings.settings import find_changed_settings
 from lifeclose.findings.topics import Topic
+from lifeclose.findings.unvalued_rights import find_unvalued_rights
 from lifeclose.valuation import Valuation
 
 __all__ = ["Circumstances", "Review", "review"]
@@ -24,6 +25,7 @@ _FINDERS = (
     find_alterations,
     find_newcomers,
     find_exits,
+    find_unvalued_rights,
     find_changed_settings,
     find_doubts_on_the_date,
     find_implausible_bases,

@@ -5,10 +5,13 @@ from lifeclose.findings.case import Case
 from lifeclose.findings.patterns import pattern_of
 from lifeclose.findings.topics import ALTERED
 from lifeclose.intake.portfolio.columns import COLUMNS
+from lifeclose.valuation.shape_columns import by_product, shape_columns
 
 # A policy counts under the first of its fields that changed. A new product explains a new term, and not the reverse.
 _FIRST = ("product", "basis", "state", "birth_date", "issue_date", "duration", "sex", "term")
-_NO_TERM_OF_THE_CONTRACT = ("policy_id", "booked_reserve")
+# These move by themselves.
+_LAST = ("salary", "service", "bonus", "surrender_value")
+_NO_TERM_OF_THE_CONTRACT = ("policy_id", "booked_reserve", "issue_year", "person_id")
 _SAMPLE = 5_000
 
 
@@ -29,10 +32,16 @@ def find_alterations(case: Case) -> None:
         return
     was, today = stated_fields(case, "previous.policies", "was"), stated_fields(case, "policies", "today")
     was["duration"] += " + $elapsed"
-    names = dict.fromkeys([*_FIRST, *was, *today])
+    was |= {"service": "was.service + $elapsed"} if "service" in was else {}
+    names = sorted(dict.fromkeys([*_FIRST, *was, *today]), key=lambda name: _LAST.index(name) if name in _LAST else -1)
     changes = [_change(name, was.get(name, "NULL"), today.get(name, "NULL")) for name in names]
     died = [f"({was[name]} IS NOT FALSE AND {today[name]} IS FALSE)" for name in was.keys() & today if "alive" in name]
-    case.run("alterations", {"changes": ", ".join(changes), "a_life_died": " OR ".join(sorted(died)) or "false"})
+    rises = shape_columns(case.columns("policies"), list(case.setup.products.values()), []).get("escalation", "0")
+    rises += " + " + by_product([product.revaluation for product in case.setup.products.values()])
+    case.run(
+        "alterations",
+        {"rises": rises, "changes": ", ".join(changes), "a_life_died": " OR ".join(sorted(died)) or "false"},
+    )
     for field, olds, news, others in case.run("altered_values", most=_SAMPLE).fetchall():
         pattern = pattern_of(list(zip(olds, news, strict=True)))
         case.details[ALTERED + field] = ", ".join(filter(None, [pattern, others and f"with {others}"]))
@@ -40,5 +49,7 @@ def find_alterations(case: Case) -> None:
 
 def _change(name: str, old: str, new: str) -> str:
     # Ages and durations that a file gives in whole months or years move in steps.
-    differs = f"abs({old} - {new}) > 0.02" if name == "duration" else f"{old} IS DISTINCT FROM {new}"
+    differs = f"{old} IS DISTINCT FROM {new}"
+    if name in ("duration", "service"):
+        differs = f"coalesce(abs({old} - {new}) > 0.02, {differs} AND {name == 'service'})"
     return f"CASE WHEN {differs} THEN {{field: {quote_text(name)}, old: shown({old}), new: shown({new})}} END"

@@ -72,7 +72,7 @@ def _bases_in_use(case: Case, *, pay_for_life: bool | None = None) -> list[Basis
     names = {
         name
         for totals in case.valuation.sum_variances().products or ()
-        if pay_for_life in (None, totals.annuity > 0)
+        if pay_for_life in (None, totals.kind in ("annuity", "pension"))
         for name in totals.bases
     }
     return [basis for name, basis in case.setup.bases.items() if name in names]

@@ -133,4 +133,6 @@ def _words(value: Any) -> str:
         value = value.model_dump(exclude_defaults=True, mode="json")
     if isinstance(value, Mapping):
         return "{ " + ", ".join(f"{key} = {_words(part)}" for key, part in value.items()) + " }"
+    if hasattr(value, "_asdict"):
+        return _words(value._asdict())
     return "none" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)

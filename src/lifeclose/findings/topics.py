@@ -45,6 +45,22 @@ _TOPICS = {
         "These cannot lapse. Look at the status and its codes.",
     ),
     "impossible_draws": Topic("A draw is reported for products without a lottery", "Look at the status and its codes."),
+    "dead_with_payments": Topic(
+        "Policies are left out as dead although a guarantee or a fixed term is still to be paid",
+        "Keep them in force, with alive_1 = no, unless the rest was paid at once.",
+        lasts=True,
+    ),
+    "refund_without_premium": Topic(
+        "Policies with a refund have premium_term 0, so no refund is valued",
+        "For a single premium give premium_term 1, and for a paid-up policy the years that were paid.",
+        "warning",
+    ),
+    "service_before_issue": Topic(
+        "Service from before issue is left to future contributions",
+        "The entry-age method funds it from the issue date on. "
+        "Give the start of service as issue_date, or take a unit-credit method.",
+        "warning",
+    ),
     "exits_ahead": Topic(
         "Policies are valued as in force although they have an exit, whose date lies far ahead",
         "Look for a mistyped year in exit_date, or for a file of a later date.",

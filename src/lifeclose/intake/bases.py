@@ -26,8 +26,11 @@ TABLE_ROLES = {
     "disability": Outside.ZERO,
     "withdrawal": Outside.ZERO,
     "married": Outside.NEAREST,
+    "retired_mortality": Outside.CERTAIN,
+    "salary_growth": Outside.NEAREST,
 }
 _WIDEST_AGE_GAP = 30
+_FASTEST_GROWTH = 0.3
 _FILE_KEYS = ("part", "sheet", "column", "where", "holds", "select_by", "encoding", "decimal", "by")
 
 
@@ -45,11 +48,16 @@ def build_bases(config: Config, files: InputFiles) -> Bases:
         tables = {}
         for role, outside in TABLE_ROLES.items():
             reference = getattr(settings, role)
-            if reference is None and outside is Outside.CERTAIN and role != "mortality":
+            if reference is None and role.endswith(("_mortality", "_growth")):
                 continue
             try:
                 absent = reference is None and role != "mortality"
                 tables[role] = shelf.by_sex(0 if absent else reference, outside)
+                if (
+                    role == "salary_growth"
+                    and max(t.table.ultimate.max() * t.scale for t in tables[role]) > _FASTEST_GROWTH
+                ):
+                    raise InputError("this looks like a percentage. Write it as a fraction: 2.5% is 0.025.")
             except InputError as error:
                 problems += [f"[bases.{name}] {role}: {problem}" for problem in error.problems]
         try:
@@ -68,13 +76,14 @@ def _basis(name: str, settings: BasisSettings, tables: dict[str, BySex]) -> Basi
         raise InputError(f"must be a number of years from -{_WIDEST_AGE_GAP} to {_WIDEST_AGE_GAP}.")
     for role in ("disabled_mortality", "spouse_mortality"):
         tables.setdefault(role, tables["mortality"])
+    stated: dict[str, Any] = tables
     return Basis(
         name,
         settings.interest,
         settings.age_rule,
         spouse_age_gap=gaps,
         dependent_rates=settings.rates == "dependent",
-        **tables,
+        **stated,
     )
 
 

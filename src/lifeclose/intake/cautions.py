@@ -70,9 +70,12 @@ def _fractions(config: Config) -> Iterator[tuple[str, float, float]]:
     for name, basis in config.bases.items():
         yield f"[bases.{name}] interest", basis.interest, 0.15
     for name, product in config.products.items():
+        yield f"[products.{name}] accrual", product.accrual or 0, 0.1
         yield f"[products.{name}] loading", product.loading or 0, 1
         if product.costs:
             yield f"[products.{name}.costs] alpha", product.costs.alpha, 0.2
+            yield f"[products.{name}.costs] zillmer", product.costs.zillmer or 0, 0.2
+            yield f"[products.{name}.costs] of_annuity", product.costs.of_annuity, 0.2
             yield f"[products.{name}.costs] gamma", product.costs.gamma, 0.03
     yield "[checks] cohort_tolerance", config.checks.cohort_tolerance, 0.2
     yield "[checks] total_tolerance", config.checks.total_tolerance, 0.05
@@ -89,6 +92,8 @@ def _idle_settings(config: Config, products: Mapping[str, Product]) -> Iterator[
         f"[tables.{name}] has no effect, since no basis names it." for name in config.tables if name not in named
     )
     if all(not product.has_members for product in products.values()):
+        if config.fund.plan_assets is not None:
+            yield "[fund] plan_assets has no effect, since no product is a pension."
         for name, basis in config.bases.items():
             if keys := [key for key in _PENSIONS_ONLY if getattr(basis, key) not in (None, 0, "independent")]:
                 yield f"[bases.{name}] {', '.join(keys)}: this has no effect, since no product is a pension."

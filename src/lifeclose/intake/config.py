@@ -72,6 +72,8 @@ def _describe(problem: ErrorDetails) -> str:
         # Pydantic reports a key that takes either type once for each.
         *parents, key = parents
         return f"[{'.'.join(parents)}] {key} = {problem['input']!r:.80}: should be a name or a whole number."
+    if key.isdecimal() and parents and isinstance(problem["loc"][-1], int):
+        *parents, key = parents  # An item of a list.
     place = f"[{'.'.join(parents)}] {key}" if parents else key
     if problem["type"] == "extra_forbidden":
         return f"{place}: unknown key. {_misplaced(key, parents) or suggest(key, _keys_of(parents))}"

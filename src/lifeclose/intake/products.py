@@ -1,15 +1,18 @@
 """The config's products, checked and with their stop systems and lists resolved."""
 
+from dataclasses import fields
 from typing import Any
 
 from lifeclose.actuarial.contracts import KINDS, PLAIN_KINDS
-from lifeclose.actuarial.product import Costs, Kind, Lottery, Product
+from lifeclose.actuarial.product import Costs, Kind, Lottery, Product, Surrender
 from lifeclose.errors import InputError, suggest
 from lifeclose.intake.files import InputFiles
 from lifeclose.intake.lists import read_list
 from lifeclose.intake.settings import Config
 from lifeclose.intake.settings.business import ProductSettings
 
+_RESOLVED = {"name", "kind", "basis", "stop", "costs", "surrender", "lottery", "retirement_age", "benefits", "premiums"}
+_TAKEN_AS_THEY_ARE = {field.name for field in fields(Product)} - _RESOLVED
 _STOP_FORMS = '"first_death", "last_death", { death = 2 } or { sets = [[1, 2], [3]] }'
 
 
@@ -43,32 +46,38 @@ def _product(name: str, settings: ProductSettings, config: Config, files: InputF
     )
     if any(amounts.any() for alive, amounts in premiums.items() if alive in stop):
         raise InputError(f"{settings.premiums}: a premium is due in a set in which the contract has ended.")
-    costs, lottery = settings.costs, settings.lottery
-    return Product(
+    lottery, surrender = settings.lottery, settings.surrender
+    product = Product(
         name,
         kind,
         basis,
-        lives=settings.lives,
         stop=stop,
-        premium_per_survivor=settings.premium_per_survivor,
-        death_benefit=settings.death_benefit,
-        loading=settings.loading,
-        costs=Costs(costs.alpha, costs.beta, costs.gamma) if costs else None,
+        costs=_costs(settings),
+        surrender=Surrender(surrender.of, tuple(surrender.deduction), surrender.after) if surrender else None,
         lottery=Lottery(lottery.probability, lottery.method) if lottery else None,
         retirement_age=settings.retirement_age or 0,
-        disability_ratio=settings.disability_ratio,
-        spouse_ratio=settings.spouse_ratio,
         benefits=benefits,
         premiums=premiums,
+        **{key: value for key, value in settings if key in _TAKEN_AS_THEY_ARE},
     )
+    if settings.reversion != 1 and not product.takes("reversion"):
+        raise InputError('reversion needs lives = 2 and stop = "last_death".')
+    return product
+
+
+def _costs(settings: ProductSettings) -> Costs | None:
+    """A gross reserve without costs is the benefits less the office premiums."""
+    if (costs := settings.costs) is None:
+        return Costs(0, 0, 0) if settings.balance == "gross" else None
+    return Costs(**dict(costs))._replace(zillmer=costs.alpha if costs.zillmer is None else costs.zillmer)
 
 
 def _conflicts(kind: Kind, basis: str | None, settings: ProductSettings, config: Config) -> list[str]:
     stated = [key for key, value in settings if value != ProductSettings.model_fields[key].default]
     problems = [advice for key, advice in kind.needed_keys.items() if key not in stated]
     for key in stated:
-        owners = [f'"{other}"' for other in KINDS.values() if key in other.keys]
-        if owners and key not in kind.keys:
+        owners = [f'"{other}"' for other in KINDS.values() if key in (*other.keys, *other.allows)]
+        if owners and key not in (*kind.keys, *kind.allows):
             problems.append(f"{key} is only for kind = {' or '.join(owners)}.")
     if basis is not None and basis not in config.bases:
         problems.append(f'there is no basis "{basis}". {suggest(basis, config.bases)}')
@@ -76,10 +85,33 @@ def _conflicts(kind: Kind, basis: str | None, settings: ProductSettings, config:
         problems.append("costs and loading are two ways to the gross premium. Keep one.")
     if settings.premiums and settings.premium_per_survivor:
         problems.append("premiums and premium_per_survivor both set the premiums. Keep one.")
+    problems += [advice for is_at_fault, advice in _idle_or_at_odds(kind, settings) if is_at_fault]
     candidates = [config.bases[basis]] if basis in config.bases else list(config.bases.values())
-    if settings.spouse_ratio and all(candidate.married is None for candidate in candidates):
+    if settings.spouse_ratio and config.edition < 2 and all(candidate.married is None for candidate in candidates):
         problems.append("spouse_ratio needs a married rate. Set married in its basis, such as 0.8.")
     return problems
+
+
+def _idle_or_at_odds(kind: Kind, s: ProductSettings) -> list[tuple[Any, str]]:
+    costs, of = s.costs, s.surrender.of if s.surrender else "net"
+    has_level_premiums = "premium_escalation" in kind.allows and not s.premium_per_survivor
+    return [
+        (s.loan_rate is not None and s.decrease == "linear", 'loan_rate is only for decrease = "mortgage".'),
+        (s.reversion_on != "first" and s.lives != 2, "reversion_on needs lives = 2."),
+        (s.premium_per_survivor and (s.refund or s.waiting_period), "premiums for each survivor cannot be refunded."),
+        (not costs and "zillmer" in (s.balance, of), "the Zillmer reserve needs costs, such as { alpha = 0.035 }."),
+        (not costs and of == "gross" != s.balance, "a surrender value of the gross reserve needs costs."),
+        (
+            costs and costs.alpha_of == "premiums" and not has_level_premiums,
+            'alpha_of = "premiums" needs level premiums.',
+        ),
+        (costs and costs.of_annuity and "annuity" not in kind.needs, "of_annuity is only for annuities and pensions."),
+        (
+            s.method != "entry_age" and (costs or s.loading is not None or s.balance != "net"),
+            "a unit-credit method takes no costs or loading.",
+        ),
+        ("state" in kind.allows and s.floor == "surrender_value", "a pension has no surrender value."),
+    ]
 
 
 def _stop_system(stop: Any, lives: int) -> frozenset[int]:

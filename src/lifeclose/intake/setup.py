@@ -42,7 +42,11 @@ class Setup:
 
     @property
     def most_lives(self) -> int:
-        return max(product.lives for product in self.products.values())
+        return max(self.lives_of(product) for product in self.products.values())
+
+    def lives_of(self, product: Product) -> int:
+        """From edition 2, a member's row may name the spouse."""
+        return 2 if product.spouse_ratio and self.config.edition >= 2 else product.lives
 
 
 def portfolio_name(config: Config, date: dt.date) -> str:

@@ -69,7 +69,7 @@ class History:
         elif entry.event == ledger.REBUILT:
             record.rebuilds.append(content | {"at": entry.recorded_at})
         elif entry.event == ledger.FINISHED:
-            record.finish, record.outputs, record.views = content, content["outputs"], content.get("views", {})
+            record.finish, record.outputs, record.views = content, content.get("outputs", {}), content.get("views", {})
             record.chain_head = entry.hash
         elif entry.event == ledger.ACCEPTED and record.finish:
             record.acceptances.append(content | {"at": entry.recorded_at})

@@ -32,7 +32,7 @@ class Workspace:
         self._lock_file = self.folder / ".lock"
         if self.folder.exists() and not self.folder.is_dir():
             raise InputError(f"{self.folder}: the workspace must be a folder, and this is a file.")
-        if self.ledger.exists() and not self.exists:
+        if not self.exists and self.ledger.exists():
             raise InputError(f"{self.folder / FORMAT_FILE}: the file is missing. Restore it from a backup.")
 
     @classmethod

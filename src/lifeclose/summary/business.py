@@ -1,6 +1,6 @@
 """The bases, products and conventions in force."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from lifeclose.summary.part import WHERE_IT_APPLIES, Part
 
@@ -36,6 +36,7 @@ class ProductTerms(Part):
     retirement_age: Annotated[int | None, "likewise", WHERE_IT_APPLIES] = None
     disability_ratio: Annotated[float | None, "likewise", WHERE_IT_APPLIES] = None
     spouse_ratio: Annotated[float | None, "likewise", WHERE_IT_APPLIES] = None
+    terms: Annotated[dict[str, Any] | None, "its other keys, where set", WHERE_IT_APPLIES] = None
     lottery: Annotated[LotteryTerms | None, "of a lottery endowment", WHERE_IT_APPLIES] = None
 
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from lifeclose.summary.part import Part
+from lifeclose.summary.part import WHERE_IT_APPLIES, Part
 
 
 class NotGrouped(Part):
@@ -10,6 +10,18 @@ class NotGrouped(Part):
     rows: Annotated[int, "their number"]
     policies: Annotated[float | None, "the sum of their counts"]
     reserve: Annotated[float | None, "their individual reserves"]
+
+
+class BookedCause(Part):
+    product: Annotated[str, "whose booked reserves differ"]
+    cause: Annotated[
+        str | None,
+        "`zillmer`, `gross`, `net`, `floor`, `age_rule`, `interest`, `other_sex`, `anniversary`, "
+        "`no_unearned_premium`, "
+        "`earlier_date` or `unit`; null where none reproduces them",
+    ]
+    config: Annotated[str | None, "the lines that would adopt it"]
+    explanation: Annotated[str, "in words"]
 
 
 class Grouped(Part):
@@ -25,4 +37,5 @@ class Grouped(Part):
     not_grouped: Annotated[list[NotGrouped], "by reason"]
     booked_agree: Annotated[bool | None, "whether the booked reserves are within tolerance"] = None
     individual_agree: Annotated[bool | None, "whether the individual ones are"] = None
+    booked_causes: Annotated[list[BookedCause] | None, "where the booked reserves fail", WHERE_IT_APPLIES] = None
     failures: Annotated[list[str], "a diagnosis for each group that is out of tolerance, and for the total"]

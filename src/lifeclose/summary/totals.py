@@ -58,6 +58,8 @@ class PortfolioTotals(Sums):
 class ShockTerms(Part):
     interest: Annotated[float, "added to the rate"]
     mortality: Annotated[float, "the factor on death rates"]
+    salary_growth: Annotated[float | None, "added to it", WHERE_IT_APPLIES] = None
+    escalation: Annotated[float | None, "added to the rises of pensions in payment", WHERE_IT_APPLIES] = None
 
 
 class Sensitivities(Part):

@@ -1,6 +1,9 @@
 """The bases, products and conventions in force, in words and figures for the report and the ledger."""
 
 from collections.abc import Collection
+from dataclasses import fields
+from itertools import dropwhile
+from typing import Any
 
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.contracts.lottery import auxiliary_rate, valuation_rate
@@ -10,8 +13,9 @@ from lifeclose.intake.setup import Setup
 from lifeclose.summary.business import BasisTerms, Conventions, Grouping, LotteryTerms, ProductTerms, Tolerances
 
 CONVENTIONS = {
-    "timing": "Premiums and annuities are paid in advance, death benefits at the end of the policy year.",
-    "reserve": "A reserve stands before the payments due that day, and is never floored at zero.",
+    "timing": "Premiums and, unless stated, annuities are paid in advance; death benefits at the end of the "
+    "policy year.",
+    "reserve": "A reserve stands before the payments due that day. The net reserve is never floored at zero.",
     "duration": "Whole months from issue to the day after the valuation date, plus the running month in days.",
     "between_anniversaries": "Linear between the two reserves, plus unearned premium, less annuity paid ahead.",
     "fractional_ages": "The number of survivors is linear between whole ages, so deaths are uniform in a year.",
@@ -55,6 +59,14 @@ def describe_basis(basis: Basis, *, pensions: bool) -> BasisTerms:
     )
 
 
+def _further_terms(product: Product) -> dict[str, Any]:
+    """The keys from `escalation` on that are not at their default."""
+    keys = list(dropwhile(lambda field: field.name != "escalation", fields(Product)))
+    terms = {key.name: getattr(product, key.name) for key in keys if getattr(product, key.name) != key.default}
+    terms |= {"surrender": product.surrender._asdict()} if product.surrender else {}
+    return terms | ({"alpha_of": "premiums"} if product.costs and product.costs.alpha_of == "premiums" else {})
+
+
 def describe_product(product: Product, bases: Collection[Basis], extra_premium: float | None = None) -> ProductTerms:
     """`bases` are those on which it has policies, and `extra_premium` is what its lottery adds to theirs."""
     is_pension, lottery = product.has_members, product.lottery
@@ -66,7 +78,10 @@ def describe_product(product: Product, bases: Collection[Basis], extra_premium: 
         premium_per_survivor=product.premium_per_survivor or None,
         death_benefit=product.death_benefit or None,
         loading=product.loading,
-        costs=product.costs._asdict() if product.costs else None,
+        costs={key: rate for key, rate in product.costs._asdict().items() if key != "alpha_of"}
+        if product.costs
+        else None,
+        terms=_further_terms(product) or None,
         retirement_age=product.retirement_age if is_pension else None,
         disability_ratio=product.disability_ratio if is_pension else None,
         spouse_ratio=product.spouse_ratio if is_pension else None,

@@ -11,6 +11,8 @@ from lifeclose.summary.totals import Sensitivities, ShockTerms
 from lifeclose.valuation.partitions import Mapper, append_rows, value_partitions
 from lifeclose.valuation.spool import RiskSpool
 
+_FOR_THE_DURATION, _SMALL_STEP = "\0", 1e-6
+
 
 @dataclass(frozen=True)
 class Reserves:
@@ -19,6 +21,8 @@ class Reserves:
     fund: FundSums
     risks: RiskSpool
     sensitivities: Sensitivities
+    # The derivative of the pensions' reserve by the interest rate.
+    slope_of_pensions: float
 
 
 def rows_only(setup: Setup) -> Request:
@@ -33,7 +37,7 @@ def value_individually(
     safety = setup.config.safety
     years = None if safety.horizon == "runoff" else int(safety.horizon)
     horizon = Horizon(years, 1) if safety.is_closed else Horizon(1, years or 1)
-    shocks = {name: Shock(shock.interest, shock.mortality) for name, shock in setup.config.sensitivities.items()}
+    shocks = _shocks(setup)
     request = replace(
         rows_only(setup), horizon=horizon._replace(mortality_uncertainty=safety.mortality_uncertainty), shocks=shocks
     )
@@ -46,5 +50,19 @@ def value_individually(
         changes = {name: change + values.sensitivities[name] for name, change in changes.items()}
         rows_done += len(rows)
         on_rows(rows_done)
-    terms = {name: ShockTerms(**shock._asdict()) for name, shock in shocks.items()}
-    return Reserves(fund, risks, Sensitivities(sensitivities=changes, shocks=terms))
+    slope = changes.pop(_FOR_THE_DURATION, 0.0) / _SMALL_STEP
+    terms = {
+        name: ShockTerms(**{k: v for k, v in shocks[name]._asdict().items() if v or k in ("interest", "mortality")})
+        for name in changes
+    }
+    return Reserves(fund, risks, Sensitivities(sensitivities=changes, shocks=terms), slope)
+
+
+def _shocks(setup: Setup) -> dict[str, Shock]:
+    """Unless the config has its own, a plan with salaries or rises has a shock for each."""
+    shocks = {name: Shock(**dict(shock)) for name, shock in setup.config.sensitivities.items()}
+    plans = [product for product in setup.products.values() if product.has_members]
+    if "sensitivities" not in setup.config.model_fields_set and any(plan.accrual or plan.escalation for plan in plans):
+        shocks |= {"salaries_up": Shock(salary_growth=0.01)} if any(plan.accrual for plan in plans) else {}
+        shocks["increases_up"] = Shock(escalation=0.01)
+    return shocks | {_FOR_THE_DURATION: Shock(_SMALL_STEP, members_only=True)} if plans else shocks

@@ -10,6 +10,7 @@ from lifeclose.summary import Summary
 from lifeclose.summary.since_previous import Experience, Movement, MovementDetail, SincePrevious
 from lifeclose.valuation.partitions import Mapper
 from lifeclose.valuation.revaluing import Rows, balance_column, revalue
+from lifeclose.valuation.shape_columns import by_product
 
 _Renamed = dict[str, dict[str, str]]
 _ENDED = "(FROM previous.left_out WHERE reason = 'ended')"
@@ -29,6 +30,7 @@ def analyse_movement(
     period = {"then": then, "today": today, "elapsed": years_between(then, today)}
     fragments = {
         "other_survivors": _other_survivors(connection),
+        "has_died": _has_died(connection, setup),
         "booked": balance_column(connection, "previous"),
         "former": "previous.former_policies" if "former_policies" in table_names(connection, "previous") else _ENDED,
     }
@@ -69,6 +71,17 @@ def _other_survivors(connection: Connection) -> str:
         if name in today and name.startswith("alive_")
     ]
     return " OR ".join(changes) or "false"
+
+
+def _has_died(connection: Connection, setup: Setup) -> str:
+    """The condition that a single life has died, whose policy goes on."""
+    then, today = (connection.sql(f"FROM {table}").columns for table in ("previous.policies", "policies"))
+    if "alive_1" not in today:
+        return "false"
+    single = by_product([product.lives == 1 for product in setup.products.values()]).replace(
+        "product_no", "today.product_no"
+    )
+    return f"today.alive_1 IS FALSE AND {single} > 0" + " AND was.alive_1 IS NOT FALSE" * ("alive_1" in then)
 
 
 def years_between(then: dt.date, today: dt.date) -> float:

@@ -13,7 +13,7 @@ from lifeclose.valuation.portfolio_totals import SPLIT_COLUMNS
 
 _POLICY_FACTS = ("policy_id", "product", "basis", "count", "entry_age", "duration")
 _POLICY_FIGURES = ("net_premium", "premium_due", "reserve", *VARIANCE_COLUMNS, *SPLIT_COLUMNS, *COST_COLUMNS)
-POLICY_COLUMNS = (*_POLICY_FACTS, *_POLICY_FIGURES, "balance_reserve")
+POLICY_COLUMNS = (*_POLICY_FACTS, *_POLICY_FIGURES, "balance_reserve", "surrender_value", "floor_addition")
 _GROUP_FACTS = ("method", "basis", "sex", "cohort", "policies", "sum_insured", "mean_age")
 _GROUP_RESERVES = ("group_reserve", "one_age_reserve", "individual_reserve", "booked_reserve", "difference")
 _GROUP_COLUMNS = (*_GROUP_FACTS, *_GROUP_RESERVES, "within_tolerance", "product", "state", "allowed", "diagnosis")

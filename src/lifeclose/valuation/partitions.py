@@ -12,8 +12,12 @@ import pyarrow as pa
 
 from lifeclose.actuarial.engine import Request, Values, value_policies
 from lifeclose.actuarial.policies import FOR_LIFE, Policies
+from lifeclose.actuarial.pricing import Unsolvable
 from lifeclose.actuarial.product import MemberState
+from lifeclose.actuarial.shapes import NEUTRAL
 from lifeclose.database import Connection, query, registered
+from lifeclose.errors import InputError
+from lifeclose.valuation.shape_columns import life_columns, lives_in, pension_or_salary, shape_columns
 
 # Partitions are the same on one machine and on many, and so the figures are.
 PARTITION_ROWS = 500_000
@@ -41,23 +45,36 @@ def value_partitions(
     connection: Connection, table: str, request: Request, mapper: Mapper
 ) -> Iterator[tuple[pa.Table, Values]]:
     """Each partition's rows with their figures, in the file's order, and all that the engine returned."""
-    lives = max(product.lives for product in request.products)
     waiting: deque[pa.Table] = deque()
 
     def partitions() -> Iterator[Policies]:
         first, last = connection.execute(f"SELECT min(line), max(line) FROM {table}").fetchall()[0]
         for start in range(first, last + 1, PARTITION_ROWS) if first is not None else ():
-            rows, policies = read_lines(connection, table, lives, range(start, start + PARTITION_ROWS))
+            rows, policies = read_lines(connection, table, request, range(start, start + PARTITION_ROWS))
             if len(rows):
                 waiting.append(rows)
                 yield policies
 
-    for values in mapper(partial(value_policies, request=request), partitions()):
+    for values in mapper(partial(_valued, request=request), partitions()):
         rows = waiting.popleft()
+        if isinstance(values, int):
+            row = rows.slice(values, 1).to_pylist()[0]
+            raise InputError(
+                f"line {row['line']}, policy {row['policy_id']}: no premium pays for this {row['product']}, since its "
+                "refund and the costs on premiums take the whole of any. Give its gross_premium, or change the product."
+            )
         for name, column in values.columns.items():
             # NaN marks a cost figure that the product does not have; anywhere else it is a fault, and stays.
             rows = rows.append_column(name, pa.array(column, from_pandas=name.startswith(("gross", "zillmer"))))
         yield rows, values
+
+
+def _valued(policies: Policies, request: Request) -> Any:
+    """The values, or the number of a row whose premium cannot be solved for."""
+    try:
+        return value_policies(policies, request)
+    except Unsolvable as error:
+        return error.args[0]
 
 
 def append_rows(connection: Connection, table: str, rows: pa.Table, *, first: bool, temporary: bool = False) -> None:
@@ -66,39 +83,35 @@ def append_rows(connection: Connection, table: str, rows: pa.Table, *, first: bo
         connection.execute(f"{start} FROM valued_rows")
 
 
-def read_lines(connection: Connection, table: str, lives: int, lines: range) -> tuple[pa.Table, Policies]:
+def read_lines(connection: Connection, table: str, request: Request, lines: range) -> tuple[pa.Table, Policies]:
     """The rows on some lines of the file: the columns that results repeat, and the engine's arrays."""
+    columns = connection.sql(f"FROM {table}").columns
+    lives, shapes = lives_in(columns), shape_columns(columns, request.products, request.bases)
+    more = life_columns(lives, columns) | {f"shape_{name}": sql for name, sql in shapes.items()}
     rows = query(
         connection,
         "valuation/partition",
-        {"policies": table, "lives": _life_columns(lives)},
+        {
+            "policies": table,
+            "annuity": pension_or_salary(columns),
+            "more": ", ".join(f"{sql} AS {name}" for name, sql in more.items()),
+        },
         states=[state.value for state in MemberState],
         for_life=FOR_LIFE,
         first=lines.start,
         beyond=lines.stop,
     ).to_arrow_table()
-    return rows.select(_REPEATED), _policies(rows, lives)
-
-
-def _life_columns(lives: int) -> str:
-    columns = ["coalesce(sex = 'F', false) AS female_1", "entry_age AS entry_age_1"]
-    for life in range(2, lives + 1):
-        columns.append(f"coalesce(sex_{life} = 'F', false) AS female_{life}")
-        columns.append(f"coalesce(entry_age_{life}, 0) AS entry_age_{life}")
-    for name, test in (("alive", "IS TRUE"), ("dead", "IS FALSE")):
-        bits = [f"(alive_{life + 1} {test})::TINYINT * {2**life}" for life in range(lives)] if lives > 1 else ["0"]
-        columns.append(f"({' + '.join(bits)})::TINYINT AS {name}")
-    return ", ".join(columns)
+    return rows.select([name for name in _REPEATED if name in rows.column_names]), _policies(rows, lives)
 
 
 def _policies(rows: pa.Table, lives: int) -> Policies:
     def column(name: str) -> Any:
+        if f"{name}_1" in rows.column_names:
+            return np.stack([rows[f"{name}_{life + 1}"].to_numpy() for life in range(lives)])
         return rows[name].to_numpy()
 
-    arrays = {
-        "product": column("product_no"),
-        "basis": column("basis_no"),
-        "female": np.stack([column(f"female_{life + 1}") for life in range(lives)]),
-        "entry_age": np.stack([column(f"entry_age_{life + 1}") for life in range(lives)]),
+    shapes = {
+        name: column(f"shape_{name}") for name in NEUTRAL if {f"shape_{name}", f"shape_{name}_1"} & {*rows.column_names}
     }
+    arrays = {"product": column("product_no"), "basis": column("basis_no"), "shapes": shapes}
     return Policies(**arrays, **{f.name: column(f.name) for f in fields(Policies) if f.name not in arrays})

@@ -6,7 +6,7 @@ import numpy as np
 
 from lifeclose.actuarial.anniversaries import BENEFITS, PREMIUMS, RESERVES, Interpolation, anniversary_table
 from lifeclose.actuarial.cells import Layout
-from lifeclose.actuarial.engine import Request, value_policies
+from lifeclose.actuarial.engine import value_policies
 from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.pricing import Holding, Priced
 from lifeclose.actuarial.recursion import roll_forward
@@ -16,6 +16,7 @@ from lifeclose.intake.setup import Setup
 from lifeclose.store.differences import is_policy_data
 from lifeclose.summary.part import plain
 from lifeclose.valuation.conventions import CONVENTIONS, describe_basis, describe_product
+from lifeclose.valuation.individual import rows_only
 from lifeclose.valuation.outputs import POLICY_COLUMNS
 from lifeclose.valuation.partitions import read_lines
 
@@ -46,17 +47,21 @@ def explain(setup: Setup, connection: Connection, policy_id: str) -> dict[str, A
     if {"groups", "group_members"} <= tables:
         groups = "SELECT coalesce(label, 'none: ' || reason) FROM group_members LEFT JOIN groups USING (group_no)"
         explanation["group"] = connection.execute(f"{groups} WHERE line = ?", [row["line"]]).fetchall()[0][0]
-    _, policy = read_lines(connection, "policies", setup.most_lives, range(row["line"], row["line"] + 1))
+    _, policy = read_lines(connection, "policies", rows_only(setup), range(row["line"], row["line"] + 1))
     understood = {k: v for k, v in row.items() if v is not None and is_policy_data(k)}
     return plain({**explanation, "understood": understood, **_valued(setup, policy)})
 
 
 def _valued(setup: Setup, policy: Policies) -> dict[str, Any]:
-    request = Request(list(setup.products.values()), list(setup.bases.values()))
+    request = rows_only(setup)
     layout = Layout(policy, request.products, request.bases)
     priced, scale = Priced(next(layout.chunks())), float(layout.scale[0])
     product, basis = priced.chunk.product, priced.chunk.basis
     figures = value_policies(policy, request).columns
+    level, funded = (
+        float(np.ravel(priced.level(priced.contract.premium))[0]),
+        [h for h in priced.benefits if h.valued.leg.is_funded],
+    )
     annuity = float(priced.premium_leg.values[0][0, 0])
     return {
         "product": {"name": product.name, **describe_product(product, [basis]).plain()},
@@ -64,9 +69,10 @@ def _valued(setup: Setup, policy: Policies) -> dict[str, Any]:
         "conventions": CONVENTIONS,
         "discount": priced.chain.discount,
         "premium": {
-            "benefits_at_issue": scale * sum(float(leg.values[0][0, 0] * amount[0]) for leg, amount in priced.benefits),
-            "premium_annuity": annuity,
-            "net_premium": scale * float(priced.premium[0]),
+            "benefits_at_issue": scale * sum(float(leg.values[0][0, 0] * amount[0]) for leg, amount in funded),
+            "premium_annuity": annuity / level,
+            "net_premium": float(figures["net_premium"][0] / policy.count[0]),
+            "is_normal_cost": priced.contract.accrual is not None,
             "given": bool(annuity > 0 and not np.isnan(policy.net_premium[0])),
         },
         "states": [_state(priced, state, scale, policy) for state in priced.chain.states],
@@ -82,7 +88,9 @@ def _state(priced: Priced, state: int, scale: float, policy: Policies) -> dict[s
     premiums = [Holding(priced.premium_leg, priced.premium)]
 
     def amounts(holdings: list[Holding], part: str, key: int) -> Any:
-        units = ((valued.in_advance if part == "due" else valued.leg.on_move, amount) for valued, amount in holdings)
+        units = (
+            (valued.in_advance if part == "due" else getattr(valued.leg, part), amount) for valued, amount in holdings
+        )
         return scale * sum((unit.get(key, 0.0) * amount for unit, amount in units), np.zeros((years, 1)))[:, 0]
 
     def reserve(of: int) -> Any:
@@ -92,13 +100,17 @@ def _state(priced: Priced, state: int, scale: float, policy: Policies) -> dict[s
     columns |= {name: rates[:, 0] for name, rates in contract.rates.items()} if state == 0 else {}
     columns |= {"premium": amounts(premiums, "due", state), "benefit": amounts(priced.benefits, "due", state)}
     columns["stay"] = chain.stay[state][:, 0]
+    if any(valued.leg.on_stay for valued, _ in priced.benefits):
+        columns["in_arrears"] = amounts(priced.benefits, "on_stay", state)
     moves = []
     for place, (number, move) in enumerate(chain.moves_from(state), start=1):
         moves.append(f"{move.cause}, {'ends' if move.target is None else 'to ' + contract.state_names[move.target]}")
-        later = 0 if move.target is None else reserve(move.target)[1:]
+        later = (
+            0 if move.target is None else reserve(move.target)[1:] * (1 if move.factor is None else move.factor[:, 0])
+        )
         columns |= {
             f"w_{place}": move.probability[:, 0],
-            f"L_{place}": amounts(priced.benefits, "move", number) + later,
+            f"L_{place}": amounts(priced.benefits, "on_move", number) + later,
         }
     columns["reserve"] = reserve(state)[:-1]
     reachable = int(np.flatnonzero(sum(roll_forward(chain, {0: 1.0}))).max())

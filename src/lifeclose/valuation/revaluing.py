@@ -12,6 +12,7 @@ from lifeclose.database import Connection
 from lifeclose.intake.portfolio import restage
 from lifeclose.intake.setup import Setup
 from lifeclose.valuation.partitions import Mapper, append_rows, value_partitions
+from lifeclose.valuation.shape_columns import shape_columns
 
 _KEPT = pa.schema({"line": pa.int64(), **dict.fromkeys(("balance_reserve", *PERIOD_COLUMNS), pa.float64())})
 
@@ -28,8 +29,13 @@ def revalue(connection: Connection, setup: Setup, rows: Rows, into: str, mapper:
     """Create the temporary table `into`. A row that cannot be valued on this setup is absent from it."""
     restage(connection, setup, rows.catalog, rows.date, "restaged", rows.renamed)
     request = Request(list(setup.products.values()), list(setup.bases.values()), splits=False, period=True)
+    table = "restaged"
+    if "stated_in" in shape_columns(connection.table(table).columns, request.products, request.bases):
+        table = (
+            f"(FROM restaged JOIN (SELECT line, duration AS stated_duration FROM {rows.catalog}.policies) USING (line))"
+        )
     append_rows(connection, into, _KEPT.empty_table(), first=True, temporary=True)
-    for valued, _ in value_partitions(connection, "restaged", request, mapper):
+    for valued, _ in value_partitions(connection, table, request, mapper):
         append_rows(connection, into, valued.select(_KEPT.names), first=False)
     connection.execute("DROP TABLE restaged")
 

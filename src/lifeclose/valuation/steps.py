@@ -166,7 +166,7 @@ class Valuation:
     @_step
     def reconcile(self) -> Grouped:
         self.group_reserves()
-        return reconcile(self.connection, self.setup.config)
+        return reconcile(self.connection, self.setup)
 
     def _warned(self, result: T, warnings: list[str], notes: Iterable[str] = ()) -> T:
         self._warnings += warnings

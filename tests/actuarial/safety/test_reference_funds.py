@@ -42,7 +42,7 @@ def test_the_series_and_the_normal_law_understate_a_small_fund(monkeypatch):
     # The reference figure equals ξ = 3.4597 times √(2·M2), and the tolerance is that last digit of ξ.
     unit = math.sqrt(2 * summary["safety"]["variance"])
     assert by_method["bruns"] == pytest.approx(265_380, abs=0.00005 * unit)
-    assert any("Bruns series is unreliable" in warning for warning in summary["warnings"])
+    assert any("Bruns series is unreliable" in note for note in summary["notes"])
 
 
 @pytest.mark.parametrize("case", ["small_fund", "pension"])

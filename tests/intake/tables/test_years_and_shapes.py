@@ -22,7 +22,8 @@ def annuity_due(rate_of_year):
     for t in range(131):
         value, alive = value + alive / 1.03**t, alive * (1 - rate_of_year(t))
         if not alive:
-            return 1000 * value
+            break
+    return 1000 * value
 
 
 def valued(folder, text, **table):

@@ -7,7 +7,7 @@ import numpy as np
 from lifeclose.actuarial.arrays import Array, Flags, Integers
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.chain import Amounts, Contract, Leg
-from lifeclose.actuarial.contracts.lives import SEVERAL_LIVES, survivor_chain
+from lifeclose.actuarial.contracts.lives import KEYS_OF_LIVES, RATED, survivor_chain
 from lifeclose.actuarial.policies import Policies, policy_years
 from lifeclose.actuarial.product import Kind, Product
 
@@ -42,7 +42,7 @@ GENERAL = Kind(
     "general",
     general,
     needs=("sum_insured",),
-    allows=("term", "annuity_frequency"),
-    keys=(*SEVERAL_LIVES, "benefits", "premiums"),
+    allows=("term", "annuity_frequency", *RATED),
+    keys=(*KEYS_OF_LIVES, "benefits", "premiums"),
     needed_keys={"benefits": "a general contract needs benefits, the name of its list."},
 )

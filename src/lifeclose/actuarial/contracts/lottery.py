@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from lifeclose.actuarial.arrays import Array
+from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.chain import Cause, Chain, Contract, Move
 from lifeclose.actuarial.policies import Policies, policy_years
 from lifeclose.actuarial.product import Lottery, LotteryMethod
@@ -21,18 +22,16 @@ def valuation_rate(interest: float, lottery: Lottery) -> float:
     return (1 + interest) * (1 - lottery.probability) - 1
 
 
-def with_lottery(endowment: Contract, lottery: Lottery, cells: Policies) -> Contract:
+def with_lottery(endowment: Contract, lottery: Lottery, basis: Basis, cells: Policies) -> Contract:
     """Where a stop and a draw fall in one year, each is first half of the time (eq. 8)."""
-    plain, benefit = endowment.chain, endowment.benefits["sum_insured"]
-    draw = lottery.probability * (policy_years(len(plain.stay[0])) < cells.term)
+    plain = endowment.chain
+    draw = basis.per_step(lottery.probability) * (policy_years(len(plain.stay[0])) < cells.term)
     moves = [
         move._replace(probability=move.probability * (1 - (draw / 2 if move.target is None else draw)))
         for move in plain.moves
     ]
-    on_move = dict(benefit.on_move)
     for state in plain.states:
         stop = total([move.probability for _, move in plain.moves_from(state) if move.target is None])
-        on_move[len(moves)] = 1.0
         moves.append(Move(state, None, Cause.DRAW, draw * (1 - stop / 2)))
 
     def stopping(state: int) -> list[Array]:
@@ -42,4 +41,9 @@ def with_lottery(endowment: Contract, lottery: Lottery, cells: Policies) -> Cont
 
     stay = [probability * (1 - draw) for probability in plain.stay]
     chain = Chain(valuation_rate(plain.interest, lottery), stay, moves, stopping)
-    return replace(endowment, chain=chain, benefits={"sum_insured": replace(benefit, on_move=on_move)})
+    draws = range(len(plain.moves), len(moves))
+    benefits = {
+        column: replace(leg, on_move=leg.on_move | dict.fromkeys(draws, 1.0 if leg.level is None else leg.level))
+        for column, leg in endowment.benefits.items()
+    }
+    return replace(endowment, chain=chain, benefits=benefits)

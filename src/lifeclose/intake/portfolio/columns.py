@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
-from lifeclose.intake.portfolio.words import ALIVE, FREQUENCIES, SEXES, STATES, STATUSES
+from lifeclose.intake.portfolio.words import ALIVE, DECREASES, FREQUENCIES, SEXES, STATES, STATUSES, TIMINGS, YES_NO
 from lifeclose.limits import MAX_AGE, MAX_AMOUNT, MAX_LIVES, MAX_YEARS
 
 
@@ -42,6 +42,8 @@ class Column:
     months_of: str | None = None
     life: int = 1
     edition: int = 1
+    # Of a shape: the value in SQL that changes nothing, and so may stand in a row of a kind that cannot have it.
+    neutral: str | None = None
 
     @property
     def is_numeric(self) -> bool:
@@ -72,6 +74,13 @@ def life_suffix(life: int) -> str:
 _INSTALMENTS = (1, 2, 4, 12)
 _YEARS: dict[str, Any] = {"lowest": 1800, "highest": 9999}
 
+_RATE: dict[str, Any] = {"lowest": -0.25, "highest": 0.25}
+
+
+def _shape(name: str, kind: Type, meaning: str, usual_names: str, neutral: str | None = "0", **more: Any) -> Column:
+    return Column(name, kind, meaning, usual_names, applies=f"p.takes_{name}", edition=2, neutral=neutral, **more)
+
+
 # fmt: off
 _LIFE = (
     Column("sex", Type.WORD, "needed only where a table differs by sex",
@@ -85,6 +94,12 @@ _LIFE = (
            "age_at_entry issue_age age_at_issue eintrittsalter beitrittsalter", highest=MAX_AGE, one_of="age"),
     Column("age", Type.NUMBER, "age today, so that entry age = age − duration",
            "attained_age current_age alter", highest=MAX_AGE, one_of="age"),
+)
+_RATINGS = (
+    _shape("age_rating", Type.WHOLE, "years added to the entry age when rates are looked up",
+           "age_loading age_adjustment rate_up altersverschiebung alterszuschlag surâge", lowest=-30, highest=50),
+    _shape("extra_mortality", Type.NUMBER, "death rates are times 1 plus this",
+           "mortality_loading mort_loading em übersterblichkeit risikozuschlag surmortalité", lowest=-0.9, highest=15),
 )
 _POLICY = (
     Column("policy_id", Type.TEXT, "unique, kept as typed; without the column, the row number",
@@ -121,7 +136,7 @@ _POLICY = (
            highest=12 * MAX_YEARS, one_of="premium_term", months_of="premium_term"),
     Column("deferment", Type.WHOLE, "years from issue to an annuity's first payment; default 0",
            "deferral deferred_period deferment_period defer_per_y aufschubzeit aufschubdauer aufschub",
-           highest=MAX_YEARS, applies="p.takes_deferment"),
+           highest=MAX_YEARS, applies="p.takes_deferment", one_of="deferment"),
     Column("sum_insured", Type.AMOUNT, "per policy",
            "sum_assured face_amount face_value sa versicherungssumme vers_summe vs summe capital_assuré"),
     Column("annuity", Type.AMOUNT, "yearly annuity or pension, per policy",
@@ -148,6 +163,57 @@ _POLICY = (
     Column("booked_reserve", Type.AMOUNT, "the administration system's reserve for the whole row",
            "book_reserve reserve deckungskapital deckungsrückstellung", lowest=-MAX_AMOUNT),
 )
+_OTHER_TIMES = (
+    Column("issue_year", Type.WHOLE, "year of issue, taken as 1 July",
+           "year_of_issue entry_year beginnjahr eintrittsjahr année_de_souscription",
+           lowest=1800, highest=2200, one_of="time", edition=2),
+    Column("maturity_date", Type.DATE, "the anniversary on which cover ends",
+           "end_date expiry_date ablaufdatum vertragsende versicherungsende date_d_échéance date_de_terme",
+           applies="p.takes_term", one_of="term", edition=2, **_YEARS),
+    Column("end_age", Type.WHOLE, "the first life's age when cover ends",
+           "cover_end_age maturity_age expiry_age endalter schlussalter âge_au_terme",
+           lowest=1, highest=MAX_AGE, applies="p.takes_term", one_of="term", edition=2),
+    Column("premium_end_age", Type.WHOLE, "the first life's age when premiums end",
+           "premium_cease_age prem_end_age beitragsendalter âge_fin_de_prime",
+           highest=MAX_AGE, one_of="premium_term", edition=2),
+    Column("first_payment_date", Type.DATE, "the day of an annuity's first instalment",
+           "annuity_start_date vesting_date rentenbeginn date_d_effet_de_la_rente",
+           applies="p.takes_deferment", one_of="deferment", edition=2, **_YEARS),
+)
+_SHAPES = (
+    _shape("escalation", Type.NUMBER, "yearly rise of the sum, annuity or pension",
+           "indexation escalation_rate sum_growth leistungsdynamik rentendynamik revalorisation", **_RATE),
+    _shape("premium_escalation", Type.NUMBER, "yearly rise of the premium",
+           "premium_indexation premium_growth beitragsdynamik indexation_de_la_prime", **_RATE),
+    _shape("decrease", Type.WORD, "how a term insurance's sum falls",
+           "decrease_type summenverlauf dégressivité", "'level'", words=DECREASES),
+    _shape("loan_rate", Type.NUMBER, "a mortgage's yearly interest",
+           "mortgage_rate loan_interest darlehenszins taux_du_prêt taux_d_emprunt", **_RATE),
+    _shape("bonus", Type.AMOUNT, "declared bonus, per policy, paid whenever the sum is",
+           "declared_bonus reversionary_bonus accrued_bonus bonussumme participation_acquise"),
+    _shape("refund", Type.YES_NO, "whether premiums are paid back on death",
+           "return_of_premium rop beitragsrückgewähr rückgewähr contre_assurance", "false", words=YES_NO),
+    _shape("waiting_period", Type.WHOLE, "years in which a death gets only the premiums back",
+           "moratorium wartezeit karenzzeit délai_de_carence", highest=MAX_YEARS),
+    _shape("guarantee", Type.WHOLE, "years of an annuity that are paid whoever is alive",
+           "guarantee_period gtee_period rentengarantiezeit garantiezeit annuités_garanties", highest=MAX_YEARS),
+    _shape("timing", Type.WORD, "when an annuity's instalments fall",
+           "payment_timing annuity_timing fälligkeit", "'advance'", words=TIMINGS),
+    _shape("reversion", Type.NUMBER, "the share of an annuity that goes on to the second life",
+           "reversion_rate spouse_percentage übergang taux_de_réversion", "0, 1", highest=1),
+    *_RATINGS,
+    Column("gross_premium", Type.AMOUNT, "the office premium, yearly, per policy",
+           "office_premium annual_premium annual_prem bruttoprämie bruttobeitrag jahresbeitrag prime_commerciale",
+           edition=2),
+    _shape("surrender_value", Type.AMOUNT, "today's, per policy",
+           "cash_value surr_value rückkaufswert valeur_de_rachat"),
+    _shape("salary", Type.AMOUNT, "an active member's, yearly",
+           "pensionable_salary annual_salary gehalt jahresgehalt lohn versicherter_lohn salaire"),
+    _shape("service", Type.NUMBER, "an active member's years of service today; by default the duration",
+           "years_of_service past_service dienstjahre dienstzeit ancienneté", highest=MAX_YEARS),
+    _shape("retirement_age", Type.WHOLE, "a member's own",
+           "nra ret_age pensionsalter rentenalter rücktrittsalter âge_de_retraite", None, lowest=1, highest=MAX_AGE),
+)
 # fmt: on
 
 
@@ -158,11 +224,11 @@ def _further_life(life: int) -> list[Column]:
             column,
             name=column.name + suffix,
             usual_names=" ".join(name + suffix for name in column.usual_names.split()),
-            applies=f"p.lives >= {life}",
+            applies=f"p.lives >= {life} AND {column.applies}" if column.applies else f"p.most_lives >= {life}",
             one_of=column.one_of and column.one_of + suffix,
             life=life,
         )
-        for column in _LIFE
+        for column in (*_LIFE, *_RATINGS)
     ]
 
 
@@ -174,7 +240,7 @@ def _alive(life: int) -> Column:
         meaning,
         f"life_{life}_alive lebt_{life}",
         words=ALIVE,
-        applies=f"p.lives >= {life}",
+        applies=f"p.most_lives >= {life}",
         life=life,
     )
 
@@ -183,10 +249,14 @@ COLUMNS: dict[str, Column] = {
     column.name: column
     for column in (
         *_POLICY,
+        *_OTHER_TIMES,
+        *_SHAPES,
         *(column for life in range(2, MAX_LIVES + 1) for column in _further_life(life)),
         *(_alive(life) for life in range(1, MAX_LIVES + 1)),
     )
 }
+# `policies` has these only where the file or a default gives them.
+OPTIONAL = tuple(name for name, column in COLUMNS.items() if column.edition > 1 and not column.one_of)
 IN_MONTHS = {column.months_of: column for column in COLUMNS.values() if column.months_of}
 AMOUNTS = tuple(name for name, column in COLUMNS.items() if column.type is Type.AMOUNT)
 

@@ -7,14 +7,24 @@ from typing import Any
 
 from lifeclose.database import Connection, run
 from lifeclose.intake.portfolio.column_formats import Readings
-from lifeclose.intake.portfolio.columns import AMOUNTS, IN_MONTHS, Column, Type, alternatives
+from lifeclose.intake.portfolio.columns import AMOUNTS, IN_MONTHS, OPTIONAL, Column, Type, alternatives
 from lifeclose.intake.portfolio.mapping import ColumnMapping
 from lifeclose.intake.portfolio.rule_inputs import facts, shared_facts
-from lifeclose.intake.portfolio.rules import Rule, cell_rule, checked, fill, for_each_life, read_rules
+from lifeclose.intake.portfolio.rules import Rule, cell_rule, checked, fill, for_each_life, misplaced_shape, read_rules
 from lifeclose.intake.setup import Setup
 from lifeclose.limits import MAX_AGE, MAX_AMOUNT
 
 _NAME = re.compile(r"(?<!AS )(?<![$\w])\w+(?:\.\w+)?")
+_FROM_OTHER_COLUMNS = {
+    "term": ("maturity_date", "end_age"),
+    "premium_term": ("premium_end_age",),
+    "deferment": ("first_payment_date",),
+}
+_STORED = {
+    "gross_premium": "if(premium_term = 0, NULL, given_gross_premium)",
+    "salary": "if(state = 'active', nullif(given_salary, 0), NULL)",
+    "service": "if(state = 'active', given_service, NULL)",
+}
 
 
 class Derivation:
@@ -34,7 +44,8 @@ class Derivation:
         given = readings.values
         self._rules = [
             *(cell_rule(self._columns[name]) for name in given if self._columns[name].type is not Type.TEXT),
-            *read_rules("rules", given),
+            *(misplaced_shape(self._columns[name]) for name in given if self._columns[name].neutral),
+            *read_rules("rules", given, most_lives=self._lives),
             *read_rules("life_rules", given, self._lives),
         ]
         self._notes = read_rules("notes", given) + read_rules("life_notes", given, self._lives)
@@ -51,10 +62,13 @@ class Derivation:
         }
         stated = {*given, *defaults}
         self._in_months = {name: months for name, months in IN_MONTHS.items() if months.name in stated}
+        self._optional = [name for name in OPTIONAL if name in stated]
+        self._states_lives = self._lives > 1 or "alive_1" in stated
+        self._other_terms = [name for name in _FROM_OTHER_COLUMNS if stated & {*_FROM_OTHER_COLUMNS[name]}]
         self._absent = {
             f"given_{name}": f"NULL::{column.sql_type}"
             for name, column in self._columns.items()
-            if name not in stated and name not in self._in_months
+            if name not in stated and name not in self._in_months and name not in self._other_terms
         }
         self._constants = {
             **self._absent,
@@ -77,7 +91,8 @@ class Derivation:
             # These are wrong for a row with an unknown product or basis, but no such row is valued.
             self._constants | shared_facts(self._parameters, {*named, self._defaults.get("product")}),
             table=table,
-            further_lives="".join(["given_alive_1 AS alive_1,", *further] if further else []),
+            further_lives="".join(["given_alive_1 AS alive_1,", *further] if self._states_lives else []),
+            optional="".join(f"{_STORED.get(name, f'given_{name}')} AS {name}," for name in self._optional),
             basis_is_stated="has_basis",
             notes=" + ".join(flags) or "0",
             # Without a join, DuckDB keeps the order of the rows by itself.
@@ -139,6 +154,10 @@ class Derivation:
             policy_id="read_policy_id" if "policy_id" in readings.values else "row_no::VARCHAR",
             values="".join(self._given(column) for column in present),
             births="".join(for_each_life("life_birth", self._lives)),
+            other_terms="REPLACE "
+            f"({', '.join(f'coalesce(given_{n}, other_{n}) AS given_{n}' for n in self._other_terms)})"
+            if self._other_terms
+            else "",
             ages="".join(for_each_life("life_age", self._lives)),
             survivors=" + ".join(f"if(p.lives < {k} OR NOT given_alive_{k}, 0, {1 << k - 1})" for k in lives),
             absent="".join(f"{value} AS {name}, " for name, value in self._absent.items()),

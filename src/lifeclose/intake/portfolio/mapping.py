@@ -149,6 +149,8 @@ class ColumnMapping:
 
 def missing_facts(given: Collection[str]) -> list[str]:
     """What every row needs and none of the given columns states."""
+    if "entry_age" in given and "age" in given:
+        given = {*given, "duration"}
     facts = [alternatives(name) for name in _ALWAYS_NEEDED]
     return [" or ".join(names) for names in facts if not any(name in given for name in names)]
 

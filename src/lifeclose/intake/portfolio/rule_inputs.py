@@ -34,14 +34,16 @@ def facts(setup: Setup) -> dict[str, Any]:
         cases += [(state, with_spouse) for with_spouse in (False, True) for state in MemberState]
     return {
         "product_names": list(setup.products),
-        "products": [_product(product) for product in setup.products.values()],
+        "products": [
+            _product(product) | {"most_lives": setup.lives_of(product)} for product in setup.products.values()
+        ],
         "basis_names": list(setup.bases),
+        "interests": [basis.interest for basis in setup.bases.values()],
         "age_rules": [str(basis.age_rule) for basis in setup.bases.values()],
         "states": [str(state) for state in MemberState],
         "cases": len(cases),
         "tables": [
-            _tables(basis, state, with_spouse, sex)
-            | {"lacks_married": with_spouse and setup.config.bases[name].married is None}
+            _tables(basis, state, with_spouse, with_spouse and setup.config.bases[name].married is None, sex)
             for name, basis in setup.bases.items()
             for state, with_spouse in cases
             for sex in (0, 1)
@@ -55,8 +57,9 @@ def shared_facts(known: Mapping[str, Any], products: Collection[str | None]) -> 
     shared = {}
     for prefix, entries in (("p", in_use), ("tables", known["tables"])):
         for key, value in entries[0].items() if entries else ():
-            if not isinstance(value, str) and all(entry[key] == value for entry in entries):
-                shared[f"{prefix}.{key}"] = f"({value})"
+            is_ours = not isinstance(value, str) or key in ("timing", "decrease")
+            if is_ours and all(entry[key] == value for entry in entries):
+                shared[f"{prefix}.{key}"] = f"({value!r})"
     if len(set(known["age_rules"])) == 1:
         shared["age_rule"] = f"'{known['age_rules'][0]}'"
     return shared
@@ -70,13 +73,21 @@ def _product(product: Product) -> dict[str, Any]:
         **{f"needs_{column}": product.needs(column) for column in _BY_KIND},
         **{f"takes_{column}": product.takes(column) for column in _BY_KIND},
         "with_costs": product.costs is not None,
-        "with_costs_on_sum": product.costs is not None and product.costs.alpha + product.costs.gamma > 0,
+        "with_costs_on_sum": product.costs is not None
+        and (product.costs.alpha * (product.costs.alpha_of == "sum") + product.costs.gamma > 0),
         "with_lists": bool(product.benefits),
         "benefits_end": _list_end(product.benefits, 0),
         # A premium is paid at the start of a year of cover.
         "premiums_end": FOR_LIFE if product.premium_per_survivor else _list_end(product.premiums, 1),
         "with_spouse": product.spouse_ratio > 0,
-        "retirement_age": product.retirement_age,
+        **{
+            key: getattr(product, key)
+            for key in ("retirement_age", "guarantee", "waiting_period", "timing", "decrease")
+        },
+        "with_loan_rate": product.loan_rate is not None,
+        "with_accrual": product.accrual is not None,
+        "is_unit_credit": product.is_unit_credit,
+        "outlives": product.kind.outlives,
         # Bit s is set where the contract has ended in survivor set s. The full set never is.
         "stop": sum(1 << alive for alive in product.stop),
     }
@@ -89,18 +100,27 @@ def _list_end(amounts: Mapping[int, Array], years_on: int) -> int:
     return max((int(row) + years_on for by_year in amounts.values() for row in by_year.nonzero()[0]), default=0)
 
 
-def _tables(basis: Basis, state: MemberState | None, with_spouse: bool, sex: int) -> dict[str, Any]:
+def _tables(
+    basis: Basis, state: MemberState | None, with_spouse: bool, lacks_married: bool, sex: int
+) -> dict[str, Any]:
     """The ages, on the row's own life, between which its tables hold."""
     own = {MemberState.DISABLED: basis.disabled_mortality, MemberState.SPOUSE: basis.spouse_mortality}
+    own[MemberState.RETIRED] = basis.retired_mortality or basis.mortality
     first = own.get(state, basis.mortality) if state else basis.mortality
     tables, uses, needs_sex = [first], [_Use(first[sex])], False
+    retired = basis.retired_mortality if state in (MemberState.ACTIVE, MemberState.DEFERRED) else None
+    if retired:
+        tables.append(retired)
+        uses.append(_Use(retired[sex], delay=_NO_AGE))
     if state is MemberState.ACTIVE:
-        tables += [basis.disability, basis.withdrawal]
+        tables += [basis.disability, basis.withdrawal, *filter(None, [basis.salary_growth])]
         if _happens(basis.disability):
             tables.append(basis.disabled_mortality)
             delay = _NO_AGE if _starts_in_time(basis, sex) else 1
             uses.append(_Use(basis.disabled_mortality[sex], delay=delay))
-    if with_spouse and state is not MemberState.SPOUSE and _happens(basis.married):
+    if with_spouse and state is not MemberState.SPOUSE and not _happens(basis.married):
+        tables += [basis.spouse_mortality] * lacks_married  # Then each spouse is a known one.
+    elif with_spouse and state is not MemberState.SPOUSE:
         tables += [basis.married, basis.spouse_mortality]
         uses.append(_Use(basis.spouse_mortality[1 - sex], basis.spouse_age_gap[sex], delay=1))
         needs_sex = len(set(basis.spouse_age_gap)) > 1
@@ -109,11 +129,17 @@ def _tables(basis: Basis, state: MemberState | None, with_spouse: bool, sex: int
         return use.decrement.youngest_entry_age - use.older - use.delay
 
     latest = max(uses, key=youngest)
-    short = [u for u in uses if u.decrement.needs_closing and u.decrement.last_age < LOWEST_CLOSING_AGE]
+    short = [
+        u for u in uses[bool(retired) :] if u.decrement.needs_closing and u.decrement.last_age < LOWEST_CLOSING_AGE
+    ]
     shortest = min(short, key=lambda use: use.decrement.last_age - use.older, default=None)
     return {
+        "lacks_married": lacks_married,
         "needs_sex": needs_sex or any(table.differs for table in tables),
         "youngest": float(youngest(latest)),
+        "youngest_retired": float(retired[sex].youngest_entry_age if retired else 0),
+        "oldest_working": float(first[sex].last_age if retired and first[sex].needs_closing else _NO_AGE),
+        "youngest_spouse": float(max(table.youngest_entry_age for table in basis.spouse_mortality)),
         "starts": _named(latest, f"starts at age {latest.decrement.youngest_entry_age}"),
         # Without premiums the past plays no part, unless the rates go by the age at entry.
         "from_today": state not in (None, MemberState.ACTIVE) and not any(u.decrement.is_select for u in uses),

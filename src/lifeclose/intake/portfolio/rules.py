@@ -24,7 +24,7 @@ def fill(name: str, **fragments: str) -> str:
     return filled(f"staging/{name}", fragments)
 
 
-def for_each_life(name: str, lives: int, given: Collection[str] = ()) -> list[str]:
+def for_each_life(name: str, lives: int, given: Collection[str] = (), most_lives: int = 1) -> list[str]:
     """Such a file once a life, with `k` its number and `s` the suffix of its columns.
 
     `age` and `time` are the columns to name in a message on those facts.
@@ -37,6 +37,7 @@ def for_each_life(name: str, lives: int, given: Collection[str] = ()) -> list[st
         fill(
             name,
             k=str(life),
+            spouse_is_known="(entry_age_2 IS NOT NULL OR given_alive_2 IS FALSE)" if most_lives > 1 else "false",
             s=life_suffix(life),
             age=named(age := f"entry_age{life_suffix(life)}", alternatives(age)),
             time=named("issue_date", alternatives("issue_date")),
@@ -45,11 +46,11 @@ def for_each_life(name: str, lives: int, given: Collection[str] = ()) -> list[st
     ]
 
 
-def read_rules(name: str, given: Collection[str], lives: int = 1) -> list[Rule]:
+def read_rules(name: str, given: Collection[str], lives: int = 1, most_lives: int = 1) -> list[Rule]:
     """A file's rules, but for those that ask `has_<column>` of a column that is not given."""
     return [
         Rule(*found)
-        for text in for_each_life(name, lives, given)
+        for text in for_each_life(name, lives, given, most_lives)
         for found in _RULE.findall(text)
         if all(column in given for column in re.findall(r"\bhas_(\w+)", found[0]))
     ]
@@ -72,6 +73,13 @@ def checked(column: Column) -> str:
     return f"if({fits}, {value}, NULL)"
 
 
+def misplaced_shape(column: Column) -> Rule:
+    """Against a shape in a row whose product cannot have it."""
+    condition = f"NOT ({column.applies}) AND read_{column.name} NOT IN ({column.neutral})"
+    reason = "'would not be valued, since the product ' || given_product || ' (' || p.kind || ') cannot have it'"
+    return Rule(condition, column.name, reason)
+
+
 def cell_rule(column: Column) -> Rule:
     """Against a cell that is filled and has a meaning, but gave no value."""
     name = column.name
@@ -81,6 +89,8 @@ def cell_rule(column: Column) -> Rule:
         reason = f"'is none of {column.allowed}. {_USE_CODES}'"
     elif column.is_numeric:
         reason = f"number_fault(read_{name}, {column.lowest:e}, {column.highest:e}, $decimal)"
+        if column.type is Type.NUMBER and column.highest < 20:
+            reason += " || '. Write a rate as a fraction: 2.5% is 0.025'"
         if column.months_of:
             reason = f"if(read_{name} % 12 > 0, 'is not a whole number of years', {reason})"
     else:

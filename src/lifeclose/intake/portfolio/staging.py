@@ -10,7 +10,7 @@ import duckdb
 
 from lifeclose.database import Connection, quote_name, run
 from lifeclose.intake.portfolio.column_formats import Readings, Survey
-from lifeclose.intake.portfolio.columns import COLUMNS, life_suffix
+from lifeclose.intake.portfolio.columns import COLUMNS, OPTIONAL, life_suffix
 from lifeclose.intake.portfolio.derivation import Derivation
 from lifeclose.intake.portfolio.header_and_rows import Source
 from lifeclose.intake.portfolio.mapping import ColumnMapping, listed
@@ -122,8 +122,10 @@ def restage(
     `renamed` gives, for "product" and "basis", today's name of each that had another.
     """
     mapping, table = ColumnMapping(setup), f"{quote_name(previous)}.policies"
+    tomorrow = setup.valuation_date + dt.timedelta(1)
     stored = {column[0] for column in connection.execute(f"FROM {table} LIMIT 0").description}
     values = {name: name for name in _KEPT_AS_THEY_ARE.split()}
+    values |= {name: name for name in OPTIONAL if name in stored and name in mapping.columns}
     values |= {
         "basis": "if(basis_is_stated, basis, NULL)",
         "premium_term": "stated_premium_term",
@@ -135,6 +137,12 @@ def restage(
         values |= {name: name for name in names if name in stored}
         if f"stated_age{suffix}" in stored:
             values[f"entry_age{suffix}"] = f"not_negative(stated_age{suffix})"
+            if life == 2 and mapping.has_members:  # A spouse may be younger than the contract.
+                values["entry_age_2"] = "if(state IS NOT NULL AND stated_age_2 < 0, NULL, not_negative(stated_age_2))"
+                values["age_2"] = (
+                    "if(state IS NOT NULL AND stated_age_2 < 0, stated_age_2 + coalesce(duration_now, "
+                    f"months_between(issue_date, DATE '{tomorrow}') / 12), NULL)"
+                )
     readings = Readings({name: f"cell_{name}" for name in values}, {n: f"cell_{n} IS NOT NULL" for n in values})
     for name, new_names in (renamed or {}).items():
         readings.values[name] = f"coalesce($new_{name}[list_position($old_{name}, cell_{name})], cell_{name})"

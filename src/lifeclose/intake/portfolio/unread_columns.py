@@ -27,6 +27,7 @@ _HINTS = {
     "|(age|dob|birth[a-z]*|alter|geb[a-z]*)(life|vp)?2$",
     "status": "(lapse|surrender|storno|death|cancel)(flag|ind|date|datum)$",
 }
+_OF_MEMBERS = ("state", "salary", "service", "retirement_age")
 _BY_THEIR_WORDS = ("frequency", "status", "state")
 _THE_SAME_FACT = {"status": ("exit_cause", "exit_date")}
 
@@ -37,6 +38,7 @@ def lookalikes(mapping: ColumnMapping, source: Source, unused: Sequence[int], gi
         for name in COLUMNS
         if name not in mapping.mapped and not any(other in given for other in alternatives(name))
     ]
+    wanting = [name for name in wanting if name not in _OF_MEMBERS or mapping.has_members]
     spellings = {fold(word): name for name in wanting for word in (name, *COLUMNS[name].usual_names.split())}
     spellings = {
         word: name for word, name in spellings.items() if name not in mapping.of_a_later_edition or word == fold(name)
@@ -54,7 +56,7 @@ def lookalikes(mapping: ColumnMapping, source: Source, unused: Sequence[int], gi
             )
         elif name and name not in mapping.columns and (near or name in wanting):
             yield f'The column "{header}" is not read, since no product has that many lives.'
-        elif near or (name in wanting and (name != "state" or mapping.has_members)):
+        elif near or name in wanting:
             yield (
                 f'The column "{header}" is not read. If it holds {name}, set {name} = "{header}" under '
                 f'[portfolio.columns]; if not, {name} = "" ends this warning.'

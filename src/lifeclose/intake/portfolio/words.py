@@ -84,6 +84,23 @@ STATES = Words(
         "| retraité retraitée pensionné pensionnée",
         "spouse": "spouse widow widower | witwe witwer ehegatte ehegattin hinterbliebene hinterbliebener "
         "| veuve veuf conjoint conjointe",
+        "deferred": "deferred vested deferred_member | ausgeschieden unverfallbar beitragsfrei | différé radié",
+    }
+)
+YES_NO = Words(
+    {True: "yes y true t 1 | ja j wahr 1 | oui o vrai 1", False: "no n false f 0 | nein falsch 0 | non faux 0"}
+)
+DECREASES = Words(
+    {
+        "level": "level none no constant | konstant | constant",
+        "linear": "linear | linear | linéaire",
+        "mortgage": "mortgage annuity | annuitätisch hypothek | emprunt",
+    }
+)
+TIMINGS = Words(
+    {
+        "advance": "advance in_advance due | vorschüssig | à_échoir avance",
+        "arrears": "arrears in_arrears | nachschüssig | échu à_terme_échu terme_échu",
     }
 )
 STATUSES = Words(

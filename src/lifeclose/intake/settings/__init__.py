@@ -6,6 +6,7 @@ from pydantic import AfterValidator, Field
 
 from lifeclose.intake.settings.business import (
     BasisSettings,
+    FundSettings,
     ProductSettings,
     ShockSettings,
     default_shocks,
@@ -35,6 +36,7 @@ class Config(Section):
     tables: dict[str, TableSettings] = {}
     bases: Annotated[dict[str, BasisSettings], Field(min_length=1)]
     products: dict[str, ProductSettings] = {}
+    fund: FundSettings = Field(default_factory=FundSettings)
     grouping: GroupingSettings = Field(default_factory=GroupingSettings)
     checks: CheckSettings = Field(default_factory=CheckSettings)
     safety: SafetySettings = Field(default_factory=SafetySettings)

@@ -1,4 +1,4 @@
-"""The sections that describe the business: `[bases]`, `[products]` and `[sensitivities]`."""
+"""The sections that describe the business: `[bases]`, `[products]`, `[fund]` and `[sensitivities]`."""
 
 from typing import Annotated, Literal
 
@@ -15,9 +15,12 @@ from lifeclose.intake.settings.value_types import (
     Number,
     Section,
     Shaped,
+    Share,
+    SharesByYear,
     Whole,
+    Years,
 )
-from lifeclose.limits import MAX_AGE, MAX_LIVES
+from lifeclose.limits import MAX_AGE, MAX_LIVES, MAX_YEARS
 
 
 def _lives_within_limit(lives: int) -> int:
@@ -37,12 +40,23 @@ class BasisSettings(Section):
     married: Shaped = None
     spouse_age_gap: Shaped = 0
     rates: Literal["independent", "dependent"] = "independent"
+    retired_mortality: Shaped = None
+    salary_growth: Shaped = None
 
 
 class CostSettings(Section):
     alpha: Annotated[Number, Field(ge=0, lt=1)] = 0
     beta: Annotated[Number, Field(ge=0, lt=1)] = 0
     gamma: Annotated[Number, Field(ge=0, lt=1)] = 0
+    alpha_of: Literal["sum", "premiums"] = "sum"
+    zillmer: Annotated[Number, Field(ge=0, lt=1)] | None = None
+    of_annuity: Annotated[Number, Field(ge=0, lt=1)] = 0
+
+
+class SurrenderSettings(Section):
+    of: Literal["net", "zillmer", "gross"] = "net"
+    deduction: SharesByYear = [0]
+    after: Annotated[NonNegative, Field(le=MAX_YEARS)] = 0
 
 
 class LotterySettings(Section):
@@ -65,11 +79,36 @@ class ProductSettings(Section):
     spouse_ratio: NonNegative = 0
     benefits: FileName | None = None
     premiums: FileName | None = None
+    escalation: Interest = 0
+    premium_escalation: Interest = 0
+    decrease: Literal["level", "linear", "mortgage"] = "level"
+    loan_rate: Interest | None = None
+    refund: bool = False
+    waiting_period: Years = 0
+    guarantee: Years = 0
+    timing: Literal["advance", "arrears"] = "advance"
+    reversion: Share = 1
+    reversion_on: Literal["first", "either"] = "first"
+    amounts: Literal["today", "at_issue"] | None = None
+    balance: Literal["net", "zillmer", "gross"] = "net"
+    floor: Literal["none", "zero", "surrender_value"] = "none"
+    surrender: SurrenderSettings | None = None
+    method: Literal["entry_age", "unit_credit", "projected_unit_credit"] = "entry_age"
+    accrual: Annotated[Interest, Field(gt=0)] | None = None
+    max_service: Annotated[Number, Field(gt=0, le=MAX_YEARS)] | None = None
+    revaluation: Interest = 0
+    leavers: Literal["nothing", "deferred"] = "nothing"
+
+
+class FundSettings(Section):
+    plan_assets: NonNegative | None = None
 
 
 class ShockSettings(Section):
     interest: Interest = 0
     mortality: Factor = 1
+    salary_growth: Interest = 0
+    escalation: Interest = 0
 
 
 def default_shocks() -> dict[str, ShockSettings]:

@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from lifeclose.limits import MAX_YEARS
+
 _HIGHEST_INTEREST = 0.25
 _HIGHEST_FACTOR = 20
 
@@ -33,6 +35,10 @@ def _no_number_as_date(value: Any) -> Any:
     return value
 
 
+def _one_or_many(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
 def _path_as_text(value: Any) -> Any:
     return value.__fspath__() if hasattr(value, "__fspath__") else value
 
@@ -42,6 +48,8 @@ Whole = Annotated[int, BeforeValidator(_no_truth_value)]
 Day = Annotated[dt.date, BeforeValidator(_no_number_as_date)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Share = Annotated[Number, Field(ge=0, le=1)]
+SharesByYear = Annotated[list[Share], BeforeValidator(_one_or_many), Field(min_length=1, max_length=MAX_YEARS + 1)]
+Years = Annotated[Whole, Field(ge=0, le=MAX_YEARS)]
 Interest = Annotated[Number, AfterValidator(_fraction_not_percentage)]
 Factor = Annotated[NonNegative, AfterValidator(_factor_not_percentage)]
 FileName = Annotated[str, BeforeValidator(_path_as_text), Field(min_length=1)]

@@ -31,8 +31,7 @@ def bases(close: Close) -> Section | None:
     return Section(
         "bases",
         "Bases and conventions",
-        "The figures hold on these assumptions and no others. Profit sharing, yield curves and statutory rules are "
-        "not modelled.",
+        "The figures hold on these assumptions and no others. Options and statutory rules are not modelled.",
         Table(
             "Bases",
             [Column("basis", "Basis"), Column("assumption", "Assumption"), Column("value", "Value", "prose")],
@@ -99,10 +98,17 @@ def _terms(product: ProductTotals) -> Iterator[str]:
         yield f"gross premium {RATE(product.loading)} above net"
     if costs := product.costs:
         yield f"costs α {RATE(costs['alpha'])}, β {RATE(costs['beta'])}, γ {RATE(costs['gamma'])}"
+        yield from (
+            [f"Zillmer rate {RATE(costs['zillmer'])}"] if costs.get("zillmer", costs["alpha"]) != costs["alpha"] else []
+        )
+        yield from [f"{RATE(costs['of_annuity'])} of each annuity payment"] if costs.get("of_annuity") else []
     if product.retirement_age is not None:
         yield f"retirement at {COUNT(product.retirement_age)}"
         yield f"disability pension {RATE(product.disability_ratio)}"
         yield f"spouse's pension {RATE(product.spouse_ratio)}"
+    for key, value in (product.terms or {}).items():
+        words = ", ".join(f"{name} {part}" for name, part in value.items()) if isinstance(value, dict) else value
+        yield key.replace("_", " ") + ("" if value is True else f" {words}".replace("_", " "))
     if product.lottery:
         yield f"a yearly draw of {RATE(product.lottery.probability)}"
 

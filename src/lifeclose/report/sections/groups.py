@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from lifeclose.report.blocks import Column, Figure, Row, Section, Table, facts, rows_of
+from lifeclose.report.blocks import Column, Figure, Row, Section, Table, facts, messages, rows_of
 from lifeclose.report.formats import COUNT, DECIMAL, DEVIATION, INDEX, RATE, SHARE, counted
 from lifeclose.report.reported_run import Close
 from lifeclose.report.sections.group_charts import METHODS, cohort_chart, tolerance_chart
@@ -32,6 +32,7 @@ def groups(close: Close) -> Section | None:
         _not_grouped(close, grouped),
         _by_method(close, grouped, by_method),
         _furthest_off(close, compared, by_method),
+        messages("Why the booked reserves differ", [cause.explanation for cause in grouped.booked_causes or ()]),
         _booked_differences(close),
         _all_groups(close, each),
     )
@@ -68,7 +69,8 @@ def _total(close: Close, grouped: Grouped, total: Row, tolerances: Tolerances) -
     note = (
         f"A group may differ by {RATE(tolerances.cohort_tolerance)} of its reserve and the total by "
         f"{RATE(tolerances.total_tolerance)}, or if that is more, by {RATE(tolerances.materiality)} of the "
-        "sums insured plus ten times the annuities."
+        "sums insured plus ten times the annuities. "
+        "Where a method is exact, only rounding is allowed against the individual reserves."
     )
     return facts("Reconciliation in total", pairs, value=close.amount, note=note, half=True)
 
@@ -139,7 +141,8 @@ def _booked_differences(close: Close) -> Table:
     columns = [
         Column("policy_id", "Policy"),
         Column("line", "Line", INDEX),
-        *close.amounts("booked_reserve", "reserve"),
+        *close.amounts("booked_reserve"),
+        Column("balance_reserve", "Reserve", close.amount),
         Column("difference", "Booked less ours", close.amount.change),
     ]
     note = "The policies whose booked reserve lies furthest from ours, twenty at most."
@@ -159,5 +162,8 @@ def _all_groups(close: Close, each: Sequence[Row]) -> Table:
         Column("diagnosis", "Diagnosis", "prose"),
     ]
     rows = [{**group, "status": _status(group)} for group in sorted(each, key=lambda group: group["group_no"])]
-    note = "A cohort is a policy year for Jecklin, an age for attained age, and a remaining term for Lidstone."
+    note = (
+        "A cohort is a policy year for Jecklin and for projection, an age for attained age, and a remaining term "
+        "for Lidstone."
+    )
     return Table("Groups", columns, rows, note, length=close.length("groups"), source=close.file("groups"), page_rows=0)

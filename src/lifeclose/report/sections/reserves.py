@@ -17,6 +17,7 @@ _COSTS = ("gross_premium", "zillmer_reserve", "gross_reserve")
 _POLICY_AMOUNTS = (
     *("net_premium", "premium_due", "reserve", "variance_year", "variance_runoff"),
     *("savings_premium", "risk_premium", "stay_premium", "exit_premium", *_COSTS),
+    *("balance_reserve", "surrender_value", "floor_addition", "best_estimate", "ceded_sum_at_risk"),
 )
 
 

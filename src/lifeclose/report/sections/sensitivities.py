@@ -62,8 +62,13 @@ def sensitivities(close: Close) -> Section | None:
 
 def _in_words(shock: ShockTerms) -> str:
     parts = []
-    if points := 100 * shock.interest:
-        parts.append(f"interest {_POINTS(points)} {'point' if abs(points) == 1 else 'points'}")
+    for name, rate in {
+        "interest": shock.interest,
+        "salaries": shock.salary_growth,
+        "increases": shock.escalation,
+    }.items():
+        if points := 100 * (rate or 0):
+            parts.append(f"{name} {_POINTS(points)} {'point' if abs(points) == 1 else 'points'}")
     if shock.mortality != 1:
         parts.append(f"death rates × {_FACTOR(shock.mortality)}")
     return ", ".join(parts) or "none"

@@ -14,7 +14,8 @@ from lifeclose.actuarial.arrays import Integers
 from lifeclose.actuarial.recursion import instalment_moment
 from lifeclose.intake.setup import Setup
 from lifeclose.limits import MAX_AGE
-from lifeclose.valuation.groups.rate_sets import Curve, why_not_grouped
+from lifeclose.valuation.groups.rate_sets import Curve
+from lifeclose.valuation.groups.survivor_formulas import PROJECTED_KINDS
 
 Entry = Mapping[str, Any]
 
@@ -33,10 +34,12 @@ _SCHEMAS = {
         int16="product_no basis_no generational steps retirement_age on_death at_maturity",
         int32="curve",
         bool="female retrospective lidstone",
-        string="group_state reason",
+        string="group_state",
         double="annuity_ratio",
     ),
-    "curves": _schema(int16="longest", int32="curve", string="basis sex product state", double="makeham_c"),
+    "curves": _schema(
+        int16="longest", int32="curve", string="basis sex product state", double="makeham_c", bool="keeps_its_digits"
+    ),
     "entry_lines": _schema(int16="line_year entry_step entry_age", int32="curve line", double="ageing"),
     "line_rates": _schema(int32="line age", double="exit_rate discount"),
     "line_instalments": _schema(int8="frequency", int32="line", double="a b"),
@@ -64,8 +67,7 @@ class Lines:
         for (basis_no, state, female, product_no), members in sorted(kinds.items()):
             product = products[product_no]
             kind = {"product_no": product_no, "basis_no": basis_no, "female": female, "group_state": state}
-            if reason := why_not_grouped(product):
-                self._add("kinds", **kind, reason=reason)
+            if product.kind.name not in PROJECTED_KINDS:
                 continue
             curve = Curve.of(product, bases[basis_no], state, female)
             by_curve.setdefault(curve, []).extend(members)
@@ -101,6 +103,8 @@ class Lines:
             state=curve.state or None,
             longest=max(entry["longest"] for entry in entries),
             makeham_c=curve.makeham_c,
+            # At a rate far below 0, a commutation column is a small difference of huge sums.
+            keeps_its_digits=curve.interest > -0.03,
         )
         steps = _steps(curve)
         step, year = _entry_grid(curve, entries)

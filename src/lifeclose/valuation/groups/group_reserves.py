@@ -9,10 +9,12 @@ import pyarrow as pa
 from lifeclose.actuarial.anniversaries import WHOLE_WITHIN
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.mean_ages import GAUSS_AGES, age_of_mean_rate, gauss_rule, makeham_age
-from lifeclose.database import Connection, records, registered, run, single_threaded
+from lifeclose.database import Connection, quote_text, records, registered, run, single_threaded
 from lifeclose.intake.setup import Setup
 from lifeclose.valuation.groups.commutation_inputs import PENSION_STEPS, Lines
+from lifeclose.valuation.groups.projection import is_shaped, project
 from lifeclose.valuation.groups.rate_sets import Curve
+from lifeclose.valuation.groups.survivor_formulas import PROJECTED_KINDS
 
 Sums = Mapping[str, Any]
 
@@ -21,12 +23,26 @@ def group_reserves(connection: Connection, setup: Setup) -> None:
     """Create `group_members` and `group_reserves`, from `policies` and the net premiums alone."""
     grouping = setup.config.grouping
     retirement = {"retirement_ages": str([product.retirement_age for product in setup.products.values()])}
+    products, shaped = list(setup.products.values()), is_shaped(connection, setup)
+    unknown = [
+        f"WHEN {number} THEN {quote_text(f'{product.kind} contract')}"
+        for number, product in enumerate(products)
+        if product.kind.name not in PROJECTED_KINDS
+    ]
     generational = int(any(basis.is_generational for basis in setup.bases.values()))
-    entries = run(connection, "groups/entries", retirement, generational=generational, pension_steps=PENSION_STEPS)
+    entries = run(
+        connection,
+        "groups/entries",
+        retirement | {"is_shaped": shaped},
+        generational=generational,
+        pension_steps=PENSION_STEPS,
+    )
     lines = Lines(setup, records(entries))
     numbers = {
         "min_survival": f"{grouping.min_survival!r}::DOUBLE",
         "whole_within": f"{WHOLE_WITHIN!r}::DOUBLE",
+        "bases": str(len(setup.bases)),
+        "ungrouped": f"CASE product_no {' '.join(unknown)} END" if unknown else "NULL::VARCHAR",
         "sides": "unnest([0, 1])" if lines.exact_ages else "0",
     }
     with registered(connection, **lines.tables):
@@ -34,11 +50,12 @@ def group_reserves(connection: Connection, setup: Setup) -> None:
             run(connection, "groups/columns")
             run(connection, "groups/pension_columns")
         run(connection, "groups/cards", numbers)
+        project(connection, setup)
         with single_threaded(connection):
             sums = run(connection, "groups/anniversaries").fetchnumpy()
             with registered(connection, **_mean_ages(sums, lines.curves, grouping.mean_age)):
                 for step in ("jecklin", "attained_age", "lidstone", "reserves", "clear"):
-                    run(connection, f"groups/{step}")
+                    run(connection, f"groups/{step}", products=list(setup.products), bases=list(setup.bases))
 
 
 def _mean_ages(sums: Sums, curves: list[Curve], rule: str) -> dict[str, pa.Table]:

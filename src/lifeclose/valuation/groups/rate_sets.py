@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from lifeclose.actuarial.arrays import Array, Integers
-from lifeclose.actuarial.basis import Basis, BySex
+from lifeclose.actuarial.basis import Basis, BySex, Life
 from lifeclose.actuarial.contracts.lottery import valuation_rate
-from lifeclose.actuarial.contracts.pension import active_exits, spouse_rates
+from lifeclose.actuarial.contracts.pension import active_exits, assumed_spouse
 from lifeclose.actuarial.mean_ages import makeham_constant
 from lifeclose.actuarial.product import MemberState, Product
 
@@ -60,7 +60,7 @@ class Curve:
 
     def rates(self, entry_age: Array, issue_year: Integers, years: int) -> dict[str, Array]:
         """By policy year and life: `exit_rate`, and for a pension the rates of every state that can follow."""
-        basis, life = self.basis, (np.full(len(entry_age), bool(self.female)), entry_age, issue_year, years)
+        basis, life = self.basis, (Life(np.full(len(entry_age), bool(self.female)), entry_age, issue_year), years)
         death = self.own_table.rates(*life)
         if not self.state:
             draw = self.product.lottery.probability if self.product and self.product.lottery else 0
@@ -72,7 +72,7 @@ class Curve:
             "disability": exits[1],
             "retired_death": death,
             "disabled_death": basis.disabled_mortality.rates(*life),
-            "spouse_death": spouse_rates(basis, *life),
+            "spouse_death": basis.spouse_mortality.rates(assumed_spouse(basis, life[0]), years),
             "married": basis.married.rates(*life),
         }
 
@@ -88,10 +88,3 @@ class Curve:
             "retrospective": kind not in ("annuity", "pension") and not (quadrature and self.is_select),
             "lidstone": kind == "endowment" and not product.lottery,
         }
-
-
-def why_not_grouped(product: Product) -> str | None:
-    if product.lives > 1:
-        return "several lives"
-    known = ("endowment", "term", "pure_endowment", "whole_life", "annuity", "pension")
-    return None if product.kind.name in known else f"{product.kind} contract"

@@ -6,16 +6,30 @@ from typing import Any
 import pyarrow as pa
 
 from lifeclose.database import Connection, records, registered, run
-from lifeclose.intake.settings import Config
+from lifeclose.intake.setup import Setup
 from lifeclose.summary.grouped import Grouped, NotGrouped
+from lifeclose.valuation.booked_causes import booked_causes
+from lifeclose.valuation.shape_columns import pension_or_salary
+
+_MOST_CAUSES = 4
+_LOOK = (
+    "Look at these policies' individual values with lifeclose explain: their ages, table, interest and durations, "
+    "and whether any is missing."
+)
 
 
-def reconcile(connection: Connection, config: Config) -> Grouped:
+def reconcile(connection: Connection, setup: Setup) -> Grouped:
     """Create `groups`, `group_total`, `ungrouped` and `booked_differences`."""
-    checks, rule = config.checks, config.grouping.mean_age
+    checks, rule = setup.config.checks, setup.config.grouping.mean_age
+    figures = connection.table("results").columns
+    others = [
+        name if name in figures else f"NULL::DOUBLE AS {name}"
+        for name in ("zillmer_reserve", "gross_reserve", "floor_addition")
+    ]
     run(
         connection,
         "groups/compare",
+        {"others": ", ".join(others), "annuity": pension_or_salary(connection.table("policies").columns)},
         quadrature=rule == "quadrature",
         cohort_tolerance=checks.cohort_tolerance,
         total_tolerance=checks.total_tolerance,
@@ -23,6 +37,10 @@ def reconcile(connection: Connection, config: Config) -> Grouped:
     )
     failing = records(connection.execute("SELECT * FROM groups WHERE NOT within_tolerance"))
     total = records(connection.execute("SELECT * FROM group_total"))[0]
+    causes = booked_causes(connection, setup) if _agree("booked_ok", total, failing) is False else []
+    why = " ".join(cause.explanation for cause in causes[:_MOST_CAUSES])
+    for group in (*failing, total):
+        group["why"] = why
     diagnoses = {
         "group_no": pa.array([group["group_no"] for group in failing], pa.int64()),
         "diagnosis": pa.array([_diagnosis(group, rule) for group in failing], pa.string()),
@@ -42,6 +60,7 @@ def reconcile(connection: Connection, config: Config) -> Grouped:
         not_grouped=[NotGrouped(**rows) for rows in records(connection.execute("FROM ungrouped"))],
         individual_agree=_agree("individual_ok", total, failing),
         booked_agree=_agree("booked_ok", total, failing),
+        booked_causes=causes or None,
         failures=failures,
     )
 
@@ -52,14 +71,21 @@ def _agree(verdict: str, total: Mapping[str, Any], failing: list[dict[str, Any]]
 
 def _diagnosis(group: Mapping[str, Any], rule: str) -> str | None:
     sentences = []
-    if group["individual_ok"] is False:
+    if group.get("other_fault"):
+        sentences += [
+            f"The group's {group['other_fault']} is not that of its policies, although its net reserve is.",
+            _LOOK,
+        ]
+    elif group["individual_ok"] is False:
         size = _size(group["difference"], group["individual_reserve"], group["allowed"])
         sentences += [f"The group reserve is {size} the individual total.", _cause(group, rule)]
     if group["booked_ok"] is False:
         booked = group.get("booked_reserve", group.get("booked"))
         size = _size(-group["booked_difference"], booked + group["booked_difference"], group["booked_allowed"])
         sentences.append(f"The booked total is {size} ours.")
-        if group["individual_ok"] is not False:
+        if group["why"]:
+            sentences.append(group["why"])
+        elif group["individual_ok"] is not False:
             sentences.append(
                 "Our two calculations agree, so compare the administration system's basis and conventions, "
                 "starting with the policies that differ most."
@@ -76,12 +102,9 @@ def _cause(group: Mapping[str, Any], rule: str) -> str:
     if group.get("method") == "lidstone":
         return "Lidstone's method uses one mean age. It is a second opinion, and stops no close."
     own_error = group["method_error"] or 0.0
-    if abs(group["difference"] - own_error) <= group["allowed"]:
+    if abs(group["difference"]) > group["allowed"] >= abs(group["difference"] - own_error):
         return (
             f'This is the one-age method\'s own error: mean_age = "{rule}" is {own_error:+,.2f} off the same formula '
             'taken at every entry age, which agrees with the individual total. Set mean_age = "quadrature".'
         )
-    return (
-        "The grouping method does not account for this. Look at these policies' individual values with "
-        "lifeclose explain: their ages, table, interest and durations, and whether any is missing."
-    )
+    return f"The grouping method does not account for this. {_LOOK}"

@@ -1,0 +1,201 @@
+"""The group side for all that commutation columns cannot hold: each year's expected payments, summed in SQL.
+
+It takes the staged rows and the tables' rates, and solves for its own premiums.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from lifeclose.actuarial.arrays import Array
+from lifeclose.actuarial.basis import Basis, Life
+from lifeclose.actuarial.contracts.lottery import valuation_rate
+from lifeclose.actuarial.contracts.pension import assumed_spouse
+from lifeclose.actuarial.product import Product
+from lifeclose.actuarial.shapes import NEUTRAL, OF_EACH_LIFE, Spouse
+from lifeclose.database import Connection, registered, run
+from lifeclose.intake.setup import Setup
+from lifeclose.valuation.groups.survivor_formulas import formulas
+from lifeclose.valuation.shape_columns import life_columns, lives_in, pension_or_salary, shape_columns
+
+# Where every policy has its own age, this many lines of the file at a time bound the memory.
+_LINES_AT_ONCE, _LINES_AT_EXACT_AGES = 1_000_000, 100_000
+_NO_TERM_OF_THE_CONTRACT = ("bonus", "gross_premium", "surrender_value", "stated_in", "accrues")
+
+
+def is_shaped(connection: Connection, setup: Setup) -> str:
+    """SQL over `policies`: whether a row is beyond the commutation columns."""
+    products, bases = list(setup.products.values()), list(setup.bases.values())
+    shapes = shape_columns(connection.table("policies").columns, products, bases)
+    neutral = {name: NEUTRAL[name.rstrip("_123456")] for name in shapes if not name.startswith("born")}
+    skipped = ("gross_premium", "surrender_value", "stated_in", "retirement_age")
+    tests = [f"{shapes[name]} <> {value}" for name, value in neutral.items() if name not in skipped]
+    tests += ["retirement_age IS NOT NULL"] * ("retirement_age" in shapes)
+    unlike = [
+        n
+        for n, p in enumerate(products)
+        if p.lives > 1 or p.kind.name in ("fixed_term", "general") or p.leavers != "nothing"
+    ]
+    tests += [f"product_no = {number}" for number in unlike]
+    for number, basis in enumerate(bases):
+        if basis.is_by_birth or basis.retired_mortality:
+            tests.append(f"basis_no = {number}" + " AND state IS NOT NULL" * (not basis.is_by_birth))
+    tests += ["state = 'deferred'"] * any(product.has_members for product in products)
+    return f"({' OR '.join(tests)}) IS TRUE" if tests else "false"
+
+
+def project(connection: Connection, setup: Setup) -> None:
+    """Create `projected_groups`, from the rows of method `projection` and those with costs."""
+    products, bases = list(setup.products.values()), list(setup.bases.values())
+    with_costs = [number for number, product in enumerate(products) if product.costs]
+    parts = run(connection, "groups/projection/parts", with_costs=with_costs).fetchall()
+    for product_no, basis_no, first, last, exact_ages in parts:
+        product, basis = products[product_no], bases[basis_no]
+        step = _LINES_AT_EXACT_AGES if exact_ages or product.lives > 1 else _LINES_AT_ONCE
+        for start in range(first, last + 1, step):
+            rows = (
+                f"product_no = {product_no} AND basis_no = {basis_no} AND line BETWEEN {start} AND {start + step - 1}"
+            )
+            fragments = _inputs(connection, setup, product, basis) | {"rows": rows}
+            run(connection, "groups/projection/policies", fragments)
+            (_members if product.has_members else _lives)(connection, product, basis, fragments)
+            run(connection, "groups/projection/reserves", fragments | _costs(product))
+    if parts:
+        run(connection, "groups/projection/clear")
+
+
+def _number(value: float) -> str:
+    return f"'{float(value)!r}'::DOUBLE"
+
+
+def _inputs(connection: Connection, setup: Setup, product: Product, basis: Basis) -> dict[str, str]:
+    columns = connection.table("policies").columns
+    lives = range(1, (2 if product.has_members else product.lives) + 1)
+    neutral = {name: _number(value) for name, value in NEUTRAL.items() if name not in OF_EACH_LIFE}
+    neutral |= {f"{name}_{life}": "0::DOUBLE" for name in OF_EACH_LIFE for life in lives}
+    neutral |= {"retirement_age": _number(product.retirement_age), "female_2": "false", "entry_age_2": "0::DOUBLE"}
+    own = shape_columns(columns, [product], [basis]) | life_columns(lives_in(columns), columns)
+    inputs = {name: sql for name, sql in (neutral | own).items() if name != "stated_in"}
+    keys = [name for name in inputs if name not in (*_NO_TERM_OF_THE_CONTRACT, "alive", "dead")]
+    interest = valuation_rate(basis.interest, product.lottery) if product.lottery else basis.interest
+    return {
+        "inputs": ", ".join(f"{sql} AS {name}" for name, sql in inputs.items()),
+        "terms": ", ".join(keys),
+        "annuity": "sum_insured" if product.kind.name == "general" else pension_or_salary(columns),
+        "issue_year": "issue_year" if basis.is_generational else "0",
+        "are_todays": str(product.amounts != "at_issue"),
+        "v": _number(1 / (1 + interest)),
+        "everyone": "true" if product.costs else "false",
+    }
+
+
+def _costs(product: Product) -> dict[str, str]:
+    costs = product.costs
+    rates = {name: getattr(costs, name, 0) for name in ("alpha", "beta", "gamma", "zillmer", "of_annuity")}
+    return {name: _number(rate) for name, rate in (rates | {"loading": product.loading or 0}).items()} | {
+        "has_costs": str(costs is not None),
+        "premium_has_costs": str(costs is not None and product.loading is None),
+        "alpha_of_premiums": str(costs is not None and costs.alpha_of == "premiums"),
+        "is_unit_credit": str(product.is_unit_credit),
+        "balance": product.balance,
+    }
+
+
+def _life(found: Mapping[str, Any], suffix: str = "") -> Life:
+    born = np.asarray(found[f"born{suffix}"], np.int64)
+    columns = (np.asarray(found[name]) for name in (f"female{suffix}", f"age{suffix}", "issue_year"))
+    return Life(*columns, born=born if born.any() else None)  # type: ignore[misc]
+
+
+def _by_year(keys: Any, rates: Mapping[str, Array], last_year: Any) -> pa.Table:
+    """One row for each key and year, up to its last."""
+    own, t = np.nonzero(np.arange(len(next(iter(rates.values())))) <= np.asarray(last_year)[:, None])
+    return pa.table({"life": np.asarray(keys)[own], "t": t.astype(np.int16)} | {n: r[t, own] for n, r in rates.items()})
+
+
+def _lives(connection: Connection, product: Product, basis: Basis, fragments: dict[str, str]) -> None:
+    lives = range(1, product.lives + 1)
+
+    def each(sql: str, between: str = ", ") -> str:
+        return between.join(sql.format(k=life, bit=1 << life - 1) for life in lives)
+
+    own = fragments | formulas(product)
+    own |= {
+        "life_keys": each(
+            "hash(female_{k}, entry_age_{k} + age_rating_{k}, extra_mortality_{k}, born_{k}, issue_year) AS life_{k}"
+        ),
+        "each_life": each(
+            "SELECT life_{k} AS life, female_{k} AS female, entry_age_{k} + age_rating_{k} AS age, "
+            "extra_mortality_{k} AS extra, born_{k} AS born, issue_year, last_year FROM contracts",
+            " UNION ALL ",
+        ),
+        "youngest": f"least({each('entry_age_{k} + age_rating_{k}')})",
+        "final_age": str(basis.mortality.final_age),
+        "running_sets": str(product.running_sets),
+        "all_alive": str(2**product.lives - 1),
+        "at_the_start": each("JOIN life_years AS s{k} ON (s{k}.life, s{k}.t) = (life_{k}, start)", "\n"),
+        "logs": each("s{k}.log_alive AS log_{k}"),
+        "chance_of_the_set": each("if(survivors & {bit} > 0, still_alive(log_{k}), 1 - still_alive(log_{k}))", " * "),
+        "in_the_year": each("JOIN life_years AS y{k} ON (y{k}.life, y{k}.t) = (life_{k}, years.t)", "\n"),
+        "chances": each(
+            "if(survivors & {bit} > 0, exp(y{k}.log_alive - log_{k}), 0) AS a_{k}, if(years.t < term, "
+            "y{k}.q, 0) AS q_{k}"
+        ),
+        "moments": ", ".join(_moments(product.lives)),
+        "level_has_decrease": str(product.amounts == "today"),
+    }
+    found = run(connection, "groups/projection/contracts", own).fetchnumpy()
+    if len(found["life"]):
+        rates = basis.mortality.rates(_life(found), int(found["last_year"].max()) + 1)
+    else:
+        rates = np.zeros((1, 0))
+    with registered(connection, life_rates=_by_year(found["life"], {"rate": rates}, found["last_year"])):
+        run(connection, "groups/projection/lives", own)
+
+
+def _moments(lives: int) -> Iterator[str]:
+    for power in range(lives + 1):
+        yield f"instalments(frequency, 0, {power}) AS premium_moments_{power}"
+        yield f"instalments(annuity_frequency, arrears, {power}) AS annuity_moments_{power}"
+
+
+def _members(connection: Connection, product: Product, basis: Basis, fragments: dict[str, str]) -> None:
+    final_age = max(table.final_age for role, table in basis.tables.items() if role.endswith("mortality"))
+    numbers = ("disability_ratio", "spouse_ratio", "revaluation", "accrual")
+    own = fragments | {name: _number(getattr(product, name) or 0) for name in numbers}
+    own |= {
+        "max_service": _number(product.max_service or np.inf),
+        "vests": str(int(product.leavers == "deferred")),
+        "method": f"'{product.method}'",
+        "are_dependent": str(basis.dependent_rates),
+        "final_age": str(final_age + 2 - int(min(0, *basis.spouse_age_gap))),
+        "known": str(Spouse.KNOWN.value),
+        "assumed": str(Spouse.ASSUMED.value),
+    }
+    found = run(connection, "groups/projection/member_tracks", own).fetchnumpy()
+    member, years = _life(found), int(found["last_year"].max(initial=0)) + 1
+    roles = (
+        "mortality",
+        "retired_mortality",
+        "disabled_mortality",
+        "spouse_mortality",
+        "disability",
+        "withdrawal",
+        "married",
+        "salary_growth",
+    )
+    rates = dict.fromkeys((*roles, "partner"), np.zeros((years, len(found["life"]))))
+    if len(found["life"]):
+        tables = {"retired_mortality": basis.mortality} | basis.tables
+        rates |= {role: table.rates(member, years) for role, table in tables.items()}
+        known, assumed = np.asarray(found["spouse"]) == Spouse.KNOWN, assumed_spouse(basis, member)
+        pairs = zip(_life(found, "_2"), assumed, strict=True)
+        chosen: list[Any] = [
+            other if other is None or stated is None else np.where(known, stated, other) for stated, other in pairs
+        ]
+        partner = Life(*chosen)
+        rates["partner"] = basis.spouse_mortality.rates(partner, years)
+    with registered(connection, life_rates=_by_year(found["life"], rates, found["last_year"])):
+        run(connection, "groups/projection/members", own)
