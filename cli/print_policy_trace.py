@@ -23,6 +23,9 @@ def show_explanation(explanation: Mapping[str, Any]) -> None:
     for state in explanation["states"]:
         _show_state(state)
     _show_interpolation(explanation["interpolation"])
+    _show_balance(explanation["product"].get("terms", {}), explanation["figures"])
+    if "best_estimate" in explanation:
+        _show_projection(explanation["best_estimate"])
     figures = {name: f"{figure:,.2f}" for name, figure in explanation["figures"].items() if figure is not None}
     where = {"risk_year": explanation["risk_year"], "group": explanation.get("group")}
     _show_facts("Figures for the row (one policy times count)", figures | where)
@@ -93,3 +96,31 @@ def _show_interpolation(step: Mapping[str, Any]) -> None:
         for name, share, amount in terms
     ]
     show_table((), [*rows, ("  reserve of one policy", "", "", f"{step['reserve']:z,.4f}")])
+
+
+def _show_balance(terms: Mapping[str, Any], figures: Mapping[str, Any]) -> None:
+    if terms.keys() & {"balance", "floor"}:
+        booked, floor = figures["balance_reserve"], figures["floor_addition"]
+        show("\nWhat is booked for the row")
+        rows = [
+            ("net reserve", figures["reserve"]),
+            (f"to the {terms.get('balance', 'net')} reserve", booked - floor - figures["reserve"]),
+            (f"floor: {terms.get('floor', 'none')}", floor),
+            ("balance_reserve", booked),
+        ]
+        show_table((), [(f"  {name}", f"{amount:z,.2f}") for name, amount in rows])
+
+
+def _show_projection(projection: Mapping[str, Any]) -> None:
+    _show_facts("Best estimate of the row", {"curve": projection["curve"], **projection["assumptions"]})
+    show("  By year from the valuation date, with in_force and discount at its start. --json has each month.")
+    months = projection["months"]
+    kinds = [
+        name for name in months[0] if name not in ("month", "in_force", "discount") and any(m[name] for m in months)
+    ]
+    rows = [
+        [str(start // 12), *(f"{months[start][name]:.8f}" for name in ("in_force", "discount"))]
+        + [f"{sum(month[kind] for month in months[start : start + 12]):z,.2f}" for kind in kinds]
+        for start in range(0, len(months), 12)
+    ]
+    show_table(["year", "in_force", "discount", *kinds], rows, text_columns=0)

@@ -106,6 +106,9 @@ def _headlines(summary: "Summary") -> Iterable[tuple[str, str]]:
         yield "Group reserves", f"{verdict[grouped.individual_agree]} ({deviation}{coverage})"
         if grouped.booked_agree is not None:
             yield "Booked reserves", f"{verdict[grouped.booked_agree]} (booked {grouped.booked:,.2f})"
+    if estimate := summary.best_estimate:
+        cover = f"SHORTFALL of {estimate.shortfall:,.2f}" if estimate.shortfall >= 0.005 else "the reserve covers it"
+        yield "Best estimate", f"{estimate.liability:,.2f} ({cover})"
     if (safety := summary.safety) and math.isfinite(safety.reserve):
         yield "Safety reserve", f"{safety.reserve:,.0f} ({safety.method}, level {safety.level:g})"
     if checks := summary.checks:

@@ -116,6 +116,16 @@ def result_checks(settings: CheckSettings) -> list[Check]:
             traced=True,
         ),
         Check(
+            "The reserve covers the best estimate",
+            "warning",
+            "adequacy",
+            at_most("shortfall", 0),
+            expected="best estimate at most the balance-sheet reserve",
+            advice="The report shows the way from the one to the other. Judge whether to hold an additional reserve.",
+            unit="totals",
+            needs="adequacy",
+        ),
+        Check(
             "No reserve is negative",
             "warning",
             "negative_reserves",

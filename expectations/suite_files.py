@@ -17,7 +17,7 @@ from lifeclose.intake.reader.text_file import TextFile
 from lifeclose.intake.setup import Setup
 
 PORTFOLIO_TABLES = ("policies", "left_out", "rejected", "raw")
-RESULT_TABLES = ("results", "groups", "runoff", "movement", "experience")
+RESULT_TABLES = ("results", "groups", "runoff", "cashflows", "movement", "experience")
 
 _BUILT_IN_SUITES = ("portfolio", "drift", "results")
 _SEVERITIES: dict[str, Severity] = {
@@ -42,6 +42,7 @@ _COLUMN_ARGUMENTS = ("column", "column_A", "column_B", "column_list")
 _RESULT_COLUMNS = {
     *("premium_due", "reserve", "variance_year", "variance_runoff", "gross_premium", "zillmer_reserve"),
     *("gross_reserve", "savings_premium", "risk_premium", "stay_premium", "exit_premium"),
+    *("balance_reserve", "floor_addition", "best_estimate", "ceded_sum_at_risk"),
 }
 
 _ONE_CONDITION = re.compile(

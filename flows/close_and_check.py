@@ -29,6 +29,8 @@ def run_close(request: Request, history: History) -> dict[str, Any]:
             steps.group_reserves(run)
             steps.sum_variances(run)
             steps.assess_safety(run)
+            if run.config.best_estimate:
+                steps.estimate_best(run)
             steps.analyse_movement(run)
             steps.reconcile(run)
             steps.weigh_findings(run)

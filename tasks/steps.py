@@ -94,6 +94,11 @@ def assess_safety(run: Run) -> None:
     run.valuation.assess_safety()
 
 
+@step("best estimate")
+def estimate_best(run: Run) -> None:
+    run.valuation.estimate_best()
+
+
 @step("movement")
 def analyse_movement(run: Run) -> None:
     run.valuation.analyse_movement()

@@ -1,6 +1,7 @@
 """Reserves between anniversaries."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -33,6 +34,10 @@ def unearned(elapsed: Array, frequency: Integers | int) -> Array:
     return np.ceil(elapsed * frequency - WHOLE_WITHIN) / frequency - elapsed
 
 
+def interpolated(now: Any, later: Any, elapsed: Any) -> Any:
+    return now + elapsed * (later - now)
+
+
 class Interpolation:
     """Each policy's place between two anniversaries of its position."""
 
@@ -55,9 +60,7 @@ class Interpolation:
 
         In arrears the benefit's share is negative: it has accrued since the last instalment.
         """
-        reserve = np.diff(table[RESERVES], axis=0).take(self.index)
-        reserve *= self.elapsed
-        reserve += table[RESERVES].take(self.index)
+        reserve = interpolated(table[RESERVES].take(self.index), table[RESERVES][1:].take(self.index), self.elapsed)
         reserve += self.premium_share * table[PREMIUMS].take(self.index)
         reserve -= self.benefit_share * table[BENEFITS].take(self.index)
         return reserve

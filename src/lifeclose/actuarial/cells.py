@@ -7,6 +7,7 @@ A policy's figures are its position's times its `scale`.
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -54,22 +55,22 @@ class Layout:
         self.products, self.bases = products, bases
         self.scale, units = _per_unit(policies, products)
         self.risk_year = policies.risk_year()
-        cell_key = _combined(_cell_columns(policies, any(basis.is_generational for basis in bases)))
+        cell_key = combined(_cell_columns(policies, any(basis.is_generational for basis in bases)))
         amounts = [units.sum_insured, units.annuity, units.net_premium]
         amounts += [units.shapes[name] for name in OF_THE_POSITION if name in units.shapes]
-        position, example = _numbered(_combined((cell_key, self.risk_year, *amounts)))
+        position, example = numbered(combined((cell_key, self.risk_year, *amounts)))
 
         examples = units[example]
         alike = [examples.product, examples.basis, examples.state, examples.female[0]]
-        batch, batch_example = _numbered(_combined(alike + [examples.shape("spouse")] * examples.has("spouse")))
-        cell, _ = _numbered(cell_key[example])
+        batch, batch_example = numbered(combined(alike + [examples.shape("spouse")] * examples.has("spouse")))
+        cell, _ = numbered(cell_key[example])
         years = np.empty(len(example), np.int64)
         for number, row in enumerate(batch_example):
             members = np.flatnonzero(batch == number)
             product, basis = products[examples.product[row]], bases[examples.basis[row]]
             years[members] = years_to_run(product, basis, examples[members])
         # Cells of like length lie together, so that a chunk computes few years that it does not need.
-        order = np.argsort(_combined((batch, years, cell)), kind="stable")
+        order = np.argsort(combined((batch, years, cell)), kind="stable")
         rank = np.empty_like(order)
         rank[order] = np.arange(len(order))
         self.position: Integers = rank.take(position)
@@ -79,6 +80,19 @@ class Layout:
     def total(self, amount: Array) -> Array:
         """An amount of each policy, summed by position."""
         return np.bincount(self.position, amount, len(self.positions)).astype(np.float64, copy=False)
+
+    @cached_property
+    def _rows_by_position(self) -> tuple[Integers, Integers, Integers]:
+        rows_in = np.bincount(self.position)
+        return np.argsort(self.position, kind="stable"), rows_in, np.cumsum(rows_in) - rows_in
+
+    def rows_of(self, positions: Integers) -> tuple[Integers, Integers]:
+        """The policies of some positions: the place of each one's position among them, and its own row."""
+        ordered, rows_in, first_row = self._rows_by_position
+        rows_in = rows_in[positions]
+        place = np.repeat(np.arange(len(positions)), rows_in)
+        offset = first_row[positions] - (np.cumsum(rows_in) - rows_in)
+        return place, ordered.take(offset.take(place) + np.arange(len(place)))
 
     def chunks(self) -> Iterator[Chunk]:
         for start, stop in pairwise([*_run_starts(self._batch), len(self._batch)]):
@@ -132,7 +146,7 @@ def _cell_columns(policies: Policies, generational: bool) -> Iterator[NDArray[An
         yield from np.atleast_2d(policies.shapes[name])
 
 
-def _combined(columns: Iterable[NDArray[Any]]) -> Integers:
+def combined(columns: Iterable[NDArray[Any]]) -> Integers:
     """One integer for each row, equal where all columns are, and ordered as the integer columns are."""
     key: Any = None
     size = 1
@@ -163,16 +177,16 @@ def _codes(column: NDArray[Any]) -> tuple[NDArray[Any], int]:
     return _dense(column)
 
 
-def _dense(column: NDArray[Any]) -> tuple[Integers, int]:
-    codes, values = pd.factorize(column, use_na_sentinel=False)
+def _dense(column: NDArray[Any], in_order: bool = False) -> tuple[Integers, int]:
+    codes, values = pd.factorize(column, sort=in_order, use_na_sentinel=False)
     return codes, len(values)
 
 
-def _numbered(key: Integers) -> tuple[Integers, Integers]:
+def numbered(key: Integers, *, in_order: bool = False) -> tuple[Integers, Integers]:
     """Each row's number among the distinct keys, and one row for each of them."""
     low, span = int(key.min()), int(key.max()) - int(key.min()) + 1
     # Marking the keys in a table is several times faster than hashing them, where they lie close together.
-    slot, span = (key - low, span) if span <= 8 * len(key) else _dense(key)
+    slot, span = (key - low, span) if span <= 8 * len(key) else _dense(key, in_order)
     row = np.full(span, -1, np.int32)
     row[slot] = np.arange(len(key), dtype=np.int32)
     used = np.flatnonzero(row >= 0)

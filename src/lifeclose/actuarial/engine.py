@@ -10,9 +10,12 @@ from lifeclose.actuarial.anniversaries import PREMIUMS, RESERVES, Interpolation,
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.balance_sheet import booked
 from lifeclose.actuarial.basis import Basis
+from lifeclose.actuarial.best_estimate.assumptions import Expectations
+from lifeclose.actuarial.best_estimate.estimator import Estimate, Estimator
 from lifeclose.actuarial.cells import Layout
 from lifeclose.actuarial.costs import COSTS_DUE, reserve_table, reserve_today
 from lifeclose.actuarial.fund import FundSums, Horizon, Tally
+from lifeclose.actuarial.one_thread import products_on_one_thread
 from lifeclose.actuarial.outlook import Outlook
 from lifeclose.actuarial.period import paid_so_far, period_figures
 from lifeclose.actuarial.policies import Policies
@@ -44,7 +47,8 @@ class Request:
     """What to compute besides net premium, reserves and both variances.
 
     `splits` gives the other columns of a policy, `period` those that a movement
-    analysis needs, `horizon` the fund's run-off and losses, and `shocks` the sensitivities.
+    analysis needs, `horizon` the fund's run-off and losses, `shocks` the sensitivities, and `expectations` the
+    best estimate.
     """
 
     products: Sequence[Product]
@@ -53,6 +57,13 @@ class Request:
     period: bool = False
     horizon: Horizon | None = None
     shocks: Mapping[str, Shock] = field(default_factory=dict)
+    expectations: Expectations | None = None
+
+    @property
+    def every_basis(self) -> list[Basis]:
+        """With those of the best estimate, whose tables may tell more lives apart."""
+        expected = self.expectations.by_product.values() if self.expectations else ()
+        return [*self.bases, *(one.monthly(self.bases[0]) for one in expected if one.mortality)]
 
     @property
     def has_costs(self) -> bool:
@@ -70,6 +81,7 @@ class Values:
     columns: dict[str, Array]
     fund: FundSums | None
     sensitivities: dict[str, float]
+    estimates: dict[str, Estimate] = field(default_factory=dict)
 
 
 class _ByPosition(dict[str, Array]):
@@ -86,8 +98,9 @@ class _ByPosition(dict[str, Array]):
 
 
 def value_policies(policies: Policies, request: Request) -> Values:
-    layout = Layout(policies, request.products, request.bases)
+    layout = Layout(policies, request.products, request.every_basis)
     tally = Tally(layout, policies.count, request.horizon) if request.horizon else None
+    estimator = Estimator(layout, policies, request.expectations) if request.expectations else None
     units, changes = _ByPosition(layout), _ByPosition(layout)
     for chunk in layout.chunks():
         try:
@@ -102,6 +115,9 @@ def value_policies(policies: Policies, request: Request) -> Values:
             figures |= period_figures(priced, causes) if request.period else {}
             if tally:
                 tally.add(priced, figures["variance_year"], causes)
+        if estimator:
+            with products_on_one_thread():
+                estimator.add(priced)
         units.keep(chunk.span, figures)
         changes.keep(chunk.span, _shocked(priced, figures["anniversaries"], request))
 
@@ -119,7 +135,10 @@ def value_policies(policies: Policies, request: Request) -> Values:
         columns["floor_addition"] = columns["balance_reserve"] - books.before_floor
         moved = {name: books.reserve(change) - columns["balance_reserve"] for name, change in moved.items()}
     sensitivities = {name: float(moved[name].sum()) if name in moved else 0.0 for name in request.shocks}
-    return Values(columns, tally.sums if tally else None, sensitivities)
+    if estimator:
+        estimator.add_mass_lapses(columns.get("surrender_value", 0.0))
+        columns["best_estimate"] = estimator.liability
+    return Values(columns, tally.sums if tally else None, sensitivities, estimator.sums if estimator else {})
 
 
 def _figures(priced: Priced, year: Outlook, request: Request, has_office_premiums: bool) -> dict[str, Array]:

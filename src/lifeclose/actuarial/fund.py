@@ -70,9 +70,6 @@ class Tally:
         size = layout.scale * count
         self.by_position = layout.total(count), layout.total(size), layout.total(size * layout.scale)
         self.most = int(np.clip(_OUTCOME_BUDGET // len(layout.positions), _FEWEST_OUTCOMES, _MOST_OUTCOMES))
-        self.rows_by_position = np.argsort(layout.position, kind="stable")
-        self.rows_in = np.bincount(layout.position)
-        self.first_row = np.cumsum(self.rows_in) - self.rows_in
 
     def add(self, priced: Priced, variance_year: Array, causes: dict[Cause, CauseFigures]) -> None:
         chunk, horizon = priced.chunk, self.horizon
@@ -104,10 +101,7 @@ class Tally:
 
     def _rows(self, positions: Integers) -> tuple[Integers, Array, Array]:
         """The policies of some positions: the place of each one's position among them, its scale and count."""
-        rows_in = self.rows_in[positions]
-        pattern = np.repeat(np.arange(len(positions)), rows_in)
-        offset = self.first_row[positions] - (np.cumsum(rows_in) - rows_in)
-        rows = self.rows_by_position.take(offset.take(pattern) + np.arange(len(pattern)))
+        pattern, rows = self.layout.rows_of(positions)
         return pattern, self.layout.scale.take(rows), self.count.take(rows)
 
 

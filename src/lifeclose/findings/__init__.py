@@ -14,6 +14,7 @@ from lifeclose.findings.holds import Review, weigh
 from lifeclose.findings.newcomers import find_newcomers
 from lifeclose.findings.plausibility import find_implausible_bases
 from lifeclose.findings.settings import find_changed_settings
+from lifeclose.findings.stale_curve import find_stale_curve
 from lifeclose.findings.topics import Topic
 from lifeclose.findings.unvalued_rights import find_unvalued_rights
 from lifeclose.valuation import Valuation
@@ -28,6 +29,7 @@ _FINDERS = (
     find_unvalued_rights,
     find_changed_settings,
     find_doubts_on_the_date,
+    find_stale_curve,
     find_implausible_bases,
 )
 

@@ -14,6 +14,7 @@ from lifeclose.summary.findings import Finding, Profile
 _EXAMPLES = 5
 # These are the same finding whichever policies they reach.
 _OF_SETTINGS = "changed_(interest|tables|basis|product)"
+_WARN_AT_LEAST = ("odd_date", "missing_close", "stale_curve", "person_conflicts")
 _ORDER = ("error", "hold", "warning", "note")
 
 
@@ -58,7 +59,7 @@ def weigh(case: Case, raised: Mapping[str, Topic]) -> Review:
             return "note"
         if finding.id in material:
             return "hold" if is_enforced else "warning"
-        return stated[finding.id] or ("warning" if finding.id in ("odd_date", "missing_close") else "note")
+        return stated[finding.id] or ("warning" if finding.id in _WARN_AT_LEAST else "note")
 
     judged = [finding.but(outcome=outcome(finding), holds=outcome(finding) == "hold") for finding in found]
     # A doubt on the whole file or date explains whatever else was found.

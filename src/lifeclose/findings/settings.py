@@ -13,9 +13,9 @@ from lifeclose.intake.setup import Setup
 from lifeclose.summary.findings import SettingChange
 from lifeclose.valuation.revaluing import Rows, revalue
 
-_CONTROLS = ("edition", "checks", "grouping", "safety")
+_CONTROLS = ("edition", "checks", "grouping", "safety", "best_estimate")
 # These are each period's own.
-_NO_SETTINGS = ("portfolio.file", "checks.control_totals")
+_NO_SETTINGS = ("portfolio.file", "checks.control_totals", "best_estimate.curve.source")
 _OF_EXITS = ("status", "exit_cause", "exit_date")
 _FROM_THE_STATUS = ("came_back", "backdated", "deaths", "few_deaths", "lapses", "early_maturities", "lapsed_annuities")
 # Each takes a valuation. Further changes are undone together, with the last.

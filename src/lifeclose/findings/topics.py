@@ -100,6 +100,7 @@ _TOPICS = {
     ),
     "row_limit": Topic("The file ends at Excel's last row, as a cut export does", "Export it as text or Parquet."),
     "file_date": Topic("The file is of another date", "See that the file and the valuation date belong together."),
+    "stale_curve": Topic("The yield curve is stale", "The best estimate needs the curve of the valuation date."),
     "future_date": Topic("The valuation date lies in the future", "Look for a mistyped date."),
     "odd_date": Topic("The valuation date is off the rhythm of the earlier closes", "Look for a mistyped date."),
     "missing_close": Topic(

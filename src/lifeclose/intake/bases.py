@@ -42,7 +42,7 @@ class Bases(NamedTuple):
 
 def build_bases(config: Config, files: InputFiles) -> Bases:
     """Every basis, with what the table readers detected and what they warn of."""
-    shelf = _Shelf(config, files)
+    shelf = Shelf(config, files)
     bases, problems = {}, []
     for name, settings in config.bases.items():
         tables = {}
@@ -108,7 +108,7 @@ def _checked(name: str, settings: TableSettings) -> TableSettings:
     return settings
 
 
-class _Shelf:
+class Shelf:
     """Reads each table once, however many bases name it."""
 
     def __init__(self, config: Config, files: InputFiles) -> None:
@@ -130,7 +130,7 @@ class _Shelf:
     def _decrement(self, reference: Any, outside: Outside) -> Decrement:
         key = (repr(reference), outside)
         if key not in self._read:
-            settings = self._settings(reference)
+            settings = self.settings(reference)
             if settings.improvement_form and settings.improvement is None:
                 raise InputError(f"[tables.{reference}] improvement_form needs improvement and base_year.")
             self._read[key] = Decrement(
@@ -142,7 +142,7 @@ class _Shelf:
             )
         return self._read[key]
 
-    def _settings(self, reference: Any) -> TableSettings:
+    def settings(self, reference: Any) -> TableSettings:
         if not isinstance(reference, str):
             return TableSettings.model_construct(source=reference)
         if reference in self.config.tables:
@@ -182,7 +182,7 @@ class _Shelf:
     def _improvement(self, reference: Any, form: str | None) -> ImprovementScale | None:
         if reference is None:
             return None
-        settings = self._settings(reference)
+        settings = self.settings(reference)
         source = settings.source
         if settings.improvement is not None:
             raise InputError(f'improvement = "{reference}" names a table that has an improvement of its own.')

@@ -87,6 +87,8 @@ def _fractions(config: Config) -> Iterator[tuple[str, float, float]]:
 def _idle_settings(config: Config, products: Mapping[str, Product]) -> Iterator[str]:
     settings = [getattr(basis, role) for basis in config.bases.values() for role in TABLE_ROLES]
     settings += [table.improvement for table in config.tables.values()]
+    expected = filter(None, [config.best_estimate, *(product.best_estimate for product in config.products.values())])
+    settings += [table for one in expected for table in (one.mortality, one.lapse, one.commission)]
     named = [one for setting in settings for one in (setting.values() if isinstance(setting, Mapping) else [setting])]
     yield from (
         f"[tables.{name}] has no effect, since no basis names it." for name in config.tables if name not in named

@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -111,6 +111,6 @@ def _keys_of(path: list[str]) -> list[str]:
         annotation = model.model_fields[step].annotation
         options = (annotation, *get_args(annotation))
         model = next(o for o in options if isinstance(o, type) and issubclass(o, BaseModel))
-        if str in options:
+        if get_origin(annotation) is dict:
             next(steps)  # a dict of sections: this step is the user's own name for one
     return list(model.model_fields)

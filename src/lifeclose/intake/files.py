@@ -1,5 +1,6 @@
 """Where the files that a config names are found."""
 
+import datetime as dt
 from contextlib import suppress
 from difflib import get_close_matches
 from importlib.util import find_spec
@@ -37,6 +38,18 @@ class InputFiles:
             raise InputError(f'There is no published table "{name}". Search with: lifeclose tables WORDS')
         self.fetched.append(readable(self.folder / home_expanded(name)))
         return self.fetched[-1]
+
+
+def dated_name(pattern: str, date: dt.date, setting: str) -> str:
+    """A file's name for a valuation date."""
+    if "{date" not in pattern:
+        return pattern
+    try:
+        return pattern.format(date=date)
+    except (KeyError, IndexError, ValueError, AttributeError, TypeError):
+        raise InputError(
+            f'{setting} "{pattern}": only {{date}} and forms such as {{date:%Y%m}} can stand in braces.'
+        ) from None
 
 
 def readable(path: Path) -> Path:

@@ -9,11 +9,13 @@ from typing import TypeVar
 import numpy as np
 
 from lifeclose.actuarial.basis import Basis
+from lifeclose.actuarial.best_estimate.assumptions import Expectations
 from lifeclose.actuarial.product import Product
 from lifeclose.errors import InputError
-from lifeclose.intake.bases import build_bases
+from lifeclose.intake.bases import Shelf, build_bases
+from lifeclose.intake.best_estimate import build_expectations
 from lifeclose.intake.cautions import config_cautions
-from lifeclose.intake.files import InputFiles
+from lifeclose.intake.files import InputFiles, dated_name
 from lifeclose.intake.products import build_products
 from lifeclose.intake.settings import Config
 
@@ -39,6 +41,7 @@ class Setup:
     products: dict[str, Product]
     table_decisions: list[str]
     warnings: list[str]
+    expectations: Expectations | None = None
 
     @property
     def most_lives(self) -> int:
@@ -54,14 +57,7 @@ def portfolio_name(config: Config, date: dt.date) -> str:
     pattern = config.portfolio.file
     if pattern is None:
         raise InputError("No portfolio is given. Set file under [portfolio], or pass --portfolio.")
-    if "{date" not in pattern:
-        return pattern
-    try:
-        return pattern.format(date=date)
-    except (KeyError, IndexError, ValueError, AttributeError, TypeError):
-        raise InputError(
-            f'[portfolio] file "{pattern}": only {{date}} and forms such as {{date:%Y%m}} can stand in braces.'
-        ) from None
+    return dated_name(pattern, date, "[portfolio] file")
 
 
 def build_setup(config: Config, files: InputFiles, date: dt.date | None = None) -> Setup:
@@ -83,10 +79,14 @@ def build_setup(config: Config, files: InputFiles, date: dt.date | None = None) 
     bases, products = attempt(build_bases), attempt(build_products)
     if date and bases and products:
         problems += _excess_rates(bases.by_name.values(), products.values(), date.year)
+    shelf, expectations = Shelf(config, files), None
+    if date and products and not problems:
+        expectations = attempt(lambda *_: build_expectations(shelf, products, date))
     if problems or date is None or bases is None or products is None:
         raise InputError(problems)
-    warnings = bases.warnings + config_cautions(config, products)
-    return Setup(config, date, files, bases.by_name, products, bases.decisions, warnings)
+    warnings = list(dict.fromkeys(bases.warnings + shelf.notes.warnings)) + config_cautions(config, products)
+    decisions = list(dict.fromkeys(bases.decisions + shelf.notes.decisions))
+    return Setup(config, date, files, bases.by_name, products, decisions, warnings, expectations)
 
 
 def _excess_rates(bases: Iterable[Basis], products: Iterable[Product], year: int) -> Iterator[str]:

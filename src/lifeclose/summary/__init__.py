@@ -3,6 +3,7 @@
 import datetime as dt
 from typing import Annotated
 
+from lifeclose.summary.adequacy import BestEstimate
 from lifeclose.summary.business import Conventions
 from lifeclose.summary.findings import Finding, Profile
 from lifeclose.summary.grouped import Grouped
@@ -44,6 +45,7 @@ class Heading(Part):
 class Summary(SincePrevious, Sensitivities, PortfolioTotals, Heading):
     grouped: Annotated[Grouped | None, "the reconciliation"] = None
     safety: Annotated[Safety | None, "the safety reserve"] = None
+    best_estimate: Annotated[BestEstimate | None, "with `[best_estimate]`", WHERE_IT_APPLIES] = None
     checks: Annotated[CheckCounts | None, "of a run"] = None
     findings: Annotated[list[Finding] | None, "of a close: those that hold first, then by weight"] = None
     hold_limit: Annotated[float | None, "`hold_above` as an amount", WHERE_IT_APPLIES] = None

@@ -1,8 +1,10 @@
 """The engine's pass over the portfolio, which gives each row's figures and the fund's sums at once."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from lifeclose.actuarial.best_estimate.estimator import Estimate
 from lifeclose.actuarial.engine import Request, Shock
 from lifeclose.actuarial.fund import FundSums, Horizon
 from lifeclose.database import Connection
@@ -23,11 +25,12 @@ class Reserves:
     sensitivities: Sensitivities
     # The derivative of the pensions' reserve by the interest rate.
     slope_of_pensions: float
+    estimates: dict[str, Estimate]
 
 
 def rows_only(setup: Setup) -> Request:
     """The request for each row's figures, and none of the fund's."""
-    return Request(list(setup.products.values()), list(setup.bases.values()))
+    return Request(list(setup.products.values()), list(setup.bases.values()), expectations=setup.expectations)
 
 
 def value_individually(
@@ -42,11 +45,14 @@ def value_individually(
         rows_only(setup), horizon=horizon._replace(mortality_uncertainty=safety.mortality_uncertainty), shocks=shocks
     )
     fund, risks, changes, rows_done = FundSums(), RiskSpool(), dict.fromkeys(shocks, 0.0), 0
+    estimates: dict[str, Estimate] = defaultdict(Estimate)
     for rows, values in value_partitions(connection, "policies", request, mapper):
         assert values.fund is not None
         append_rows(connection, "results", rows, first=not rows_done)
         fund.merge(values.fund)
         risks.extend(values.fund.risks)
+        for name, estimate in values.estimates.items():
+            estimates[name].merge(estimate)
         changes = {name: change + values.sensitivities[name] for name, change in changes.items()}
         rows_done += len(rows)
         on_rows(rows_done)
@@ -55,7 +61,7 @@ def value_individually(
         name: ShockTerms(**{k: v for k, v in shocks[name]._asdict().items() if v or k in ("interest", "mortality")})
         for name in changes
     }
-    return Reserves(fund, risks, Sensitivities(sensitivities=changes, shocks=terms), slope)
+    return Reserves(fund, risks, Sensitivities(sensitivities=changes, shocks=terms), slope, estimates)
 
 
 def _shocks(setup: Setup) -> dict[str, Shock]:

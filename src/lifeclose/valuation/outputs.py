@@ -13,7 +13,8 @@ from lifeclose.valuation.portfolio_totals import SPLIT_COLUMNS
 
 _POLICY_FACTS = ("policy_id", "product", "basis", "count", "entry_age", "duration")
 _POLICY_FIGURES = ("net_premium", "premium_due", "reserve", *VARIANCE_COLUMNS, *SPLIT_COLUMNS, *COST_COLUMNS)
-POLICY_COLUMNS = (*_POLICY_FACTS, *_POLICY_FIGURES, "balance_reserve", "surrender_value", "floor_addition")
+_WHERE_THEY_APPLY = ("surrender_value", "floor_addition", "best_estimate", "ceded_sum_at_risk")
+POLICY_COLUMNS = (*_POLICY_FACTS, *_POLICY_FIGURES, "balance_reserve", *_WHERE_THEY_APPLY)
 _GROUP_FACTS = ("method", "basis", "sex", "cohort", "policies", "sum_insured", "mean_age")
 _GROUP_RESERVES = ("group_reserve", "one_age_reserve", "individual_reserve", "booked_reserve", "difference")
 _GROUP_COLUMNS = (*_GROUP_FACTS, *_GROUP_RESERVES, "within_tolerance", "product", "state", "allowed", "diagnosis")
@@ -24,6 +25,7 @@ FILES: dict[str, tuple[str, tuple[str, ...] | None]] = {
     "policies": ("results", POLICY_COLUMNS),
     "groups": ("groups", _GROUP_COLUMNS),
     "runoff": ("runoff", None),
+    "cashflows": ("cashflows", None),
     "rejected": ("rejected", ("line", "policy_id", "column", "value", "reason")),
     "left_out": ("left_out", None),
     "checks": ("checks", (*_CHECK_COLUMNS, "id")),

@@ -86,7 +86,7 @@ def append_rows(connection: Connection, table: str, rows: pa.Table, *, first: bo
 def read_lines(connection: Connection, table: str, request: Request, lines: range) -> tuple[pa.Table, Policies]:
     """The rows on some lines of the file: the columns that results repeat, and the engine's arrays."""
     columns = connection.sql(f"FROM {table}").columns
-    lives, shapes = lives_in(columns), shape_columns(columns, request.products, request.bases)
+    lives, shapes = lives_in(columns), shape_columns(columns, request.products, request.every_basis)
     more = life_columns(lives, columns) | {f"shape_{name}": sql for name, sql in shapes.items()}
     rows = query(
         connection,

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 
 from lifeclose.actuarial.anniversaries import BENEFITS, PREMIUMS, RESERVES, Interpolation, anniversary_table
+from lifeclose.actuarial.best_estimate.assumptions import Expectations
+from lifeclose.actuarial.best_estimate.estimator import Estimate
 from lifeclose.actuarial.cells import Layout
 from lifeclose.actuarial.engine import value_policies
 from lifeclose.actuarial.policies import Policies
@@ -15,6 +17,7 @@ from lifeclose.errors import InputError
 from lifeclose.intake.setup import Setup
 from lifeclose.store.differences import is_policy_data
 from lifeclose.summary.part import plain
+from lifeclose.valuation.best_estimate import cash_flows, in_words
 from lifeclose.valuation.conventions import CONVENTIONS, describe_basis, describe_product
 from lifeclose.valuation.individual import rows_only
 from lifeclose.valuation.outputs import POLICY_COLUMNS
@@ -54,10 +57,11 @@ def explain(setup: Setup, connection: Connection, policy_id: str) -> dict[str, A
 
 def _valued(setup: Setup, policy: Policies) -> dict[str, Any]:
     request = rows_only(setup)
-    layout = Layout(policy, request.products, request.bases)
+    layout = Layout(policy, request.products, request.every_basis)
     priced, scale = Priced(next(layout.chunks())), float(layout.scale[0])
     product, basis = priced.chunk.product, priced.chunk.basis
-    figures = value_policies(policy, request).columns
+    values = value_policies(policy, request)
+    figures = values.columns
     level, funded = (
         float(np.ravel(priced.level(priced.contract.premium))[0]),
         [h for h in priced.benefits if h.valued.leg.is_funded],
@@ -79,6 +83,24 @@ def _valued(setup: Setup, policy: Policies) -> dict[str, Any]:
         "interpolation": _interpolation(priced, layout, policy),
         "risk_year": int(layout.risk_year[0]),
         "figures": {name: float(figures[name][0]) for name in POLICY_COLUMNS if name in figures},
+    } | (
+        {"best_estimate": _projection(setup.expectations, product.name, values.estimates[product.name])}
+        if setup.expectations
+        else {}
+    )
+
+
+def _projection(expectations: Expectations, product: str, estimate: Estimate) -> dict[str, Any]:
+    """For the whole row."""
+    flows = cash_flows(estimate, discount := expectations.curve.discount())
+    months = [
+        {name: column[month].item() for name, column in flows.items()} | {"discount": discount[month].item()}
+        for month in flows["month"]
+    ]
+    return {
+        "curve": expectations.curve.name,
+        "assumptions": in_words(expectations.by_product[product]),
+        "months": months,
     }
 
 

@@ -15,12 +15,14 @@ from lifeclose.intake.cautions import other_date, unused_bases, unused_products
 from lifeclose.intake.portfolio import Staged, refusal, stage
 from lifeclose.intake.setup import Setup, portfolio_name
 from lifeclose.summary import Summary
+from lifeclose.summary.adequacy import BestEstimate
 from lifeclose.summary.grouped import Grouped
 from lifeclose.summary.rows import NotValued, RowCounts
 from lifeclose.summary.safety_figures import Safety
 from lifeclose.summary.since_previous import SincePrevious
 from lifeclose.summary.totals import PortfolioTotals
 from lifeclose.valuation import outputs
+from lifeclose.valuation.best_estimate import require_rates, summarise_estimates
 from lifeclose.valuation.conventions import conventions
 from lifeclose.valuation.fund_risk import assess_fund
 from lifeclose.valuation.groups.group_reserves import group_reserves
@@ -109,6 +111,8 @@ class Valuation:
         staged, not_valued = self.stage(), self.not_valued()
         if problems := refusal(self.connection, self.setup, staged, Path(self._label).name):
             raise InputError(problems)
+        if self.setup.expectations:
+            require_rates(self.connection, self.setup, self.setup.expectations)
         if len(self.setup.bases) > 1:
             bases = [name for (name,) in self.connection.execute("SELECT DISTINCT basis FROM policies").fetchall()]
             bases += [basis.name for basis in self.previous.bases or ()] if self.previous else []
@@ -150,6 +154,14 @@ class Valuation:
         return self._warned(*assess_fund(self.connection, safety, self.value_reserves(), self.sum_variances()))
 
     @_step
+    def estimate_best(self) -> BestEstimate | None:
+        """Create `cashflows` and `adequacy`, where the config has `[best_estimate]`."""
+        if self.setup.expectations is None:
+            return None
+        estimates, totals = self.value_reserves().estimates, self.sum_variances()
+        return self._warned(*summarise_estimates(self.connection, self.setup, estimates, totals))
+
+    @_step
     def analyse_movement(self) -> SincePrevious | None:
         """Create `movement` and `experience`, where there is a previous close to compare with."""
         self.value_reserves()
@@ -177,6 +189,7 @@ class Valuation:
         """Take every step that is still to be taken."""
         self.reconcile()
         self.assess_safety()
+        self.estimate_best()
         self.analyse_movement()
         return self.results()
 
@@ -194,6 +207,7 @@ class Valuation:
             **dict(self.so_far(Valuation.analyse_movement) or ()),
             grouped=grouped,
             safety=self.so_far(Valuation.assess_safety),
+            best_estimate=self.so_far(Valuation.estimate_best),
             not_valued=self.not_valued() if staged else None,
             has_ids=staged.has_ids if staged else None,
             decisions=[*(staged.decisions if staged else ()), *self.setup.table_decisions],
@@ -236,6 +250,13 @@ class Valuation:
         """As `runoff.csv`."""
         self.sum_variances()
         return self._frame("runoff")
+
+    @cached_property
+    def cashflows(self) -> pd.DataFrame:
+        """As `cashflows.csv`."""
+        if self.estimate_best() is None:
+            raise InputError("The cash flows are those of the best estimate. Add [best_estimate] to the config.")
+        return self._frame("cashflows")
 
     @cached_property
     def rejected(self) -> pd.DataFrame:

@@ -15,6 +15,7 @@ Cells = dict[tuple[int, int], str]
 
 # Where none of these stands in a sheet, it has no error and no formula, and need not be parsed.
 _WORTH_PARSING = re.compile(rb"""=\s*["']e["']|<(?:[\w.-]+:)?f[\s>/]|\A(?:\xff\xfe|\xfe\xff)""")
+_FORMULA = re.compile(rb"<(?:[\w.-]+:)?f[\s>/]")
 _REFERENCE = re.compile(r"([A-Z]{1,3})(\d{1,10})")
 _NOT_CALCULATED = "#formula: open and save the workbook to give it a value"
 
@@ -26,6 +27,15 @@ def unreadable_cells(path: Path, sheet_name: str) -> Cells | None:
     with zipfile.ZipFile(path) as archive:
         part = _sheet_part(archive, sheet_name)
         return _in_xlsx(archive, part) if part else None
+
+
+def has_formulas(path: Path, sheet_name: str) -> bool:
+    """Known only of an xlsx workbook."""
+    if not zipfile.is_zipfile(path):
+        return False
+    with zipfile.ZipFile(path) as archive:
+        part = _sheet_part(archive, sheet_name)
+        return part is not None and any(map(_FORMULA.search, xml_blocks(archive, part)))
 
 
 def counts_from_1904(path: Path) -> bool:

@@ -12,6 +12,7 @@ from lifeclose.intake.settings.business import (
     default_shocks,
 )
 from lifeclose.intake.settings.controls import CheckSettings, GroupingSettings
+from lifeclose.intake.settings.expected import BestEstimateSettings
 from lifeclose.intake.settings.input_files import PortfolioSettings, TableSettings
 from lifeclose.intake.settings.operation import ComputeSettings, ScheduleSettings
 from lifeclose.intake.settings.risk import SafetySettings
@@ -37,6 +38,7 @@ class Config(Section):
     bases: Annotated[dict[str, BasisSettings], Field(min_length=1)]
     products: dict[str, ProductSettings] = {}
     fund: FundSettings = Field(default_factory=FundSettings)
+    best_estimate: BestEstimateSettings | None = None
     grouping: GroupingSettings = Field(default_factory=GroupingSettings)
     checks: CheckSettings = Field(default_factory=CheckSettings)
     safety: SafetySettings = Field(default_factory=SafetySettings)

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field
 from lifeclose.actuarial.basis import AgeRule
 from lifeclose.actuarial.contracts import KINDS
 from lifeclose.actuarial.product import LotteryMethod
+from lifeclose.intake.settings.expected import AssumptionSettings
 from lifeclose.intake.settings.value_types import (
     Factor,
     FileName,
@@ -98,6 +99,7 @@ class ProductSettings(Section):
     max_service: Annotated[Number, Field(gt=0, le=MAX_YEARS)] | None = None
     revaluation: Interest = 0
     leavers: Literal["nothing", "deferred"] = "nothing"
+    best_estimate: AssumptionSettings | None = None
 
 
 class FundSettings(Section):

@@ -1,0 +1,23 @@
+"""A yield curve that is not this period's."""
+
+import numpy as np
+
+from lifeclose.findings.case import Case
+from lifeclose.intake.cautions import DAYS_TO_DRAW_AN_EXTRACT, date_in_name
+
+
+def find_stale_curve(case: Case) -> None:
+    """One whose name has no date in it may be kept for a year on purpose, and only warns."""
+    setup, old = case.setup, case.circumstances.previous_setup
+    if not (setup.expectations and setup.config.best_estimate) or not isinstance(
+        source := setup.config.best_estimate.curve.source, str
+    ):
+        return
+    curve, before = setup.expectations.curve, old.expectations.curve if old and old.expectations else None
+    stated = curve.date or date_in_name(source)
+    if stated and abs((stated - setup.valuation_date).days) > DAYS_TO_DRAW_AN_EXTRACT:
+        case.details["stale_curve"] = f"it is of {stated}"
+    elif before and np.array_equal(before.rates, curve.rates):
+        case.details["stale_curve"] = f"it has the same rates as at {case.then}"
+    if "stale_curve" in case.details and "{date" in source:
+        case.doubts.add("stale_curve")

@@ -1,0 +1,140 @@
+"""The best estimate's step: from the engine's sums to its figures and its tables."""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from lifeclose.actuarial.arrays import Array
+from lifeclose.actuarial.best_estimate.assumptions import Assumptions, Expectations
+from lifeclose.actuarial.best_estimate.estimator import Estimate, present_values
+from lifeclose.actuarial.best_estimate.scenarios import BENEFITS, KINDS, SIGNS
+from lifeclose.database import Connection, run
+from lifeclose.errors import InputError
+from lifeclose.intake.setup import Setup
+from lifeclose.summary.adequacy import BestEstimate, Estimated, ProductEstimate, Way
+from lifeclose.summary.totals import PortfolioTotals, Sums
+from lifeclose.valuation.conventions import describe_decrement
+from lifeclose.valuation.partitions import append_rows
+from lifeclose.valuation.shape_columns import by_product, lives_in
+
+_TERMS_SHOWN = (1, 5, 10, 20, 30)
+_BENEFITS = [KINDS.index(kind) for kind in BENEFITS]
+
+
+def require_rates(connection: Connection, setup: Setup, expectations: Expectations) -> None:
+    """The rows were checked against their bases. An expected table may start later, or differ by sex."""
+    tables = [expectations.by_product[name].mortality for name in setup.products]
+    if not any(tables):
+        return
+    youngest = [by_product([table[sex].youngest_entry_age if table else 0 for table in tables]) for sex in (0, 1)]
+    needs_sex = by_product([bool(table and table.differs) for table in tables])
+    for life in range(1, lives_in(connection.table("policies").columns) + 1):
+        suffix = f"_{life}" * (life > 1)
+        fragments = {"men": youngest[0], "women": youngest[1], "needs_sex": needs_sex, "s": suffix, "life": str(life)}
+        for rows, line, policy_id, fault in run(connection, "valuation/beyond_expected_table", fragments).fetchall():
+            raise InputError(
+                f"[best_estimate] mortality: {fault}, in {rows:,} row(s) from line {line}, policy {policy_id}."
+            )
+
+
+def summarise_estimates(
+    connection: Connection, setup: Setup, estimates: Mapping[str, Estimate], totals: PortfolioTotals
+) -> tuple[BestEstimate, list[str]]:
+    """Create `cashflows` and `adequacy`; return the figures, and warnings."""
+    assert setup.expectations is not None
+    curve, assumptions, stresses = setup.expectations
+    discount, whole, products = curve.discount(), Estimate(), []
+    for sums in totals.products or ():
+        whole.merge(estimates[sums.product])
+        figures = _figures(estimates[sums.product], sums, discount)
+        products.append(
+            ProductEstimate(**dict(figures), product=sums.product, assumptions=in_words(assumptions[sums.product]))
+        )
+    result = BestEstimate(
+        **dict(_figures(whole, totals, discount)),
+        curve=curve.name,
+        spot_rates={str(term): discount[12 * term] ** (-1 / term) - 1 for term in _TERMS_SHOWN},
+        shocks={
+            name: {k: v for k, v in one._asdict().items() if v != one._field_defaults[k]}
+            for name, one in stresses.items()
+        },
+        products=products,
+    )
+    append_rows(connection, "cashflows", pa.table(cash_flows(whole, discount)), first=True)
+    compared = [
+        {
+            "product": getattr(one, "product", None),
+            "best_estimate": one.liability,
+            "balance_reserve": one.from_the_reserve.balance_reserve,
+        }
+        for one in (result, *products)
+    ]
+    append_rows(connection, "adequacy", pa.Table.from_pylist(compared), first=True)
+    return result, list(_without_premiums(connection, setup, assumptions))
+
+
+def cash_flows(estimate: Estimate, discount: Array) -> dict[str, Any]:
+    """As `cashflows.csv`, up to the last month in which anything is due."""
+    flows = estimate.flows.sum(axis=1)
+    months = int(np.flatnonzero(flows.any(axis=0)).max(initial=0)) + 1
+    worth = (SIGNS[:, None] * present_values(estimate.flows, discount)).sum(axis=0)
+    return {
+        "month": np.arange(months),
+        **dict(zip(KINDS, flows[:, :months], strict=True)),
+        "present_value": worth[:months],
+    }
+
+
+def _figures(estimate: Estimate, totals: Sums, discount: Array) -> Estimated:
+    worth = present_values(estimate.flows, discount).sum(axis=1)
+    timed = present_values(estimate.flows, discount * np.arange(len(discount)) / 12).sum(axis=1)
+    liability, benefits = float((SIGNS * worth).sum()), float(worth[_BENEFITS].sum())
+    steps = {
+        step: after - before for (_, before), (step, after) in pairwise([("", totals.reserve), *estimate.way.items()])
+    }
+    rest = liability - totals.balance_reserve - sum(steps.values())
+    return Estimated(
+        liability=liability,
+        benefits=benefits,
+        **{kind: worth[KINDS.index(kind)] for kind in ("premiums", "expenses", "commissions")},
+        duration=(SIGNS * timed).sum() / liability if abs(liability) > 1e-9 * benefits else None,
+        benefit_duration=timed[_BENEFITS].sum() / benefits if benefits else None,
+        shortfall=max(liability - totals.balance_reserve, 0),
+        sensitivities={name: _change(stressed, liability, benefits) for name, stressed in estimate.stressed.items()},
+        from_the_reserve=Way(
+            balance_reserve=totals.balance_reserve, **steps, expenses_and_loadings=rest, liability=liability
+        ),
+    )
+
+
+def _change(stressed: float, liability: float, size: float) -> float:
+    """A stress that does not reach a product changes only the order of summing."""
+    return stressed - liability if abs(stressed - liability) > 1e-12 * (size + abs(liability)) else 0.0
+
+
+def in_words(expected: Assumptions) -> dict[str, str]:
+    words = {key: value for key, value in expected._asdict().items() if value != expected._field_defaults[key]}
+    if expected.mortality:
+        words["mortality"] = " and ".join(dict.fromkeys(map(describe_decrement, expected.mortality)))
+    return {
+        key: value if isinstance(value, str) else ", ".join(f"{rate:.4g}" for rate in np.atleast_1d(value))
+        for key, value in words.items()
+    }
+
+
+def _without_premiums(connection: Connection, setup: Setup, assumptions: Mapping[str, Assumptions]) -> Iterator[str]:
+    gross = "gross_premium" if "gross_premium" in connection.table("results").columns else "NULL::DOUBLE"
+    for name, is_nil, rows, line in run(connection, "valuation/without_premiums", {"gross": gross}).fetchall():
+        expected, place = assumptions[name], f'{rows:,} row(s) of the product "{name}", from line {line},'
+        if setup.products[name].is_unit_credit:
+            continue
+        if is_nil:
+            yield f"{place} have a premium due, but it is 0, so the best estimate has no premium to project."
+        elif expected.per_policy or expected.per_claim or expected.commission:
+            yield (
+                f"{place} have no gross premium to project, so the best estimate sets their expenses against the net "
+                "premium. Give the column gross_premium, or the product's costs or loading."
+            )
