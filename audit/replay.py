@@ -11,6 +11,7 @@ from typing import Any
 import duckdb
 
 from lifeclose.audit.agreement import disagreeing_checks, disagreeing_figures, disagreeing_tables
+from lifeclose.database import connect, table_names
 from lifeclose.errors import InputError
 from lifeclose.expectations import check_portfolio, check_results, review_close
 from lifeclose.store import provenance
@@ -38,13 +39,16 @@ def scratch_folder() -> Iterator[Path]:
         yield Path(scratch)
 
 
-def database_of(history: History, record: RunRecord, scratch: Path) -> Path:
-    """A private file with a run's rows and results: a copy if the run kept them intact, else recomputed."""
+def database_of(history: History, record: RunRecord, scratch: Path, needs: str = "policies") -> Path:
+    """A private file with a run's tables: a copy if the run kept them intact and has the one needed, else
+    recomputed."""
     folder = Path(mkdtemp(dir=scratch))
     if DATABASE in record.outputs:
         with suppress(InputError):
-            return history.copy_database(record, folder)
-    with _valuation(history, record, folder, scratch) as valuation:
+            with connect(copy := history.copy_database(record, folder), read_only=True) as connection:
+                if needs in table_names(connection):
+                    return copy
+    with recomputed(history, record, folder, scratch) as valuation:
         if record.has_figures:
             _ = valuation.summary
             store_summary(valuation.connection, record.finish["summary"])
@@ -67,7 +71,7 @@ def replay(history: History, record: RunRecord, threads: int | None = None, into
     tables = [Path(name).stem for name in record.outputs if name.endswith((".csv", ".parquet"))]
     with scratch_folder() as scratch:
         folder, stored = into or scratch, scratch / "stored.duckdb"
-        with _valuation(history, record, folder, scratch) as valuation:
+        with recomputed(history, record, folder, scratch) as valuation:
             if threads:
                 valuation.connection.execute(f"SET threads = {threads:d}")
             summary, checks = _repeat_steps(valuation, history, record, scratch)
@@ -100,12 +104,12 @@ def replay(history: History, record: RunRecord, threads: int | None = None, into
     }
 
 
-def _valuation(history: History, record: RunRecord, folder: Path, scratch: Path) -> Valuation:
+def recomputed(history: History, record: RunRecord, folder: Path, scratch: Path) -> Valuation:
     setup = archived_setup(history, record)
     previous = history.previous_of(record)
     return Valuation(
         setup,
-        record.finish["portfolio"],
+        None if len(setup.config.sources) > 1 else record.finish["portfolio"],
         database=folder / DATABASE,
         previous=database_of(history, previous, scratch) if previous else None,
     )
@@ -117,14 +121,14 @@ def _repeat_steps(
     """As far as the run went: the summary and the checks."""
     valuation.ingest()
     previous, recorded = history.previous_of(record), record.results
-    same_file = previous is not None and previous.has_same_file(record.portfolio, record.valuation_date)
+    same_file = previous is not None and previous.has_same_files(record.sources, record.valuation_date)
     checks = check_portfolio(valuation, same_file=same_file)
     if recorded.grouped:
         valuation.complete()
         checks += check_results(valuation)
     summary = valuation.results()
     if recorded.findings is not None:
-        known = circumstances_of(history, record, scratch, record.finish["other_workspace"])
+        known = circumstances_of(history, record, scratch, record.finish["other_workspace"], record.sources)
         review, checks = review_close(valuation, known, checks)
         summary = review.added_to(summary)
     return summary.plain(), [asdict(check) for check in checks]

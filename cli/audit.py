@@ -1,5 +1,6 @@
-"""The commands `verify`, `replay` and `sign-off`."""
+"""The commands `verify`, `replay`, `sign-off` and `audit`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -7,6 +8,7 @@ import typer
 from lifeclose.cli.decisions import deciding_on
 from lifeclose.cli.history import RunName, open_workspace, read_history
 from lifeclose.cli.options import ConfigPath, JsonOption, WorkspaceOption
+from lifeclose.cli.print_policy_trace import explanation_as_text
 from lifeclose.cli.printing import conclude, tell
 from lifeclose.errors import InputError
 
@@ -23,9 +25,14 @@ def verify(
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Check the ledger, the archive, the stored results and the published files against their hashes."""
+    """Check the ledger, the archive, the stored results and the published files against their hashes.
+
+    CONFIG may also be a folder that `audit` wrote.
+    """
     from lifeclose.store import verification
 
+    if not config.exists() and (config.parent / "contents.json").is_file():
+        _verify_audit_folder(config.parent, head, as_json)
     result = verification.verify(open_workspace(config, workspace), head)
     history, problems = result.history, result.problems
     for record in result.edited_databases:
@@ -37,6 +44,34 @@ def verify(
     lines += [f"Run {run_id} has not finished, and has published nothing." for run_id in unfinished]
     failure = "Verification failed." + " lifeclose rebuild writes a run's outputs again." * bool(result.faulty_outputs)
     conclude(document, problems, [*lines, f"Chain head: {history.head}"], failure, as_json)
+
+
+def _verify_audit_folder(folder: Path, head: str | None, as_json: bool) -> None:
+    from lifeclose.audit.audit_folder import verify_audit_folder
+
+    problems, history = verify_audit_folder(folder, head, explanation_as_text)
+    success = [f"Verified: the run's files, the ledger and the sample in {folder}.", f"Chain head: {history.head}"]
+    conclude({"verified": not problems, "chain_head": history.head}, problems, success, "Verification failed.", as_json)
+
+
+def audit(
+    config: ConfigPath,
+    run: RunName,
+    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="A new folder.")],
+    sample: Annotated[int, typer.Option(min=0, max=999, help="The number of policies to explain.")] = 25,
+    seed: Annotated[int, typer.Option(help="Of the sample. Let the auditor choose it.")] = 0,
+    workspace: WorkspaceOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Write a folder for the auditor: a run's report, inputs, ledger, signatures and a sample of policies."""
+    from lifeclose.audit.audit_folder import write_audit_folder
+
+    history = read_history(config, workspace)
+    record = history.find(run)
+    problems = write_audit_folder(history, record, out, sample, seed, explanation_as_text)
+    success = [f"Run {record.run_id} is in {out}. To check it: lifeclose verify {out} --head {history.head}"]
+    document = {"run_id": record.run_id, "folder": str(out), "chain_head": history.head}
+    conclude(document, problems, success, f"Run {record.run_id} fails verification, and nothing was written.", as_json)
 
 
 def _edited_rows(history: "History", record: "RunRecord") -> list[str]:

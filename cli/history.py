@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lifeclose.cli.options import ConfigPath, JsonOption, WorkspaceOption
+from lifeclose.cli.options import ConfigPath, JsonOption, WorkspaceOption, new_file
 from lifeclose.cli.printing import show, show_json, show_table, tell
 from lifeclose.errors import InputError
 
@@ -94,6 +94,9 @@ def diff(
     config: ConfigPath,
     first: RunName,
     second: RunName,
+    rows: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write every row that differs to this CSV file.")
+    ] = None,
     workspace: WorkspaceOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -101,7 +104,7 @@ def diff(
     from lifeclose.audit.comparison import compare_runs
 
     found = read_history(config, workspace)
-    comparison = compare_runs(found, found.find(first), found.find(second))
+    comparison = compare_runs(found, found.find(first), found.find(second), rows and new_file(rows))
     for warning in comparison["warnings"]:
         tell(f"Warning: {warning}")
     if as_json:

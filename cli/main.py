@@ -1,16 +1,19 @@
 """The `lifeclose` command. Each subcommand imports its work only when it runs, so `--help` is quick."""
 
 import sys
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from lifeclose.cli.audit import replay, sign_off, verify
+from lifeclose.cli.audit import audit, replay, sign_off, verify
 from lifeclose.cli.decisions import accept, rebuild, withdraw
 from lifeclose.cli.demo import demo
 from lifeclose.cli.explain import explain
 from lifeclose.cli.history import diff, history
 from lifeclose.cli.init import init
+from lifeclose.cli.over_time import experience, movement
 from lifeclose.cli.printing import escape_unprintable, show, show_json, tell
 from lifeclose.cli.run import check, run
 from lifeclose.cli.schedule import schedule
@@ -18,7 +21,26 @@ from lifeclose.cli.tables import tables
 from lifeclose.cli.value import value
 from lifeclose.errors import InputError
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+_GROUPS: dict[str, tuple[Callable[..., None], ...]] = {
+    "Start": (demo, init, tables, value),
+    "Close": (run, check, schedule),
+    "Decide": (accept, sign_off, withdraw),
+    "Understand": (history, explain, diff, movement, experience),
+    "Prove": (verify, replay, audit, rebuild),
+}
+
+
+class _InGroups(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        for title, group in _GROUPS.items():
+            names = [command.__name__.replace("_", "-") for command in group]
+            with formatter.section(title):
+                formatter.write_dl([(name.ljust(10), self.commands[name].get_short_help_str(200)) for name in names])
+
+
+app = typer.Typer(
+    cls=_InGroups, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
 
 
 def _show_version(wanted: bool) -> None:
@@ -41,22 +63,8 @@ def lifeclose(
     """
 
 
-app.command()(demo)
-app.command()(init)
-app.command()(value)
-app.command()(run)
-app.command()(check)
-app.command()(schedule)
-app.command()(history)
-app.command()(explain)
-app.command()(diff)
-app.command()(verify)
-app.command()(replay)
-app.command()(sign_off)
-app.command()(accept)
-app.command()(withdraw)
-app.command()(rebuild)
-app.command()(tables)
+for command in (command for group in _GROUPS.values() for command in group):
+    app.command()(command)
 
 
 def main() -> None:

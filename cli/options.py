@@ -7,6 +7,8 @@ from typing import Annotated
 
 import typer
 
+from lifeclose.errors import InputError
+
 
 class TableFormat(StrEnum):
     CSV = "csv"
@@ -14,7 +16,7 @@ class TableFormat(StrEnum):
     EXCEL_CSV = "excel-csv"
 
 
-def _date(text: str) -> dt.date:
+def parse_date(text: str) -> dt.date:
     try:
         return dt.date.fromisoformat(text)
     except ValueError:
@@ -25,12 +27,20 @@ def _config(path: Path) -> Path:
     return path / "close.toml" if path.is_dir() else path
 
 
+def new_file(path: Path) -> Path:
+    """A place to write to, at which nothing is lost."""
+    if path.exists():
+        raise InputError(f"{path} exists already, and is left as it is. Choose another name, or remove it.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path.absolute()
+
+
 ConfigPath = Annotated[
     Path, typer.Argument(metavar="CONFIG", callback=_config, help="The close's close.toml, or its folder.")
 ]
 DateOption = Annotated[
     dt.date | None,
-    typer.Option("--date", parser=_date, metavar="YYYY-MM-DD", help="Valuation date, in place of the config's."),
+    typer.Option("--date", parser=parse_date, metavar="YYYY-MM-DD", help="Valuation date, in place of the config's."),
 ]
 PortfolioOption = Annotated[
     Path | None, typer.Option("--portfolio", metavar="FILE", help="Portfolio file, in place of the config's.")

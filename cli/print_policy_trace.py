@@ -1,11 +1,19 @@
 """An explanation, laid out so that it can be checked against a spreadsheet."""
 
+import io
 from collections.abc import Mapping
+from contextlib import redirect_stdout
 from typing import Any
 
 from lifeclose.cli.printing import show, show_table
 
 _AMOUNTS = ("premium", "benefit", "reserve", "L_", "in_arrears")
+
+
+def explanation_as_text(explanation: Mapping[str, Any]) -> str:
+    with redirect_stdout(io.StringIO()) as text:
+        show_explanation(explanation)
+    return text.getvalue()
 
 
 def show_explanation(explanation: Mapping[str, Any]) -> None:

@@ -95,6 +95,8 @@ def _headlines(summary: "Summary") -> Iterable[tuple[str, str]]:
         if abs(summary.balance_reserve - summary.reserve) >= 0.005:
             yield "Net reserve", f"{summary.reserve:,.2f}"
         yield "Premium due", f"{summary.premium_due:,.2f}"
+    if (fund := summary.fund) and fund.funding_ratio is not None:
+        yield "Funding ratio", f"{fund.funding_ratio:.1%}"
     if movement := summary.movement:
         yield "Change", f"{movement.closing - movement.opening:+z,.2f} since the previous close"
     if restated := summary.restatement:
@@ -111,6 +113,11 @@ def _headlines(summary: "Summary") -> Iterable[tuple[str, str]]:
         yield "Best estimate", f"{estimate.liability:,.2f} ({cover})"
     if (safety := summary.safety) and math.isfinite(safety.reserve):
         yield "Safety reserve", f"{safety.reserve:,.0f} ({safety.method}, level {safety.level:g})"
+    if treaty := summary.reinsurance:
+        yield (
+            "Reinsurance",
+            f"{treaty.ceded_sum_at_risk:,.0f} ceded; safety reserve without it {treaty.gross_safety_reserve:,.0f}",
+        )
     if checks := summary.checks:
         noted = f", {checks.noted} noted" if checks.noted else ""
         yield "Checks", f"{checks.passed} passed{noted}, {checks.warned} warned, {checks.failed} failed"

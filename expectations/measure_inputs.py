@@ -113,11 +113,10 @@ def _peak(decrement: Decrement) -> float:
 
 
 def _stated_totals(valuation: "Valuation") -> list[dict[str, Any]]:
-    staged, control = valuation.stage(), valuation.setup.config.checks.control_totals
+    staged, control = valuation.stage(), valuation.setup.config.control_totals
     if unknown := [name for name in control if name not in staged.totals]:
         raise InputError(
-            f'[checks] control_totals: the portfolio has no total "{name}". {suggest(name, staged.totals)}'
-            for name in unknown
+            f'control_totals: the portfolio has no total "{name}". {suggest(name, staged.totals)}' for name in unknown
         )
     return [
         {"stated_by": source, "name": name, "stated": stated, "found": staged.totals[name]}

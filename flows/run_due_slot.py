@@ -16,7 +16,7 @@ from lifeclose.flows.periods import describe_missed, missed_periods, period_end_
 from lifeclose.flows.standalone import StandaloneFlow
 from lifeclose.intake.config import read_config
 from lifeclose.intake.settings import Config
-from lifeclose.intake.setup import portfolio_name
+from lifeclose.intake.setup import arriving_files
 from lifeclose.paths import home_expanded
 from lifeclose.store.history import History
 from lifeclose.store.workspace import Workspace
@@ -101,9 +101,10 @@ def _held_already(request: Request, config: Path, history: History) -> dict[str,
 
 
 def _awaited(config: Path, settings: Config, date: dt.date) -> tuple[str, ...]:
-    """Why the file did not arrive in time, if it did not. The run then records that as its end."""
+    """Why a file did not arrive in time, if one did not. The run then records that as its end."""
     try:
-        await_file(config.parent / home_expanded(portfolio_name(settings, date)), settings.schedule)
+        for name in arriving_files(settings, date):
+            await_file(config.parent / home_expanded(name), settings.schedule)
     except InputError as error:
         return tuple(error.problems)
     return ()

@@ -23,7 +23,7 @@ from lifeclose.flows.server import OwnServer, configured_url, reporting_to
 from lifeclose.flows.standalone import console_log_muted, is_console_log_wanted
 from lifeclose.intake.config import read_config
 from lifeclose.intake.settings import Config
-from lifeclose.intake.setup import portfolio_name
+from lifeclose.intake.setup import source_name
 from lifeclose.store.history import History
 from lifeclose.store.workspace import Workspace
 from lifeclose.tasks.notification import load_notifier, send
@@ -83,7 +83,7 @@ def _next_slot(key: str, settings: Config, now: dt.datetime) -> dict[str, Any]:
         "flow": _FLOWS[key].name,
         "time": time,
         "valuation_date": date,
-        "file": portfolio_name(settings, date),
+        "file": ", ".join(source_name(settings, source, date) for source in settings.sources),
     }
 
 

@@ -18,6 +18,7 @@ from prefect.settings import get_current_settings
 
 from lifeclose.errors import InputError
 from lifeclose.flows.server import await_server, prepare_server, reporting_to
+from lifeclose.passwords import without_passwords
 
 # These take seconds. The flows themselves bring in pandas and Matplotlib.
 _SLOW_IMPORTS = (
@@ -34,6 +35,10 @@ class StandaloneFlow(Flow[..., dict[str, Any]]):
     def __init__(self, function: Callable[..., dict[str, Any]], name: str) -> None:
         # The flows check their own parameters, and say what is wrong in the same way as the commands.
         super().__init__(function, name=name, validate_parameters=False, persist_result=False, retries=0)
+
+    def serialize_parameters(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        """What the server keeps of a config that was given as a dict."""
+        return super().serialize_parameters(without_passwords(parameters))
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         with ExitStack() as stack:

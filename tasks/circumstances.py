@@ -1,24 +1,28 @@
 """What the workspace tells the findings about a run."""
 
 import datetime as dt
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from lifeclose.errors import InputError
 from lifeclose.findings.case import Acceptance, Circumstances, Replaced
+from lifeclose.store.archive import Archived
 from lifeclose.store.history import History, RunRecord
 from lifeclose.store.migrations import FORMAT_FILE
 from lifeclose.store.workspace import Workspace
 from lifeclose.tasks.inputs import archived_setup
 
 
-def circumstances_of(history: History, record: RunRecord, scratch: Path, other_workspace: str | None) -> Circumstances:
+def circumstances_of(
+    history: History, record: RunRecord, scratch: Path, other_workspace: str | None, sources: Mapping[str, Archived]
+) -> Circumstances:
     """As they were when the run began, so that a replay finds what the run found."""
     before, date, reason = history.before(record), record.valuation_date, record.start["restate_reason"]
     assert date is not None
-    previous_setup = database = None
+    previous, previous_setup, database = before.close_before(date), None, None
     with suppress(InputError):  # The movement's change of basis then stands for all that has changed.
-        if previous := before.close_before(date):
+        if previous:
             previous_setup = archived_setup(before, previous)
     with suppress(InputError):
         if replaced := before.in_force.get(date):
@@ -31,6 +35,7 @@ def circumstances_of(history: History, record: RunRecord, scratch: Path, other_w
         replaced=Replaced(replaced.run_id, replaced.results.balance_reserve, database) if replaced else None,
         restatement=Acceptance(record.start["user"], reason) if reason else None,
         other_workspace=other_workspace,
+        same_sources=previous.same_sources(sources, date) if previous else [],
         accepted={
             finding.fingerprint: Acceptance(finding.accepted_by, finding.reason or "")
             for run in before.runs.values()

@@ -1,17 +1,22 @@
 """A run reads only archived copies of its inputs, so the archive holds exactly what it valued."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from lifeclose.errors import InputError
 from lifeclose.intake.config import read_config
 from lifeclose.intake.files import InputFiles, readable
+from lifeclose.intake.reader.text_file import TextFile
 from lifeclose.intake.settings import Config
 from lifeclose.intake.setup import Setup, build_setup
-from lifeclose.store.archive import Archived, deposit, retrieve
-from lifeclose.store.disk import sha256_of
+from lifeclose.passwords import without_passwords
+from lifeclose.store.archive import Archived, copy_whole, deposit, retrieve
+from lifeclose.store.disk import remove, sha256_of
 from lifeclose.store.history import History, RunRecord
 from lifeclose.store.workspace import Workspace
 
@@ -32,14 +37,36 @@ class ArchivingFiles(InputFiles):
             self._keep(name, super().fetch(name))
         return self.workspace.folder / self.archived[name].file
 
+    def made(self, name: str, write: Callable[[Path], None]) -> Path:
+        if name not in self.archived:
+            write(draft := self.workspace.unfinished / "made.parquet")
+            self._keep(name, draft)
+        return self.fetch(name)
+
+    def reduced(self, name: str, reduce: Callable[[Path, Path], None]) -> Path:
+        """The whole file is copied aside first, so that its hash is of the very bytes that are read."""
+        if name not in self.archived:
+            whole = copy_whole(super().fetch(name), copy := self.workspace.unfinished / "whole")
+            self.made(name, partial(reduce, copy))
+            remove(copy)
+            self.archived[name] = replace(self.archived[name], whole_sha256=whole)
+        return self.fetch(name)
+
     def read_config(self, config: Path | Mapping[str, Any]) -> Config:
         """The settings, from the archived copy of the file or the dict. It is a run's first input."""
+        draft = self.workspace.unfinished / ("config.toml" if isinstance(config, Path) else "config.json")
         if isinstance(config, Path):
             name, source = config.name, readable(config)
+            text = ""
+            with suppress(InputError):  # Reading the archived copy says what is wrong with it.
+                text = TextFile(source, name).whole()
         else:
-            name, source = _CONFIG_DICT, self.workspace.unfinished / "config.json"
-            source.write_text(json.dumps(dict(config), default=str, indent=2), encoding="utf-8")
+            name, source, text = _CONFIG_DICT, draft, json.dumps(dict(config), default=str, indent=2)
+        if (kept := without_passwords(text)) != text or source is draft:
+            (source := draft).write_bytes(kept.encode())
         self._keep(name, source)
+        if kept != text:
+            self.urls = {source: one.database for source, one in read_config(config).sources.items() if one.database}
         return _read_config(self, name)
 
     def _keep(self, name: str, source: Path) -> None:
@@ -58,6 +85,9 @@ class ArchivedFiles(InputFiles):
         if name not in self.archived:
             raise InputError(f"{name}: the run did not read this file, so it is not in the archive.")
         return retrieve(self.workspace, self.archived[name])
+
+    def made(self, name: str, write: Callable[[Path], None]) -> Path:
+        return self.fetch(name)
 
     def read_config(self) -> Config:
         return _read_config(self, next(iter(self.archived)))
@@ -79,6 +109,6 @@ def is_unchanged(record: RunRecord, config: Path) -> bool:
     """Whether every file that a run read still holds what it did."""
     files = InputFiles(config.parent)
     try:
-        return all(sha256_of(files.fetch(archived.name)) == archived.sha256 for archived in record.inputs)
+        return all(sha256_of(files.fetch(archived.name)) == archived.original_sha256 for archived in record.inputs)
     except InputError:
         return False

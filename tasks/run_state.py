@@ -11,6 +11,7 @@ from lifeclose.expectations import CheckResult
 from lifeclose.findings import Review
 from lifeclose.intake.settings import Config
 from lifeclose.store import ledger, provenance
+from lifeclose.store.archive import Archived
 from lifeclose.store.history import History, RunRecord
 from lifeclose.tasks.inputs import ArchivingFiles
 from lifeclose.tasks.progress import ProgressLine
@@ -41,7 +42,8 @@ class Run:
         self.files = ArchivingFiles(folder, history.workspace)
         self.run_id = ""
         self.settings: Config | None = None
-        self.portfolio: str | None = None
+        # By source, the name of its input.
+        self.source_names: dict[str, str] = {}
         self.previous: RunRecord | None = None
         self.opened: Valuation | None = None
         self.checks: list[CheckResult] = []
@@ -75,6 +77,10 @@ class Run:
     @property
     def record(self) -> RunRecord:
         return self.history.runs[self.run_id]
+
+    @property
+    def sources(self) -> dict[str, Archived]:
+        return {source: self.files.archived[name] for source, name in self.source_names.items()}
 
     @property
     def summary(self) -> dict[str, Any]:

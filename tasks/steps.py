@@ -10,7 +10,8 @@ from prefect.cache_policies import NO_CACHE
 
 from lifeclose.errors import InputError
 from lifeclose.expectations import CheckResult, check_portfolio, check_results, review_close
-from lifeclose.intake.setup import build_setup, portfolio_name
+from lifeclose.intake.portfolio.several_sources import fetch_source, source_names
+from lifeclose.intake.setup import build_setup
 from lifeclose.store.sign_off import require_open
 from lifeclose.store.workspace import DATABASE
 from lifeclose.tasks.circumstances import circumstances_of, renamed_workspace
@@ -52,25 +53,28 @@ def ingest(run: Run, mapper: Mapper | None = None) -> None:
     else:
         # Between closes the data is compared with what was last published, be that for this very date.
         run.previous = history.close_before(date + dt.timedelta(days=1))
-    run.portfolio = str(request.portfolio or portfolio_name(run.config, date))
-    run.files.fetch(run.portfolio)
+    given = str(request.portfolio) if request.portfolio else None
+    run.source_names = source_names(setup, given)
+    if not run.config.portfolios:
+        fetch_source(setup, "", run.source_names[""])
     scratch = history.workspace.unfinished
     run.opened = Valuation(
         setup,
-        run.portfolio,
+        given,
         database=scratch / DATABASE,
         previous=history.copy_database(run.previous, scratch) if run.previous else None,
         mapper=mapper,
         progress=run.progress.show_rows,
     )
     run.valuation.ingest()
+    if request.command == "run":
+        run.valuation.read_accounts()
 
 
 @step("validate")
 def validate(run: Run) -> None:
     """Is the data believable, in itself and against the previous close?"""
-    portfolio, date = run.files.archived.get(run.portfolio or ""), run.record.valuation_date
-    same_file = run.previous is not None and run.previous.has_same_file(portfolio, date)
+    same_file = run.previous is not None and run.previous.has_same_files(run.sources, run.record.valuation_date)
     _require(run, check_portfolio(run.valuation, same_file=same_file))
 
 
@@ -115,7 +119,9 @@ def reconcile(run: Run) -> None:
 def weigh_findings(run: Run) -> None:
     """Is every change since the previous close foreseen, immaterial or accepted?"""
     run.other_workspace = renamed_workspace(run.history, run.record, run.files.folder)
-    known = circumstances_of(run.history, run.record, run.history.workspace.unfinished, run.other_workspace)
+    known = circumstances_of(
+        run.history, run.record, run.history.workspace.unfinished, run.other_workspace, run.sources
+    )
     run.review, run.checks = review_close(run.valuation, known, run.checks)
     if errors := run.review.messages("error"):
         raise Refusal(*errors)

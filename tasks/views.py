@@ -17,6 +17,7 @@ from lifeclose.store.disk import move_into_place, remove, sha256_of
 from lifeclose.store.history import History, RunRecord
 from lifeclose.store.workspace import DATABASE, NOTICES, WAITING
 from lifeclose.summary.run_facts import CheckedRun, Decision, InputFile, RunFacts
+from lifeclose.summary.spans import year_to_date
 from lifeclose.valuation.outputs import write_summary
 
 REPORTS = ("summary.json", "report.html", "report.xlsx")
@@ -104,11 +105,18 @@ def _facts(history: History, record: RunRecord) -> RunFacts:
     decisions = [("Accepted " + ", ".join(one["findings"]), one) for one in record.acceptances]
     decisions += [("Rebuilt " + ", ".join(one["files"]), one) for one in record.rebuilds]
     decisions += [("Withdrawn", record.withdrawal)] if record.withdrawal else []
+    date = record.valuation_date
+    earlier = [run.results for other, run in sorted(before.in_force.items()) if date and other < date]
     return RunFacts(
+        earlier_closes=earlier,
+        year_to_date=year_to_date([*earlier, record.results]),
         run_id=record.run_id,
         started=dt.datetime.fromisoformat(record.started),
         **{key: record.start[key] for key in ("command", "user", "host", "versions", "restate_reason")},
-        inputs=[InputFile(found.name, found.sha256, found.bytes) for found in record.inputs],
+        inputs=[
+            InputFile(found.name + ", the columns read" * bool(found.whole_sha256), found.sha256, found.bytes)
+            for found in record.inputs
+        ],
         chain_head=before.head,
         previous_run=record.finish["previous_run"],
         restates=next((run.run_id for run in history.runs.values() if run.superseded_by == record.run_id), None),

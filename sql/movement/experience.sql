@@ -1,6 +1,6 @@
--- One row: a cause of exit, with the period's exits against the previous portfolio's expectation.
+-- One row: a policy of the previous close, and a cause by which it could leave in the period.
 -- Exits are uniform within a year; over a longer period the risk year's rates recur.
-CREATE OR REPLACE TABLE experience AS
+CREATE OR REPLACE TEMP VIEW chances AS
 WITH risks AS (
     SELECT
         count, exposure,
@@ -16,18 +16,20 @@ WITH risks AS (
         ]) AS risk
     FROM (SELECT * EXCLUDE (death_probability, disability_probability, withdrawal_probability) FROM followed)
     JOIN revalued_results USING (line)
-),
-chances AS (
-    SELECT
-        risk.cause, count, coalesce(risk.left, false) AS happened,
-        coalesce(risk.loss / nullif(risk.rate, 0), 0) AS at_risk,
-        risk.rate * CASE
-            WHEN exposure <= 1 THEN exposure
-            ELSE (1 - pow(greatest(1 - any_exit, 0), exposure)) / nullif(any_exit, 0)
-        END AS chance
-    FROM risks
-    WHERE risk.rate > 0 OR risk.left
 )
+SELECT
+    line, risk.cause, count, coalesce(risk.left, false) AS happened,
+    coalesce(risk.loss / nullif(risk.rate, 0), 0) AS at_risk,
+    risk.rate * CASE
+        WHEN exposure <= 1 THEN exposure
+        ELSE (1 - pow(greatest(1 - any_exit, 0), exposure)) / nullif(any_exit, 0)
+    END AS chance
+FROM risks
+WHERE risk.rate > 0 OR risk.left;
+
+-- One row: a cause of exit, with the period's exits against the previous portfolio's expectation. The `released`
+-- amounts are those of the policies on which an exit frees reserve, as a death does on an annuity.
+CREATE OR REPLACE TABLE experience AS
 SELECT
     cause,
     exact_sum(count * happened::INTEGER) AS actual,
@@ -35,12 +37,11 @@ SELECT
     sqrt(coalesce(exact_sum(count * chance * (1 - chance)), 0)) AS sd,
     exact_sum(at_risk * happened::INTEGER) AS actual_at_risk,
     coalesce(exact_sum(at_risk * chance), 0) AS expected_at_risk,
-    sqrt(coalesce(large_sum(at_risk * at_risk / count * chance * (1 - chance)), 0)) AS at_risk_sd
+    sqrt(coalesce(large_sum(at_risk * at_risk / count * chance * (1 - chance)), 0)) AS at_risk_sd,
+    exact_sum(greatest(-at_risk, 0) * happened::INTEGER) AS actual_released,
+    coalesce(exact_sum(greatest(-at_risk, 0) * chance), 0) AS expected_released
 FROM chances
 GROUP BY cause
 ORDER BY cause;
-
-DROP TABLE revalued_results;
-DROP TABLE aged_results;
 
 SELECT * FROM experience;

@@ -7,6 +7,7 @@ SELECT
     ended.reason AS left_out_as, was.product, today.product AS today_product, was.state AS was_state, today.state,
     has_matured(was.issue_date, was.duration, was.cover_term, $then, $today) AS has_run_out,
     @has_died AS has_died,
+    before.death_benefit, before.maturity_benefit, @surrender_value AS surrender_value,
     before.death_probability, before.disability_probability, before.withdrawal_probability,
     greatest(least($elapsed, was.cover_term - was.duration), 0) AS exposure,
     was_valued.@booked AS opening,
@@ -67,12 +68,13 @@ SELECT
     if(cause IS NULL, aged - revalued, 0) AS ageing,
     if(cause IS NULL, closing - aged, 0) AS alterations,
     0::DOUBLE AS new_business,
-    coalesce(cause, nullif(alteration, 'other data')) AS detail
+    coalesce(cause, nullif(alteration, 'other data')) AS detail,
+    coalesce(closing, 0) AS closing
 FROM followed
 UNION ALL
 SELECT
     line, policy_id, product, product, 0, 0, 0, 0, if(is_reinstated, closing, 0), if(is_reinstated, 0, closing),
-    if(is_reinstated, 'reinstated', NULL)
+    if(is_reinstated, 'reinstated', NULL), closing
 FROM newcomers;
 
 -- One row: a step from the previous reserve to today's, or a part of one.

@@ -22,6 +22,8 @@ CREATE OR REPLACE TEMP TABLE unvalued AS
 SELECT
     line, policy_id, verdict, exit_cause, given_exit_date AS exit_date, given_status AS status, state,
     if(@bad_count, NULL, count) AS count, given_sum_insured AS sum_insured, given_annuity AS annuity,
+    given_product AS product, $basis_names[basis_no + 1] AS basis, given_sex AS sex, birth_date, issued, entry_age,
+    cover_term, given_person_id AS person_id,
     -- What is certain to be paid after a death, at about its present value.
     CASE WHEN verdict = 'ended' AND exit_cause = 'death' AND pays_the_dead AND NOT coalesce(duration >= given_term, false)
         AND (p.outlives OR coalesce(given_exit_date >= add_months(issued, 12 * coalesce(given_deferment, 0)), true))
@@ -38,6 +40,14 @@ SELECT
 FROM judged;
 
 INSERT INTO still_due SELECT line, policy_id, still_due FROM unvalued WHERE still_due > 0;
+
+INSERT INTO ended_policies BY NAME
+SELECT
+    line, policy_id, person_id, product, basis, sex, birth_date, issued, entry_age, cover_term, state, exit_cause, exit_date,
+    coalesce(count, 1) AS count, coalesce(sum_insured, 0) AS sum_insured, coalesce(annuity, 0) AS annuity
+FROM unvalued
+WHERE verdict = 'ended'
+ORDER BY line;
 
 INSERT INTO left_out
 SELECT

@@ -1,5 +1,5 @@
 -- One row: a fault of the rows whose life has no rate in the table that the best estimate expects of it.
-SELECT count(*), min(line), arg_min(policy_id, line), CASE
+SELECT count(*), arg_min(@line, line), arg_min(policy_id, line), CASE
     WHEN @needs_sex > 0 AND sex@s IS NULL THEN 'the table differs by sex, and sex@s is empty'
     WHEN floor(entry_age@s) + floor(duration) < if(sex@s = 'F', @women, @men) THEN 'life @life is younger than the table'
 END AS fault

@@ -35,6 +35,8 @@ class Move(NamedTuple):
     is_exit: bool = True
     # On all that the target pays, as where a pension depends on the year of exit.
     factor: Array | None = None
+    # Of a move that is no exit: whether the first life dies in it.
+    takes_first_life: bool = False
 
 
 @dataclass(frozen=True)

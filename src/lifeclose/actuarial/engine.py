@@ -99,7 +99,7 @@ class _ByPosition(dict[str, Array]):
 
 def value_policies(policies: Policies, request: Request) -> Values:
     layout = Layout(policies, request.products, request.every_basis)
-    tally = Tally(layout, policies.count, request.horizon) if request.horizon else None
+    tally = Tally(layout, policies, request.horizon) if request.horizon else None
     estimator = Estimator(layout, policies, request.expectations) if request.expectations else None
     units, changes = _ByPosition(layout), _ByPosition(layout)
     for chunk in layout.chunks():
@@ -112,7 +112,7 @@ def value_policies(policies: Policies, request: Request) -> Values:
         if request.splits or request.period or tally:
             splits, causes = premium_splits(year)
             figures |= splits if request.splits else {}
-            figures |= period_figures(priced, causes) if request.period else {}
+            figures |= period_figures(year, causes) if request.period else {}
             if tally:
                 tally.add(priced, figures["variance_year"], causes)
         if estimator:

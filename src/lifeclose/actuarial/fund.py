@@ -7,15 +7,17 @@ import numpy as np
 
 from lifeclose.actuarial.arrays import Array, Integers
 from lifeclose.actuarial.cells import Layout
-from lifeclose.actuarial.chain import Cause
+from lifeclose.actuarial.chain import Cause, Chain
 from lifeclose.actuarial.contracts import describe
+from lifeclose.actuarial.fates import Fates, cover, lifetimes
 from lifeclose.actuarial.losses import Outcomes, loss_outcomes
-from lifeclose.actuarial.outlook import outlooks
+from lifeclose.actuarial.outlook import Outlook, outlooks
+from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.pricing import Priced
 from lifeclose.actuarial.risk_year import CauseFigures
 from lifeclose.actuarial.runoff import empty_runoff, runoff
 from lifeclose.actuarial.safety.moments import cumulants, gamma_nodes
-from lifeclose.actuarial.safety.risks import Risks
+from lifeclose.actuarial.safety.risks import Risks, variances
 
 # The fewer the positions, the more one policy's own distribution shows, and the finer it is kept.
 _OUTCOME_BUDGET, _FEWEST_OUTCOMES, _MOST_OUTCOMES = 200_000, 128, 4096
@@ -27,6 +29,8 @@ class Horizon(NamedTuple):
     years: int | None
     repeats: int
     mortality_uncertainty: float | None = None
+    # The products that a treaty covers.
+    ceded: frozenset[str] = frozenset()
 
 
 @dataclass
@@ -42,9 +46,14 @@ class FundSums:
     by_interest: dict[float, float] = field(default_factory=dict)
     extra_premiums: dict[str, float] = field(default_factory=dict)
     risks: list[Risks] = field(default_factory=list)
+    # Rows that share a life or are covered by a treaty are in none of the cumulants and `risks`, but in `fates`.
+    # `apart` has them as if they did neither, and `variances` the other rows' over the horizon.
+    fates: list[Fates] = field(default_factory=list)
+    apart: list[Risks] = field(default_factory=list)
+    variances: Array | None = None
 
     def merge(self, other: "FundSums") -> None:
-        """Add another's sums; its `risks` are no sum, and stay with it."""
+        """Add another's sums; what is by row is no sum, and stays with it."""
         self.runoff += other.runoff
         self.cumulants += other.cumulants
         if other.uncertain_cumulants is not None:
@@ -65,8 +74,12 @@ class FundSums:
 class Tally:
     """Adds the chunks of one layout to `sums`."""
 
-    def __init__(self, layout: Layout, count: Array, horizon: Horizon) -> None:
+    def __init__(self, layout: Layout, policies: Policies, horizon: Horizon) -> None:
+        count = policies.count
         self.sums, self.layout, self.count, self.horizon = FundSums(), layout, count, horizon
+        self.person = np.broadcast_to(policies.shape("person"), len(count)).astype(np.int64)
+        if horizon.ceded or "person" in policies.shapes:
+            self.sums.variances = np.zeros(len(count))
         size = layout.scale * count
         self.by_position = layout.total(count), layout.total(size), layout.total(size * layout.scale)
         self.most = int(np.clip(_OUTCOME_BUDGET // len(layout.positions), _FEWEST_OUTCOMES, _MOST_OUTCOMES))
@@ -89,29 +102,36 @@ class Tally:
         chains = [describe(chunk.product, basis, chunk.cells, chunk.years).chain for basis in bases]
         uncertain = np.zeros((len(chains), 5))
         for outlook in outlooks(priced, horizon.years):
-            rows = self._rows(chunk.span.start + outlook.positions)
-            risks = _risks(loss_outcomes(outlook, self.most), rows, priced.chain.discount)
-            self.sums.risks.append(risks)
+            pattern, rows = self.layout.rows_of(chunk.span.start + outlook.positions)
+            outcomes, discount = loss_outcomes(outlook, self.most), priced.chain.discount
+            if self.sums.variances is not None:
+                is_fated = (self.person[rows] >= 0) | (chunk.product.name in horizon.ceded)
+                if is_fated.any():
+                    self._add_fates(outlook, chains, pattern[is_fated], rows[is_fated])
+                    self.sums.apart.append(self._risks(outcomes, pattern[is_fated], rows[is_fated], discount))
+                pattern, rows = pattern[~is_fated], rows[~is_fated]
+                if not len(rows):
+                    continue
+            self.sums.risks.append(risks := self._risks(outcomes, pattern, rows, discount))
             part.cumulants += cumulants(risks, horizon.repeats)
+            if self.sums.variances is not None:
+                self.sums.variances[rows] = variances(risks)
             for node, chain in enumerate(chains):
                 outcomes = loss_outcomes(outlook, self.most, outlook.follow(chain))
-                uncertain[node] += cumulants(_risks(outcomes, rows, risks.discount), horizon.repeats)
+                uncertain[node] += cumulants(self._risks(outcomes, pattern, rows, discount), horizon.repeats)
         part.uncertain_cumulants = uncertain if chains else None
         self.sums.merge(part)
 
-    def _rows(self, positions: Integers) -> tuple[Integers, Array, Array]:
-        """The policies of some positions: the place of each one's position among them, its scale and count."""
-        pattern, rows = self.layout.rows_of(positions)
-        return pattern, self.layout.scale.take(rows), self.count.take(rows)
+    def _risks(self, outcomes: Outcomes, pattern: Integers, rows: Integers, discount: float) -> Risks:
+        probability, loss = outcomes
+        return Risks(probability.T, loss.T, pattern, self.layout.scale.take(rows), self.count.take(rows), discount)
 
-
-def _risks(outcomes: Outcomes, rows: tuple[Integers, Array, Array], discount: float) -> Risks:
-    (probability, loss), (pattern, scale, count) = outcomes, rows
-    return Risks(
-        probability=probability.T,
-        outcome=loss.T,
-        pattern=pattern,
-        scale=scale,
-        count=count,
-        discount=discount,
-    )
+    def _add_fates(self, outlook: Outlook, chains: list[Chain], pattern: Integers, rows: Integers) -> None:
+        used, pattern = np.unique(pattern, return_inverse=True)
+        if len(used) < len(positions := np.asarray(outlook.positions)):
+            outlook = Outlook(outlook.priced, outlook.years, positions[used])
+        tables = [lifetimes(outlook, chain) for chain in (outlook.chain, *map(outlook.follow, chains))]
+        at_risk, rate = cover(outlook)
+        at_risk *= outlook.priced.chunk.product.name in self.horizon.ceded
+        own = self.layout.scale[rows], self.count[rows], self.person[rows]
+        self.sums.fates.append(Fates(tables, at_risk, rate, outlook.chain.discount, rows, pattern, *own))

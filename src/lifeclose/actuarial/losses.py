@@ -38,10 +38,10 @@ def loss_outcomes(outlook: Outlook, most: int, chain: Chain | None = None) -> Ou
             for number, move in chain.moves_from(state):
                 moving = staying + discount[year] * outlook.at_risk[number][year]
                 arrivals.setdefault(move.target, []).append((probability * move.probability[year], moving))
-        running = {state: _joined(parts, most) for state, parts in arrivals.items() if state is not None}
+        running = {state: joined(parts, most) for state, parts in arrivals.items() if state is not None}
         if sum(len(probability) for probability, _ in ended) > 4 * most:
-            ended = [_joined(ended, 2 * most)]
-    return _joined([*running.values(), *ended], 2 * most)
+            ended = [joined(ended, 2 * most)]
+    return joined([*running.values(), *ended], 2 * most)
 
 
 def _from_the_end(outlook: Outlook, chain: Chain, staying: list[Array], discount: Any, most: int) -> Outcomes:
@@ -62,12 +62,13 @@ def _from_the_end(outlook: Outlook, chain: Chain, staying: list[Array], discount
                         step + loss * (1 if move.factor is None else move.factor[year]),
                     )
                 )
-            now[state] = _joined(parts, most)
+            now[state] = joined(parts, most)
         later = now
-    return _joined([(weight * later[state][0], later[state][1]) for state, weight in outlook.start.items()], 2 * most)
+    return joined([(weight * later[state][0], later[state][1]) for state, weight in outlook.start.items()], 2 * most)
 
 
-def _joined(parts: list[Outcomes], most: int) -> Outcomes:
+def joined(parts: list[Outcomes], most: int) -> Outcomes:
+    """As one list, of no more than `most` outcomes."""
     if len(parts) == 1 and len(parts[0][0]) <= most:
         return parts[0]
     probability, loss = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))

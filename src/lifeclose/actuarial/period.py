@@ -5,7 +5,8 @@ import numpy as np
 from lifeclose.actuarial.anniversaries import Interpolation
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.chain import Cause
-from lifeclose.actuarial.pricing import Holding, Priced
+from lifeclose.actuarial.outlook import Outlook
+from lifeclose.actuarial.pricing import Holding
 from lifeclose.actuarial.recursion import total
 from lifeclose.actuarial.risk_year import CauseFigures
 
@@ -13,13 +14,16 @@ _EXIT_PARTS = ("probability", "expected_at_risk")
 PERIOD_COLUMNS = (
     "premiums_paid",
     "benefits_paid",
+    "death_benefit",
+    "maturity_benefit",
+    "death_strain",
     *(f"{cause}_{part}" for cause in Cause for part in _EXIT_PARTS),
 )
 
 
-def period_figures(priced: Priced, causes: dict[Cause, CauseFigures]) -> dict[str, Array]:
+def period_figures(year: Outlook, causes: dict[Cause, CauseFigures]) -> dict[str, Array]:
     """By position. `paid_before` has premiums, then benefits, due before the years r − 1 and r."""
-    chunk = priced.chunk
+    priced, chunk = year.priced, year.priced.chunk
     every_year = np.arange(chunk.years * len(chunk.cells)).reshape(chunk.years, -1)
     index = priced.index(np.maximum(chunk.risk_year + np.arange(-1, 1)[:, None], 0))
 
@@ -32,6 +36,18 @@ def period_figures(priced: Priced, causes: dict[Cause, CauseFigures]) -> dict[st
     for cause in Cause:
         for part in _EXIT_PARTS:
             figures[f"{cause}_{part}"] = getattr(causes[cause], part) if cause in causes else np.zeros(len(chunk.cell))
+    on_move, moves = year.amounts(priced.benefits, lambda valued: valued.leg.on_move), year.chain.moves
+    claims = [
+        n for n in on_move if moves[n].cause is Cause.DEATH and moves[n].is_exit and moves[n].source in year.start
+    ]
+    paid = total([(year.start[moves[n].source] * moves[n].probability * on_move[n])[0] for n in claims])
+    figures["death_benefit"] = paid / np.maximum(figures["death_probability"], 1e-300)
+    at_maturity = priced.index(chunk.positions.cover_term.astype(np.int64))
+    figures["maturity_benefit"] = total(
+        [h.amount * priced.mean(h.valued.leg.due, at_maturity) for h in priced.benefits]
+    )
+    # Unlike the exits' sum at risk, this has the deaths after which the contract goes on as well.
+    figures["death_strain"] = causes[Cause.DEATH].risk_premium / priced.chain.discount
     return figures
 
 

@@ -36,8 +36,8 @@ OF_THE_CONTRACT: dict[str, float] = {
 OF_EACH_LIFE = ("age_rating", "extra_mortality", "born")
 # `stated_in` is the policy year t₀ of the amounts that the row gives.
 OF_THE_POSITION: dict[str, float] = {"stated_in": 0, "bonus": 0, "gross_premium": math.nan}
-# With `accrues`, a premium is earned through the year, so that none is unearned.
-OF_THE_ROW: dict[str, float] = {"surrender_value": math.nan, "accrues": 0}
+# With `accrues`, a premium is earned through the year, so that none is unearned. Rows with one `person` share a life.
+OF_THE_ROW: dict[str, float] = {"surrender_value": math.nan, "accrues": 0, "person": -1}
 NEUTRAL = OF_THE_CONTRACT | OF_THE_POSITION | OF_THE_ROW
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from lifeclose.database import Connection, run
 from lifeclose.intake.setup import Setup
 from lifeclose.summary import Summary
-from lifeclose.summary.findings import SettingChange
+from lifeclose.summary.findings import Books, SettingChange
 from lifeclose.valuation import Valuation
 from lifeclose.valuation.movement import years_between
 
@@ -34,7 +34,7 @@ class Circumstances:
 
     `earlier` are the published closes before this date, oldest first, and `later` the dates of those after it.
     `accepted` goes by a finding's fingerprint. `other_workspace` is a folder near by with this office's closes.
-    `restatement` is who runs with `--restate`, and why.
+    `restatement` is who runs with `--restate`, and why. `same_sources` are the previous close's, byte for byte.
     """
 
     today: dt.date
@@ -44,6 +44,7 @@ class Circumstances:
     replaced: Replaced | None = None
     restatement: Acceptance | None = None
     other_workspace: str | None = None
+    same_sources: Sequence[str] = ()
     accepted: Mapping[str, Acceptance] = field(default_factory=dict)
 
 
@@ -56,6 +57,9 @@ class Case:
         self.details: dict[str, str] = {}
         self.settings: dict[str, list[SettingChange]] = defaultdict(list)
         self.doubts: set[str] = set()
+        self.books: Books | None = None
+        size = self.connection.execute("SELECT exact_sum(abs(balance_reserve)) FROM results").fetchall()[0][0]
+        self.limit: float = self.setup.config.checks.hold_above * size
         self.is_matched = valuation.analyse_movement() is not None
         then = valuation.previous and valuation.previous.valuation_date
         self.then: dt.date = then or self.setup.valuation_date

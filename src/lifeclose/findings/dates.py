@@ -11,6 +11,8 @@ from lifeclose.valuation.revaluing import balance_column
 
 # A fast close is run a few days before its date.
 _DAYS_EARLY = 5
+# A smaller source may well see no change in a month.
+_TOO_MANY_TO_STAND_STILL = 500
 _DAY = dt.timedelta(days=1)
 
 
@@ -21,6 +23,10 @@ def find_doubts_on_the_date(case: Case) -> None:
             case.doubt("file_date", f"the title lines of {name} say {stated}, and it is valued at {date}")
         elif other_date(name, date) and not case.setup.config.checks.allow_same_file:
             case.doubt("file_date", f"the name {name} says {date_in_name(name)}, and it is valued at {date}")
+    parts = case.valuation.stage().parts
+    stale = [name for name in known.same_sources if name in parts and parts[name].valued >= _TOO_MANY_TO_STAND_STILL]
+    if stale and not case.setup.config.checks.allow_same_file:
+        case.doubt("same_source", ", ".join(stale))
     if case.valuation.stage().is_at_row_limit:
         case.doubt("row_limit", "")
     if (date - known.today).days > _DAYS_EARLY:

@@ -9,12 +9,12 @@ from lifeclose.findings.case import Case
 from lifeclose.findings.plausibility import profile
 from lifeclose.findings.topics import ALTERED, TOPICS, Topic
 from lifeclose.summary import Summary
-from lifeclose.summary.findings import Finding, Profile
+from lifeclose.summary.findings import Books, Finding, Profile
 
 _EXAMPLES = 5
 # These are the same finding whichever policies they reach.
 _OF_SETTINGS = "changed_(interest|tables|basis|product)"
-_WARN_AT_LEAST = ("odd_date", "missing_close", "stale_curve", "person_conflicts")
+_WARN_AT_LEAST = ("odd_date", "missing_close", "stale_curve", "dead_person")
 _ORDER = ("error", "hold", "warning", "note")
 
 
@@ -26,9 +26,10 @@ class Review(NamedTuple):
     material: set[str]
     profile: Profile | None
     is_enforced: bool
+    books: Books | None
 
     def added_to(self, summary: Summary) -> Summary:
-        return summary.but(findings=self.findings, hold_limit=self.limit, profile=self.profile)
+        return summary.but(findings=self.findings, hold_limit=self.limit, profile=self.profile, accounts=self.books)
 
     def messages(self, outcome: str) -> list[str]:
         return [
@@ -42,8 +43,7 @@ class Review(NamedTuple):
 def weigh(case: Case, raised: Mapping[str, Topic]) -> Review:
     """The largest findings hold, until the rest sum to no more than the limit. A stated severity wins."""
     settings, is_enforced = case.setup.config.checks, case.setup.config.edition >= 2
-    size = case.connection.execute("SELECT exact_sum(abs(balance_reserve)) FROM results").fetchall()[0][0]
-    limit = settings.hold_above * size
+    limit = case.limit
     found = sorted(_gathered(case, raised), key=lambda finding: (-finding.weight, finding.id))
     topics = {**raised, **TOPICS}
     stated = {finding.id: settings.severity.get(finding.id, topics[finding.id].severity) for finding in found}
@@ -64,7 +64,7 @@ def weigh(case: Case, raised: Mapping[str, Topic]) -> Review:
     judged = [finding.but(outcome=outcome(finding), holds=outcome(finding) == "hold") for finding in found]
     # A doubt on the whole file or date explains whatever else was found.
     judged.sort(key=lambda finding: (_ORDER.index(finding.outcome), finding.id not in case.doubts))
-    return Review(judged, limit, material, None if case.valuation.previous else profile(case), is_enforced)
+    return Review(judged, limit, material, None if case.valuation.previous else profile(case), is_enforced, case.books)
 
 
 def _gathered(case: Case, raised: Mapping[str, Topic]) -> Iterator[Finding]:

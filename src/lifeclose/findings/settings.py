@@ -13,9 +13,15 @@ from lifeclose.intake.setup import Setup
 from lifeclose.summary.findings import SettingChange
 from lifeclose.valuation.revaluing import Rows, revalue
 
-_CONTROLS = ("edition", "checks", "grouping", "safety", "best_estimate")
+_CONTROLS = ("edition", "checks", "grouping", "safety", "best_estimate", "reinsurance")
 # These are each period's own.
-_NO_SETTINGS = ("portfolio.file", "checks.control_totals", "best_estimate.curve.source")
+_NO_SETTINGS = (
+    "portfolio.file",
+    "portfolio.control_totals",
+    "portfolio.archive",
+    "checks.control_totals",
+    "best_estimate.curve.source",
+)
 _OF_EXITS = ("status", "exit_cause", "exit_date")
 _FROM_THE_STATUS = ("came_back", "backdated", "deaths", "few_deaths", "lapses", "early_maturities", "lapsed_annuities")
 # Each takes a valuation. Further changes are undone together, with the last.
@@ -61,7 +67,8 @@ def _value_each_change(case: Case, old: Setup) -> None:
 
 def _explain_by_the_reading(case: Case, old: Setup) -> None:
     """A column that is read in another way takes over the findings on what it states."""
-    for change, columns in _changes_of_reading(case, old):
+    shared = [source for source in case.setup.config.sources if source in old.config.sources]
+    for change, columns in (found for source in shared for found in _changes_of_reading(case, old, source)):
         explained = [ALTERED + other for name in columns for other in alternatives(name)]
         if set(columns) & set(_OF_EXITS):
             explained += _FROM_THE_STATUS
@@ -71,35 +78,48 @@ def _explain_by_the_reading(case: Case, old: Setup) -> None:
         for finding in explained:
             case.details.pop(finding, None)
         case.settings["changed_reading"].append(change.but(effect=effect))
-    had_exits, has_exits = (
-        set(_OF_EXITS) & set(read) for read in (_headers_read(case, old), case.valuation.stage().headers)
-    )
-    if had_exits and not has_exits:
-        # The period's exits are then valued as in force, and nothing tells which they are.
-        case.doubts.add("changed_reading")
+    staged = case.valuation.stage()
+    for source in shared:
+        read = _headers_read(case, old, source), staged.parts.get(source, staged).headers
+        had_exits, has_exits = (set(_OF_EXITS) & set(headers) for headers in read)
+        if had_exits and not has_exits:
+            # The period's exits are then valued as in force, and nothing tells which they are.
+            case.doubts.add("changed_reading")
 
 
-def _changes_of_reading(case: Case, old: Setup) -> Iterator[tuple[SettingChange, list[str]]]:
+def _changes_of_reading(case: Case, old: Setup, source: str) -> Iterator[tuple[SettingChange, list[str]]]:
     """Each with the columns that it bears on."""
-    was, now = _headers_read(case, old), case.valuation.stage().headers
+    staged, new = case.valuation.stage(), case.setup.of_source(source)
+    was, now, of = (
+        _headers_read(case, old, source),
+        staged.parts.get(source, staged).headers,
+        f" of {source}" * bool(source),
+    )
     for name in COLUMNS if was else ():
         if fold(was.get(name, "")) != fold(now.get(name, "")) and name != "policy_id":
             before = f'read from "{was[name]}"' if name in was else "not read"
             after = f'read from "{now[name]}"' if name in now else "no longer read"
-            yield SettingChange(setting=f"the column {name}", old=before, new=after), [name]
+            yield SettingChange(setting=f"the column {name}{of}", old=before, new=after), [name]
     by_format = {
         "decimal": [name for name, column in COLUMNS.items() if column.type is Type.AMOUNT],
         "date_format": [name for name, column in COLUMNS.items() if column.type is Type.DATE and name != "exit_date"],
     }
-    for change in changes_of_section(old, case.setup, "portfolio"):
+    for change in changes_of_section(old.of_source(source), new, "portfolio"):
         _, key, *rest = [*change.setting.split("."), ""]
         if key != "columns" and not change.setting.startswith(_NO_SETTINGS):
-            yield change, [rest[0]] if rest[0] in COLUMNS else by_format.get(key, [])
+            yield change.but(setting=change.setting + of), [rest[0]] if rest[0] in COLUMNS else by_format.get(key, [])
 
 
-def _headers_read(case: Case, old: Setup) -> dict[str, str]:
+def _headers_read(case: Case, old: Setup, source: str) -> dict[str, str]:
     """By our column's name, the header from which the previous close read it."""
     if "raw" not in table_names(case.connection, "previous"):
         return {}
-    headers = {fold(header): header for header in case.columns("previous.raw")[1:]}
-    return {name: headers[fold(h)] for name, h in ColumnMapping(old).headers.items() if fold(h) in headers}
+    read = case.columns("previous.raw")[1:]
+    if source:
+        read = case.connection.execute("SELECT headers FROM previous.sources WHERE source = ?", [source]).fetchall()[0][
+            0
+        ]
+    headers = {fold(header): header for header in read}
+    return {
+        name: headers[fold(h)] for name, h in ColumnMapping(old.of_source(source)).headers.items() if fold(h) in headers
+    }

@@ -61,6 +61,17 @@ _TOPICS = {
         "Give the start of service as issue_date, or take a unit-credit method.",
         "warning",
     ),
+    "person_conflicts": Topic(
+        "Rows of one person disagree on the birth date or the sex",
+        "One of the rows is valued on the wrong life, or two persons have one person_id.",
+        "warning",
+        lasts=True,
+    ),
+    "dead_person": Topic(
+        "Policies are valued as alive although another row of their person says dead",
+        "See that the death has reached every policy and every source.",
+        lasts=True,
+    ),
     "exits_ahead": Topic(
         "Policies are valued as in force although they have an exit, whose date lies far ahead",
         "Look for a mistyped year in exit_date, or for a file of a later date.",
@@ -94,9 +105,26 @@ _TOPICS = {
     "new_single_premiums": Topic(
         "New policies pay no premium, unlike the others of their product", "Look at their premium_term."
     ),
+    "booked_premiums": Topic(
+        "The books have other premiums than the policies imply",
+        "See that the extract is complete, and that it gives gross_premium or the products their costs.",
+    ),
+    "booked_annuities": Topic(
+        "The books have other annuities than the policies imply", "See that the extract is complete."
+    ),
+    **{
+        f"booked_{item}": Topic(
+            f"The books have other {item.replace('_', ' ')} than the period's exits imply",
+            "See that each claim has reached both the extract and the books.",
+        )
+        for item in ("death_benefits", "maturities", "surrenders")
+    },
     "no_change": Topic(
         "The file is stale: its rows are the same as at the previous close, with no exit and no new policy",
         "See that this period's extract has arrived.",
+    ),
+    "same_source": Topic(
+        "A source is the previous close's, byte for byte", "See that this period's extract has arrived."
     ),
     "row_limit": Topic("The file ends at Excel's last row, as a cut export does", "Export it as text or Parquet."),
     "file_date": Topic("The file is of another date", "See that the file and the valuation date belong together."),

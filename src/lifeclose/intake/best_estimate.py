@@ -28,7 +28,7 @@ _HIGHEST_COMMISSION = 3
 
 
 def build_expectations(shelf: Shelf, products: Mapping[str, Product], date: dt.date) -> Expectations | None:
-    config, problems = shelf.config, []
+    config, problems = shelf.config, list[str]()
     own = {name: settings.best_estimate for name, settings in config.products.items() if settings.best_estimate}
     if (section := config.best_estimate) is None:
         if own:

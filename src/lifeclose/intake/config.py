@@ -13,6 +13,7 @@ from lifeclose.errors import InputError, suggest
 from lifeclose.intake.files import readable
 from lifeclose.intake.reader.text_file import TextFile
 from lifeclose.intake.settings import Config
+from lifeclose.passwords import without_passwords
 
 _AS_A_FRACTION = "Write a rate as a fraction: 2.5% is 0.025."
 _PORTFOLIO_SUFFIXES = (".csv", ".xlsx", ".xls", ".parquet", ".pro", ".rpt")
@@ -60,7 +61,7 @@ def _parse(text: str, label: str) -> dict[str, Any]:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         found = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(found[1]) - 1].strip()[:200] if found else ""
+        line = without_passwords(text.split("\n")[int(found[1]) - 1].strip())[:200] if found else ""
         advice = next((advice for slip, advice in _SLIPS.items() if re.search(slip, line)), "")
         shown = f"\n  {line}\n{advice}".rstrip()
         raise InputError(f"{label}: this is not valid TOML: {error}.{shown}") from None
@@ -68,6 +69,7 @@ def _parse(text: str, label: str) -> dict[str, Any]:
 
 def _describe(problem: ErrorDetails) -> str:
     *parents, key = (str(part) for part in problem["loc"] or ("",))
+    problem = {**problem, "input": without_passwords(problem["input"])}
     if key in ("str", "int") and problem["type"] != "extra_forbidden" and len(parents) > 1:
         # Pydantic reports a key that takes either type once for each.
         *parents, key = parents

@@ -1,10 +1,12 @@
 """Where the files that a config names are found."""
 
 import datetime as dt
+from collections.abc import Callable
 from contextlib import suppress
 from difflib import get_close_matches
 from importlib.util import find_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from lifeclose.errors import InputError
 from lifeclose.paths import home_expanded
@@ -26,6 +28,9 @@ class InputFiles:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.fetched: list[Path] = []
+        # By source, its database's URL where the config that is read has had its password taken out.
+        self.urls: dict[str, str] = {}
+        self._scratch: list[TemporaryDirectory[str]] = []
 
     def fetch(self, name: str) -> Path:
         """The file to read for a name as the config writes it: a path, or "soa:ID"."""
@@ -38,6 +43,20 @@ class InputFiles:
             raise InputError(f'There is no published table "{name}". Search with: lifeclose tables WORDS')
         self.fetched.append(readable(self.folder / home_expanded(name)))
         return self.fetched[-1]
+
+    def made(self, name: str, write: Callable[[Path], None]) -> Path:
+        """An input that is no file until it is written, such as a query's result."""
+        self._scratch.append(TemporaryDirectory(prefix="lifeclose-"))
+        write(path := Path(self._scratch[-1].name) / "input.parquet")
+        return path
+
+    def reduced(self, name: str, reduce: Callable[[Path, Path], None]) -> Path:
+        """A file of which an archive may keep only what `reduce` writes from it."""
+        return self.fetch(name)
+
+    def discard_made(self) -> None:
+        while self._scratch:
+            self._scratch.pop().cleanup()
 
 
 def dated_name(pattern: str, date: dt.date, setting: str) -> str:

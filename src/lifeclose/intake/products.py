@@ -29,6 +29,9 @@ def build_products(config: Config, files: InputFiles) -> dict[str, Product]:
     only_basis = next(iter(config.bases)) if len(config.bases) == 1 else None
     for kind in PLAIN_KINDS:
         products.setdefault(kind.name, Product(kind.name, kind, only_basis))
+    covered = (config.reinsurance.products if config.reinsurance else None) or ()
+    if unknown := [name for name in covered if name not in products]:
+        raise InputError(f'[reinsurance] products: there is no product "{n}". {suggest(n, products)}' for n in unknown)
     return products
 
 

@@ -3,7 +3,7 @@
 import datetime as dt
 import itertools
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -47,17 +47,36 @@ class Setup:
     def most_lives(self) -> int:
         return max(self.lives_of(product) for product in self.products.values())
 
+    def of_source(self, name: str) -> "Setup":
+        return replace(self, config=self.config.of_source(name)) if name else self
+
     def lives_of(self, product: Product) -> int:
         """From edition 2, a member's row may name the spouse."""
         return 2 if product.spouse_ratio and self.config.edition >= 2 else product.lives
 
 
-def portfolio_name(config: Config, date: dt.date) -> str:
-    """The portfolio's file for a valuation date, as a name for `InputFiles.fetch`."""
-    pattern = config.portfolio.file
-    if pattern is None:
-        raise InputError("No portfolio is given. Set file under [portfolio], or pass --portfolio.")
-    return dated_name(pattern, date, "[portfolio] file")
+def source_name(config: Config, source: str, date: dt.date) -> str:
+    """A source's file for a valuation date, as a name for `InputFiles.fetch`. A query's result is named after the
+    query."""
+    settings, section = config.sources[source], f"[portfolios.{source}]" if source else "[portfolio]"
+    if settings.query:
+        return f"the result of {settings.query}" + f" for {source}" * bool(source)
+    if settings.file is None:
+        raise InputError(
+            f"No portfolio is given. Set file under {section}"
+            + (", or pass --portfolio." if not source else ", or database and query.")
+        )
+    return dated_name(settings.file, date, f"{section} file")
+
+
+def arriving_files(config: Config, date: dt.date) -> list[str]:
+    """The files that each period brings anew."""
+    curve = config.best_estimate.curve.source if config.best_estimate else None
+    others = [
+        name for name in (curve, config.accounts and config.accounts.file) if isinstance(name, str) and "{date" in name
+    ]
+    sources = [source_name(config, source, date) for source, settings in config.sources.items() if not settings.query]
+    return sources + [dated_name(name, date, "file") for name in others]
 
 
 def build_setup(config: Config, files: InputFiles, date: dt.date | None = None) -> Setup:

@@ -107,11 +107,33 @@ class Section:
 
     def __init__(self, key: str, title: str, meaning: str, *blocks: Table | Chart | None) -> None:
         self.key, self.title, self.meaning = key, title, meaning
+        self.part = ""
         self.blocks = [block for block in blocks if isinstance(block, Chart) or (block and block.rows)]
+
+    def reworded(self, words: Callable[[str], str]) -> "Section":
+        """With other words in the titles, headings, labels and notes. What is in the rows may be a user's, and
+        stays."""
+        blocks = [_reworded(block, words) for block in self.blocks]
+        return Section(self.key, words(self.title), words(self.meaning), *blocks)
 
     @property
     def tables(self) -> list[Table]:
         return [block for block in self.blocks if isinstance(block, Table)]
+
+
+def _reworded(block: Table | Chart, words: Callable[[str], str]) -> Table | Chart:
+    if isinstance(block, Table):
+        columns = [replace(column, title=words(column.title)) for column in block.all_columns]
+        rows = [{**row, **{key: words(row[key]) for key in ("label", "step") if key in row}} for row in block.rows]
+        return replace(block, title=words(block.title), note=words(block.note), all_columns=columns, rows=rows)
+
+    def draw(axes: "Axes") -> None:
+        block.draw(axes)
+        key = axes.get_legend()
+        for text in (axes.xaxis.label, axes.yaxis.label, *(key.get_texts() if key else ())):
+            text.set_text(words(text.get_text()))
+
+    return Chart(words(block.title), block.description, draw, words(block.note))
 
 
 def rows_of(parts: Iterable[Part] | None) -> list[Row]:

@@ -138,7 +138,7 @@ def logarithmic_ticks(axis: Axis, number: Number, most: int) -> None:
 
 def legend(axes: Axes) -> None:
     """In one line above the plot, where it hides nothing."""
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4)
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5)
 
 
 def _limits(axis: Axis) -> tuple[float, float]:

@@ -10,6 +10,17 @@ from functools import cached_property
 MISSING = "–"
 # Control characters, halves of surrogate pairs, and the marks that reverse the direction of what follows.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_OF_A_FUND = {
+    "policy years": "years of membership",
+    "policy year": "year of membership",
+    "policies": "members",
+    "policy": "member",
+    "premiums": "contributions",
+    "premium": "contribution",
+    "annuities": "pensions",
+    "annuity": "pension",
+    "new business": "new members",
+}
 _MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
@@ -100,3 +111,13 @@ def counted(number: float, one: str, many: str | None = None) -> str:
 def long_date(date: dt.date | None) -> str:
     """In English whatever the locale, like the words around it."""
     return f"{date.day} {_MONTHS[date.month - 1]} {date.year}" if date else MISSING
+
+
+def in_a_funds_words(text: str) -> str:
+    """Names of files, columns and settings keep theirs."""
+
+    def translated(found: re.Match[str]) -> str:
+        word = _OF_A_FUND[found[0].lower()]
+        return word.capitalize() if found[0][0].isupper() else word
+
+    return re.sub(rf"(?<![\w\"/.-])({'|'.join(_OF_A_FUND)})(?![\w\"]|\.\w)", translated, text, flags=re.IGNORECASE)

@@ -1,4 +1,4 @@
-"""The first screen: whether the close is published, and then its four answers or what stopped it."""
+"""The first screen: whether the close is published, and then its answers or what stopped it."""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -73,7 +73,7 @@ def overview(close: Close) -> Overview:
     elif not close.has_figures:
         answers = [_rows(close), _checks(close)]
     else:
-        answers = [_reserve(close), _movement(close), _checks(close), _safety(close)]
+        answers = [_reserve(close), _movement(close), _checks(close), _adequacy(close), _safety(close)]
     return Overview(
         name=printable(summary.name or "Portfolio", 200),
         subject=subject,
@@ -91,7 +91,12 @@ def overview(close: Close) -> Overview:
 
 def _reserve(close: Close) -> Answer:
     summary = close.summary
-    detail = f"Net reserve of {counted(summary.policies, 'policy', 'policies')}."
+    policies = close.words(counted(summary.policies, "policy", "policies"))
+    detail = f"Net reserve of {policies}."
+    if not close.books_the_net_reserve:
+        detail = f"Balance-sheet reserve of {policies}. The net reserve is {close.amount(summary.reserve)}."
+    elif close.is_a_fund:
+        detail = f"The liability to {policies}."
     if rejected := summary.rows and summary.rows.rejected:
         detail += f" It lacks {counted(rejected, 'rejected row')}."
     if restated := summary.restatement:
@@ -117,9 +122,38 @@ def _checks(close: Close) -> Answer | None:
     detail = f"{COUNT(counts.warned)} warned, {COUNT(counts.failed)} failed."
     if counts.noted:
         detail += f" {COUNT(counts.noted)} noted as immaterial."
+    if findings := close.summary.findings:
+        holding = sum(finding.holds for finding in findings)
+        detail += (
+            f" Of {counted(len(findings), 'finding')}, {holding or 'none'} {'need' if holding > 1 else 'needs'} a "
+            "decision."
+        )
     if grouped := close.summary.grouped:
         detail += f" Group reserves check {SHARE(grouped.coverage)} of the reserve."
     return Answer("Checks", f"{COUNT(counts.passed)} of {COUNT(number)} passed", detail, "checks")
+
+
+def _adequacy(close: Close) -> Answer | None:
+    estimate, fund = close.summary.best_estimate, close.summary.fund
+    if estimate:
+        margin, short = (
+            close.summary.balance_reserve - estimate.liability,
+            [p for p in estimate.products if p.shortfall >= 0.005],
+        )
+        detail = (
+            f"The reserve is {close.amount(abs(margin))} {'above' if margin >= 0 else 'below'} the best estimate of "
+        )
+        detail += f"{close.amount(estimate.liability)}."
+        detail += (
+            f" It falls short for {counted(len(short), 'product')}." if short and len(estimate.products) > 1 else ""
+        )
+        return Answer(
+            "Is it enough?", "No" if estimate.shortfall >= 0.005 else "In total" if short else "Yes", detail, "adequacy"
+        )
+    if fund and fund.funding_ratio is not None:
+        detail = f"Assets of {close.amount(fund.plan_assets)} against the members' {close.amount(fund.liability)}."
+        return Answer("Funding ratio", Figure(fund.funding_ratio, SHARE), detail, "members")
+    return None
 
 
 def _safety(close: Close) -> Answer | None:
@@ -127,6 +161,7 @@ def _safety(close: Close) -> Answer | None:
     if not safety:
         return None
     detail = f"Safety reserve: covers chance losses {horizon_in_words(safety)} with probability {RATE(safety.level)}."
+    detail += " It is after reinsurance." * bool(close.summary.reinsurance)
     return Answer("To hold against chance", Figure(safety.reserve, close.amount), detail, "safety")
 
 

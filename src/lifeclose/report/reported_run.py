@@ -6,9 +6,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from lifeclose.database import Connection, records, run, table_names
+from lifeclose.database import Connection, records, run, sources_in, table_names
 from lifeclose.report.blocks import Column
-from lifeclose.report.formats import Number, amount_format, in_words
+from lifeclose.report.formats import Number, amount_format, in_a_funds_words, in_words
 from lifeclose.summary import Summary
 from lifeclose.summary.run_facts import RunFacts
 from lifeclose.summary.totals import ProductTotals, Sums
@@ -51,7 +51,19 @@ class Close:
     @cached_property
     def products(self) -> list[ProductTotals]:
         """The largest reserve first, so that a table which is cut short keeps what matters most."""
-        return sorted(self.summary.products or (), key=lambda product: -abs(product.reserve))
+        return sorted(self.summary.products or (), key=lambda product: -abs(product.balance_reserve))
+
+    @cached_property
+    def is_a_fund(self) -> bool:
+        return bool(self.products) and all(product.kind == "pension" for product in self.products)
+
+    @property
+    def books_the_net_reserve(self) -> bool:
+        return not any({"balance", "floor"} & (product.terms or {}).keys() for product in self.products)
+
+    def words(self, text: str) -> str:
+        """Our own text, with a fund's words where the portfolio is all pensions."""
+        return in_a_funds_words(text) if self.is_a_fund else text
 
     @cached_property
     def _tables(self) -> set[str]:
@@ -65,7 +77,11 @@ class Close:
 
     def table(self, name: str, *, most: int = MOST_ROWS) -> list[dict[str, Any]]:
         """A table's first rows, as they are stored."""
-        return self.rows("first_rows", of=name, most=most)
+        rows = self.rows("first_rows", of=name, most=most)
+        if rows and "line" in rows[0] and self.connection and (sources := sources_in(self.connection)):
+            for row in (row for row in rows if row["line"]):
+                row["line"] -= max(before for before in sources.values() if before < row["line"])
+        return rows
 
     def length(self, table: str) -> int:
         return sum(row["rows"] for row in self.rows("length", of=table))

@@ -11,21 +11,35 @@ from lifeclose.store.workspace import Workspace
 
 @dataclass(frozen=True)
 class Archived:
-    """`name` is as the config or the command line wrote it, and `file` is relative to the workspace."""
+    """`name` is as the config or the command line wrote it, and `file` is relative to the workspace.
+
+    Where only some columns of a file are kept, `whole_sha256` is the hash of all of it.
+    """
 
     name: str
     sha256: str
     bytes: int
     file: str
+    whole_sha256: str | None = None
+
+    @property
+    def original_sha256(self) -> str:
+        return self.whole_sha256 or self.sha256
+
+
+def copy_whole(source: Path, target: Path) -> str:
+    """Copy a file that is not being written, and return its hash."""
+    before = size_and_time(source)
+    digest = copy_and_hash(source, target)
+    if size_and_time(source) != before:
+        raise InputError(f"{source}: the file changed while it was read. Run again once it is complete.")
+    return digest
 
 
 def deposit(workspace: Workspace, source: Path, name: str) -> Archived:
     """Copy a file into the archive, once for each content. The caller holds the workspace's lock."""
     draft = workspace.unfinished / "input"
-    before = size_and_time(source)
-    digest = copy_and_hash(source, draft)
-    if size_and_time(source) != before:
-        raise InputError(f"{source}: the file changed while it was read. Run again once it is complete.")
+    digest = copy_whole(source, draft)
     # The ending is kept for the readers, and for whoever opens the copy.
     ending = source.suffix.lower() if re.fullmatch(r"\.[A-Za-z0-9]{1,10}", source.suffix) else ""
     target = workspace.archive / f"{digest}{ending}"

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from lifeclose.database import Connection, connect, quote_name, quote_text, records, run
+from lifeclose.database import Connection, connect, query, quote_name, quote_text, records, run
 
 _EXAMPLES = 5
 
@@ -28,8 +28,11 @@ def differing_values(first: Any, second: Any, path: str = "") -> dict[str, tuple
     return found
 
 
-def differing_policies(first: Path, second: Path, *, same_date: bool) -> dict[str, Any]:
-    """The policies added, removed, changed and revalued from one run's database to another's, matched by id."""
+def differing_policies(first: Path, second: Path, *, same_date: bool, rows: Path | None = None) -> dict[str, Any]:
+    """The policies added, removed, changed and revalued from one run's database to another's, matched by id.
+
+    All of them are written to `rows`, as CSV.
+    """
     with _attached(first=first, second=second) as connection:
         tables = {name: _columns(connection, name) for name in ("first", "second")}
         valued = all("results" in found for found in tables.values())
@@ -44,6 +47,8 @@ def differing_policies(first: Path, second: Path, *, same_date: bool) -> dict[st
         fragments["comparisons"] = ", ".join(map(_comparison, compared))
         kinds = records(run(connection, "store/changed_policies", fragments, examples=_EXAMPLES, same_date=same_date))
         columns = dict(run(connection, "store/changed_columns").fetchall())
+        if rows:
+            query(connection, "store/all_changes").write_csv(str(rows))
     nothing = {"policies": 0, "reserve_change": 0.0, "examples": []}
     by_kind = {kind.pop("change"): kind for kind in kinds}
     changes = {kind: by_kind.get(kind, nothing) for kind in ("added", "removed", "changed", "revalued")}

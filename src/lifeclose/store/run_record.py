@@ -1,6 +1,7 @@
 """One run, as the ledger's entries on it tell it."""
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -78,8 +79,19 @@ class RunRecord:
     def portfolio(self) -> Archived | None:
         return next((found for found in self.inputs if found.name == self.finish["portfolio"]), None)
 
-    def has_same_file(self, portfolio: Archived | None, date: dt.date | None) -> bool:
-        """Whether a portfolio that is offered for another date is this run's, byte for byte."""
-        if portfolio is None or self.portfolio is None:
-            return False
-        return portfolio.sha256 == self.portfolio.sha256 and date != self.valuation_date
+    @property
+    def sources(self) -> dict[str, Archived]:
+        """By source, its input. That of `[portfolio]` has no name."""
+        names, inputs = (
+            self.finish.get("sources") or {"": self.finish["portfolio"]},
+            {one.name: one for one in self.inputs},
+        )
+        return {source: inputs[name] for source, name in names.items() if name in inputs}
+
+    def same_sources(self, sources: Mapping[str, Archived], date: dt.date | None) -> list[str]:
+        """Those of the sources offered for another date that are this run's, byte for byte."""
+        own = {archived.original_sha256 for archived in self.sources.values()} if date != self.valuation_date else set()
+        return [source for source, archived in sources.items() if archived.original_sha256 in own]
+
+    def has_same_files(self, sources: Mapping[str, Archived], date: dt.date | None) -> bool:
+        return bool(sources) and len(self.same_sources(sources, date)) == len(sources)

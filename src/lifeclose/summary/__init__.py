@@ -5,11 +5,12 @@ from typing import Annotated
 
 from lifeclose.summary.adequacy import BestEstimate
 from lifeclose.summary.business import Conventions
-from lifeclose.summary.findings import Finding, Profile
+from lifeclose.summary.findings import Books, Finding, Profile
 from lifeclose.summary.grouped import Grouped
 from lifeclose.summary.part import WHERE_IT_APPLIES, Part
+from lifeclose.summary.pension_fund import PensionFund
 from lifeclose.summary.rows import NotValued, RowCounts
-from lifeclose.summary.safety_figures import Safety
+from lifeclose.summary.safety_figures import Reinsurance, Safety
 from lifeclose.summary.since_previous import SincePrevious
 from lifeclose.summary.totals import PortfolioTotals, Sensitivities
 
@@ -45,9 +46,12 @@ class Heading(Part):
 class Summary(SincePrevious, Sensitivities, PortfolioTotals, Heading):
     grouped: Annotated[Grouped | None, "the reconciliation"] = None
     safety: Annotated[Safety | None, "the safety reserve"] = None
+    fund: Annotated[PensionFund | None, "where there are members", WHERE_IT_APPLIES] = None
+    reinsurance: Annotated[Reinsurance | None, "with `[reinsurance]`", WHERE_IT_APPLIES] = None
     best_estimate: Annotated[BestEstimate | None, "with `[best_estimate]`", WHERE_IT_APPLIES] = None
     checks: Annotated[CheckCounts | None, "of a run"] = None
     findings: Annotated[list[Finding] | None, "of a close: those that hold first, then by weight"] = None
+    accounts: Annotated[Books | None, "of a close with `[accounts]`", WHERE_IT_APPLIES] = None
     hold_limit: Annotated[float | None, "`hold_above` as an amount", WHERE_IT_APPLIES] = None
     profile: Annotated[Profile | None, "of a first close, to confirm", WHERE_IT_APPLIES] = None
     not_valued: Annotated[list[NotValued] | None, "the rows that are in no figure, by reason"] = None

@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
+from lifeclose.summary import Summary
+from lifeclose.summary.spans import Span
+
 
 class InputFile(NamedTuple):
     name: str
@@ -51,3 +54,6 @@ class RunFacts(BaseModel):
     table_format: str | None = None
     config: str = "CONFIG"
     decisions: list[Decision] = []
+    # The published closes before this run's date, oldest first, and the movement since the last year's end.
+    earlier_closes: list[Summary] = []
+    year_to_date: Span | None = None

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from lifeclose.summary.part import Amount, Part
+from lifeclose.summary.part import WHERE_IT_APPLIES, Amount, Part
 
 
 class Loadings(Part):
@@ -36,6 +36,37 @@ class LargeRisk(Part):
     reserve: Annotated[Amount, "its net reserve"]
     variance: Annotated[Amount, "that named by `risks_by`"]
     share: Annotated[Amount, "of the portfolio's"]
+    person_id: Annotated[str | None, "of a person, who is named by the first of their rows", WHERE_IT_APPLIES] = None
+    rows: Annotated[int | None, "that person's", WHERE_IT_APPLIES] = None
+
+
+class SharedLives(Part):
+    persons: Annotated[Amount, "the portfolio's"]
+    rows_shared: Annotated[int, "those whose person has another"]
+    reserve_if_independent: Annotated[
+        Amount, "the safety reserve, before reinsurance, if each row had a life of its own"
+    ]
+    added: Annotated[Amount, "what the sharing of lives adds to that"]
+
+
+class AtRetention(Part):
+    retention: Annotated[Amount, "with the treaty's quota and products"]
+    safety_reserve: Annotated[Amount, "of what is then kept"]
+    ceded_risk_premium: Annotated[Amount, "in the risk year"]
+
+
+class Reinsurance(Part):
+    retention: Annotated[float | None, "the setting"]
+    quota: Annotated[float, "likewise"]
+    ceded_sum_at_risk: Annotated[Amount, "in the risk year"]
+    ceded_risk_premium: Annotated[Amount, "Σ v·q·ceded"]
+    gross_safety_reserve: Annotated[Amount, "without the treaty"]
+    by_retention: Annotated[list[AtRetention], "up to the most that one person has at risk"]
+    by_retention_method: Annotated[
+        str, "of that table and the next key; `pearson` in place of `exact` above 20,000 rows"
+    ]
+    largest_retention: Annotated[float | None, "that `safety.assets` bear; if they bear any, the table's last"]
+    assets_bear: Annotated[str | None, "`any` retention, `some` or `none`; null without `safety.assets`"]
 
 
 class Safety(Loadings):
@@ -66,4 +97,9 @@ class Safety(Loadings):
         "`by_method.pearson`",
     ]
     largest_risks: Annotated[list[LargeRisk], "the ten with the largest variance"] = []
-    risks_by: Annotated[str, "`variance_year` or `variance_runoff`"] = "variance_year"
+    risks_by: Annotated[
+        str,
+        "`variance_year` or `variance_runoff`; with persons or a treaty, `kept_variance`: "
+        "of what is kept, over a year in an open fund and over the horizon in a closed one",
+    ] = "variance_year"
+    shared_lives: Annotated[SharedLives | None, "where rows share a `person_id`", WHERE_IT_APPLIES] = None

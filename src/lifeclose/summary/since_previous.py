@@ -4,6 +4,7 @@ import datetime as dt
 from typing import Annotated
 
 from lifeclose.summary.part import WHERE_IT_APPLIES, Amount, Part
+from lifeclose.summary.pension_fund import FundMovement
 
 
 class Movement(Part):
@@ -14,6 +15,10 @@ class Movement(Part):
     alterations: Annotated[Amount, "what changes in their data did"]
     new_business: Annotated[Amount, "the reserves of new policies"]
     closing: Annotated[Amount, "today's `balance_reserve`, the sum of the others"]
+
+
+class ProductMovement(Movement):
+    product: Annotated[str, "its name"]
 
 
 class MovementDetail(Part):
@@ -31,6 +36,19 @@ class Experience(Part):
     actual_at_risk: Annotated[float | None, "the sums at risk of those exits"]
     expected_at_risk: Annotated[float | None, "their expectation"]
     at_risk_sd: Annotated[float | None, "its standard deviation"]
+    actual_released: Annotated[float | None, "the reserve freed by those exits whose sum at risk is negative"] = None
+    expected_released: Annotated[float | None, "its expectation"] = None
+
+
+class Result(Part):
+    risk_premium: Annotated[Amount, "earned in the period against deaths"]
+    sums_at_risk_paid: Annotated[Amount, "on the deaths, less the reserves that they freed"]
+    risk: Annotated[Amount, "the one less the other"]
+    chance_of_worse: Annotated[float | None, "that of a risk result as low as this, or lower"]
+    chance_of_better: Annotated[float | None, "that of one as high, or higher"]
+    lapses: Annotated[float | None, "reserves freed less surrenders; null where neither books nor products give those"]
+    technical_interest: Annotated[Amount, "what the bases ask of the mean reserve"]
+    interest: Annotated[float | None, "the books' `investment_income` less that"]
 
 
 class SincePrevious(Part):
@@ -38,3 +56,6 @@ class SincePrevious(Part):
     movement_details: Annotated[list[MovementDetail] | None, "as `movement.csv`", WHERE_IT_APPLIES] = None
     previous_date: Annotated[dt.date | None, "that of the previous close", WHERE_IT_APPLIES] = None
     experience: Annotated[list[Experience] | None, "the period's exits against their expectation"] = None
+    movement_by_product: Annotated[list[ProductMovement] | None, "the same steps", WHERE_IT_APPLIES] = None
+    fund_movement: Annotated[FundMovement | None, "the members' part, in a fund's words", WHERE_IT_APPLIES] = None
+    result: Annotated[Result | None, "the period's, by source; a gain is positive", WHERE_IT_APPLIES] = None

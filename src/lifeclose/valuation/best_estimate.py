@@ -11,7 +11,7 @@ from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.best_estimate.assumptions import Assumptions, Expectations
 from lifeclose.actuarial.best_estimate.estimator import Estimate, present_values
 from lifeclose.actuarial.best_estimate.scenarios import BENEFITS, KINDS, SIGNS
-from lifeclose.database import Connection, run
+from lifeclose.database import Connection, own_line, run
 from lifeclose.errors import InputError
 from lifeclose.intake.setup import Setup
 from lifeclose.summary.adequacy import BestEstimate, Estimated, ProductEstimate, Way
@@ -33,7 +33,14 @@ def require_rates(connection: Connection, setup: Setup, expectations: Expectatio
     needs_sex = by_product([bool(table and table.differs) for table in tables])
     for life in range(1, lives_in(connection.table("policies").columns) + 1):
         suffix = f"_{life}" * (life > 1)
-        fragments = {"men": youngest[0], "women": youngest[1], "needs_sex": needs_sex, "s": suffix, "life": str(life)}
+        fragments = {
+            "men": youngest[0],
+            "women": youngest[1],
+            "needs_sex": needs_sex,
+            "s": suffix,
+            "life": str(life),
+            "line": own_line(connection),
+        }
         for rows, line, policy_id, fault in run(connection, "valuation/beyond_expected_table", fragments).fetchall():
             raise InputError(
                 f"[best_estimate] mortality: {fault}, in {rows:,} row(s) from line {line}, policy {policy_id}."
@@ -127,7 +134,9 @@ def in_words(expected: Assumptions) -> dict[str, str]:
 
 def _without_premiums(connection: Connection, setup: Setup, assumptions: Mapping[str, Assumptions]) -> Iterator[str]:
     gross = "gross_premium" if "gross_premium" in connection.table("results").columns else "NULL::DOUBLE"
-    for name, is_nil, rows, line in run(connection, "valuation/without_premiums", {"gross": gross}).fetchall():
+    for name, is_nil, rows, line in run(
+        connection, "valuation/without_premiums", {"gross": gross, "line": own_line(connection)}
+    ).fetchall():
         expected, place = assumptions[name], f'{rows:,} row(s) of the product "{name}", from line {line},'
         if setup.products[name].is_unit_credit:
             continue

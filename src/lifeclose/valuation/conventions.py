@@ -20,7 +20,7 @@ CONVENTIONS = {
     "between_anniversaries": "Linear between the two reserves, plus unearned premium, less annuity paid ahead.",
     "fractional_ages": "The number of survivors is linear between whole ages, so deaths are uniform in a year.",
     "risk_year": "Risk figures are for the year from the nearest anniversary, but from term − 1 at the latest.",
-    "independence": "Policies are independent. Several policies on one person understate the risk.",
+    "independence": "Persons are independent. Without a person_id, each row is taken as a person of its own.",
 }
 
 

@@ -52,6 +52,6 @@ def _unmatched_totals(valuation: Valuation) -> list[str]:
     staged = valuation.stage()
     return [
         f"A total of {stated:,.2f} is stated for {name}, but {staged.totals[name]:,.2f} was read. A close would fail."
-        for name, stated in valuation.setup.config.checks.control_totals.items()
+        for name, stated in valuation.setup.config.control_totals.items()
         if abs(staged.totals.get(name, stated) - stated) >= 1
     ]

@@ -1,22 +1,37 @@
 """The safety reserve's step: from the engine's sums and risks to its figures and its table."""
 
+import math
+from typing import NamedTuple
+
+import numpy as np
 import pyarrow as pa
 
-from lifeclose.database import Connection, records, run
-from lifeclose.intake.settings.risk import SafetySettings
-from lifeclose.summary.safety_figures import LargeRisk, Safety
+from lifeclose.actuarial.arrays import Array
+from lifeclose.actuarial.persons import Persons, Treaty
+from lifeclose.database import Connection, own_line, records, registered, run
+from lifeclose.intake.setup import Setup
+from lifeclose.summary.safety_figures import LargeRisk, Reinsurance, Safety, SharedLives
 from lifeclose.summary.totals import Sums
 from lifeclose.valuation.individual import Reserves
+from lifeclose.valuation.kept_risks import KeptRisks
 from lifeclose.valuation.partitions import append_rows
 from lifeclose.valuation.portfolio_totals import runoff_rows, years_at_risk
-from lifeclose.valuation.safety import Exposure, assess
+from lifeclose.valuation.safety import Assessment, Exposure, assess
+from lifeclose.valuation.shared_lives import likely_sharing
+
+_LARGEST = 10
+
+
+class FundRisk(NamedTuple):
+    safety: Safety
+    reinsurance: Reinsurance | None = None
 
 
 def assess_fund(
-    connection: Connection, settings: SafetySettings, reserves: Reserves, totals: Sums
-) -> tuple[Safety, list[str], list[str]]:
+    connection: Connection, setup: Setup, reserves: Reserves, totals: Sums
+) -> tuple[FundRisk, list[str], list[str]]:
     """Create `loss_distribution`; return the figures, warnings and notes."""
-    fund = reserves.fund
+    fund, settings = reserves.fund, setup.config.safety
     exposure = Exposure(
         cumulants=fund.cumulants,
         uncertain_cumulants=fund.uncertain_cumulants,
@@ -27,11 +42,77 @@ def assess_fund(
         premium_due=totals.premium_due,
         future_premiums=float(runoff_rows(fund)["present_premiums"].sum()),
     )
-    assessment = assess(settings, reserves.risks, exposure)
-    reserves.risks.close()
+    if fund.fates:
+        assessment, result = _of_persons(connection, setup, KeptRisks(settings, reserves, exposure))
+    else:
+        assessment = assess(settings, reserves.risks, exposure)
+        variance = "variance_runoff" if settings.horizon == "runoff" else "variance_year"
+        largest = run(
+            connection,
+            "valuation/largest_risks",
+            {"variance": variance, "line": own_line(connection)},
+            total=getattr(totals, variance),
+        )
+        result = FundRisk(
+            assessment.figures.but(largest_risks=[LargeRisk(**r) for r in records(largest)], risks_by=variance)
+        )
+    reserves.close()
+    fund.fates.clear()
     curve = {name: pa.array(column, from_pandas=True) for name, column in assessment.curve.items()}
     append_rows(connection, "loss_distribution", pa.table(curve), first=True)
-    variance = "variance_runoff" if settings.horizon == "runoff" else "variance_year"
-    largest = run(connection, "valuation/largest_risks", {"variance": variance}, total=getattr(totals, variance))
-    risks = [LargeRisk(**risk) for risk in records(largest)]
-    return assessment.figures.but(largest_risks=risks, risks_by=variance), assessment.warnings, assessment.notes
+    warnings = list(assessment.warnings)
+    if setup.config.reinsurance and not result.reinsurance:
+        warnings.append("[reinsurance] has no effect, since no valued row has a product that it covers.")
+    is_declined = any("person_id" in source.columns for source in setup.config.sources.values())
+    if "person_id" not in connection.table("policies").columns and not is_declined:
+        warnings += likely_sharing(connection, totals.variance_year, result.safety.reserve)
+    return result, warnings, assessment.notes
+
+
+def _of_persons(connection: Connection, setup: Setup, kept: KeptRisks) -> tuple[Assessment, FundRisk]:
+    stated, persons, others = setup.config.reinsurance, kept.persons, kept.reserves.fund.variances
+    assert others is not None
+    treaty = Treaty(math.inf if stated.retention is None else stated.retention, stated.quota) if stated else Treaty()
+    fund, exposure, variances = kept.under(treaty)
+    assessment = assess(kept.settings, fund, exposure)
+    del fund
+    safety, reinsurance = assessment.figures, None
+    gross = safety.reserve if treaty == Treaty() else kept.gross_reserve(safety.method)
+    if shared := int((np.bincount(persons.person)[persons.person] > 1).sum()):
+        apart = kept.reserve(safety.method, kept.reserves.apart)
+        lives = SharedLives(
+            persons=exposure.policies, rows_shared=shared, reserve_if_independent=apart, added=gross - apart
+        )
+        safety = safety.but(shared_lives=lives)
+    if stated:
+        reinsurance, by_row = kept.reinsurance(treaty, safety.method, gross, exposure)
+        ceded = pa.table({"ceded_sum_at_risk": np.bincount(persons.row, by_row, len(others))})
+        with registered(connection, ceded=ceded):
+            connection.execute("CREATE OR REPLACE TABLE results AS FROM results POSITIONAL JOIN ceded")
+    largest = _largest_persons(connection, persons, variances, others)
+    return assessment, FundRisk(safety.but(largest_risks=largest, risks_by="kept_variance"), reinsurance)
+
+
+def _largest_persons(
+    connection: Connection, persons: Persons, of_persons: Array, of_other_rows: Array
+) -> list[LargeRisk]:
+    variances = np.concatenate([of_persons, of_other_rows])
+    some = np.flatnonzero(variances >= np.partition(variances, -min(_LARGEST, len(variances)))[-_LARGEST:].min())
+    chosen = [one for one in some[np.argsort(-variances[some], kind="stable")[:_LARGEST]] if variances[one] > 0]
+    lines = connection.execute("SELECT line FROM results").fetchnumpy()["line"]
+    largest = [
+        {"place": place, "line": int(line), "variance": float(variances[one])}
+        for place, one in enumerate(chosen)
+        for line in lines[persons.row[persons.person == one] if one < persons.persons else [one - persons.persons]]
+    ]
+    if not largest:
+        return []
+    person_id = "person_id" if "person_id" in connection.table("policies").columns else "NULL::VARCHAR"
+    with registered(connection, largest=pa.Table.from_pylist(largest)):
+        found = run(
+            connection,
+            "valuation/largest_persons",
+            {"person_id": person_id, "line": own_line(connection)},
+            total=float(variances.sum()),
+        )
+        return [LargeRisk(**risk) for risk in records(found)]

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from lifeclose.actuarial.best_estimate.estimator import Estimate
 from lifeclose.actuarial.engine import Request, Shock
 from lifeclose.actuarial.fund import FundSums, Horizon
@@ -11,6 +13,7 @@ from lifeclose.database import Connection
 from lifeclose.intake.setup import Setup
 from lifeclose.summary.totals import Sensitivities, ShockTerms
 from lifeclose.valuation.partitions import Mapper, append_rows, value_partitions
+from lifeclose.valuation.shared_lives import persons_by_line
 from lifeclose.valuation.spool import RiskSpool
 
 _FOR_THE_DURATION, _SMALL_STEP = "\0", 1e-6
@@ -18,7 +21,7 @@ _FOR_THE_DURATION, _SMALL_STEP = "\0", 1e-6
 
 @dataclass(frozen=True)
 class Reserves:
-    """What the pass gives beside the table `results`. `risks` may be on disk, and must be closed."""
+    """What the pass gives beside the table `results`. Its risks may be on disk, so it must be closed."""
 
     fund: FundSums
     risks: RiskSpool
@@ -26,6 +29,12 @@ class Reserves:
     # The derivative of the pensions' reserve by the interest rate.
     slope_of_pensions: float
     estimates: dict[str, Estimate]
+    # With shared lives or a treaty. The rows of `fund.fates` and `fund.variances` count through all of `results`.
+    apart: RiskSpool
+
+    def close(self) -> None:
+        self.risks.close()
+        self.apart.close()
 
 
 def rows_only(setup: Setup) -> Request:
@@ -41,27 +50,31 @@ def value_individually(
     years = None if safety.horizon == "runoff" else int(safety.horizon)
     horizon = Horizon(years, 1) if safety.is_closed else Horizon(1, years or 1)
     shocks = _shocks(setup)
-    request = replace(
-        rows_only(setup), horizon=horizon._replace(mortality_uncertainty=safety.mortality_uncertainty), shocks=shocks
-    )
+    ceded = frozenset(treaty.products or setup.products) if (treaty := setup.config.reinsurance) else frozenset[str]()
+    horizon = horizon._replace(mortality_uncertainty=safety.mortality_uncertainty, ceded=ceded)
+    request, apart, variances = replace(rows_only(setup), horizon=horizon, shocks=shocks), RiskSpool(), []
     fund, risks, changes, rows_done = FundSums(), RiskSpool(), dict.fromkeys(shocks, 0.0), 0
     estimates: dict[str, Estimate] = defaultdict(Estimate)
-    for rows, values in value_partitions(connection, "policies", request, mapper):
+    for rows, values in value_partitions(connection, "policies", request, mapper, persons_by_line(connection)):
         assert values.fund is not None
         append_rows(connection, "results", rows, first=not rows_done)
         fund.merge(values.fund)
         risks.extend(values.fund.risks)
+        apart.extend(values.fund.apart)
+        fund.fates += [replace(fates, row=fates.row + rows_done) for fates in values.fund.fates]
+        variances += [] if values.fund.variances is None else [values.fund.variances]
         for name, estimate in values.estimates.items():
             estimates[name].merge(estimate)
         changes = {name: change + values.sensitivities[name] for name, change in changes.items()}
         rows_done += len(rows)
         on_rows(rows_done)
+    fund.variances = np.concatenate(variances) if variances else None
     slope = changes.pop(_FOR_THE_DURATION, 0.0) / _SMALL_STEP
     terms = {
         name: ShockTerms(**{k: v for k, v in shocks[name]._asdict().items() if v or k in ("interest", "mortality")})
         for name in changes
     }
-    return Reserves(fund, risks, Sensitivities(sensitivities=changes, shocks=terms), slope, estimates)
+    return Reserves(fund, risks, Sensitivities(sensitivities=changes, shocks=terms), slope, estimates, apart)
 
 
 def _shocks(setup: Setup) -> dict[str, Shock]:

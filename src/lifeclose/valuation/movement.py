@@ -4,11 +4,16 @@ import datetime as dt
 from collections.abc import Mapping
 from dataclasses import replace
 
-from lifeclose.database import Connection, records, run, table_names
+import pyarrow as pa
+
+from lifeclose.database import Connection, records, registered, run, table_names
+from lifeclose.intake.accounts import Accounts
 from lifeclose.intake.setup import Setup
 from lifeclose.summary import Summary
-from lifeclose.summary.since_previous import Experience, Movement, MovementDetail, SincePrevious
+from lifeclose.summary.pension_fund import FundMovement
+from lifeclose.summary.since_previous import Experience, Movement, MovementDetail, ProductMovement, SincePrevious
 from lifeclose.valuation.partitions import Mapper
+from lifeclose.valuation.period_result import result_by_source
 from lifeclose.valuation.revaluing import Rows, balance_column, revalue
 from lifeclose.valuation.shape_columns import by_product
 
@@ -17,9 +22,9 @@ _ENDED = "(FROM previous.left_out WHERE reason = 'ended')"
 
 
 def analyse_movement(
-    connection: Connection, setup: Setup, previous: Summary, mapper: Mapper
+    connection: Connection, setup: Setup, previous: Summary, accounts: Accounts, mapper: Mapper
 ) -> tuple[SincePrevious, list[str]]:
-    """Create `movement`, `policy_movement` and `experience`; return the summary's parts, and warnings."""
+    """Create `movement`, `policy_movement`, `experience` and `journal`; return the summary's parts, and warnings."""
     then, today = previous.valuation_date, setup.valuation_date
     assert then is not None
     names = {"products": list(setup.products), "bases": list(setup.bases)}
@@ -32,22 +37,42 @@ def analyse_movement(
         "other_survivors": _other_survivors(connection),
         "has_died": _has_died(connection, setup),
         "booked": balance_column(connection, "previous"),
+        "surrender_value": "was_valued.surrender_value"
+        if "surrender_value" in connection.sql("FROM previous.results").columns
+        else "NULL::DOUBLE",
         "former": "previous.former_policies" if "former_policies" in table_names(connection, "previous") else _ENDED,
     }
     not_revalued = run(connection, "movement/steps", fragments, **period, **names).fetchall()[0][0]
     details = [MovementDetail(**row) for row in records(connection.execute("FROM movement"))]
     steps = {step: sum((row.amount for row in details if row.step == step), 0.0) for step in Movement.model_fields}
+    exits = [Experience(**row) for row in records(run(connection, "movement/experience"))]
+    products = records(run(connection, "movement/by_product"))
     parts = SincePrevious(
         movement=Movement(**steps),
         movement_details=details,
         previous_date=then,
-        experience=[Experience(**row) for row in records(run(connection, "movement/experience"))],
+        experience=exits,
+        movement_by_product=[ProductMovement(**row) for row in products],
+        fund_movement=_of_members(connection, setup),
+        result=result_by_source(connection, setup, exits, accounts, years_between(then, today)),
     )
+    if books := setup.config.accounts:
+        with registered(connection, by_product=pa.Table.from_pylist(products)):
+            run(connection, "movement/journal", **period, **dict(books))
+    connection.execute("DROP VIEW chances; DROP TABLE revalued_results; DROP TABLE aged_results")
     warning = (
         f"{not_revalued:,} row(s) of the previous close cannot be valued on today's bases and products. They show "
         "no change of basis and no ageing, and are left out of actual against expected."
     )
     return parts, warnings + [warning] * bool(not_revalued)
+
+
+def _of_members(connection: Connection, setup: Setup) -> FundMovement | None:
+    if not any(product.has_members for product in setup.products.values()):
+        return None
+    has_salary = "today.salary IS NOT NULL" if "salary" in connection.table("policies").columns else "false"
+    steps = dict(run(connection, "movement/of_members", {"has_salary": has_salary}).fetchall())
+    return FundMovement(**steps) if steps else None
 
 
 def _renamed(connection: Connection, names: Mapping[str, list[str]]) -> tuple[_Renamed, list[str]]:

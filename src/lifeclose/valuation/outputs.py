@@ -1,13 +1,13 @@
 """The output files: tables as CSV or Parquet, and the summary as JSON."""
 
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from lifeclose.actuarial.costs import COST_COLUMNS
 from lifeclose.actuarial.engine import VARIANCE_COLUMNS
-from lifeclose.database import Connection, quote_name, quote_text
+from lifeclose.database import Connection, as_in_the_source, quote_name, quote_text
 from lifeclose.errors import InputError
 from lifeclose.valuation.portfolio_totals import SPLIT_COLUMNS
 
@@ -34,6 +34,7 @@ FILES: dict[str, tuple[str, tuple[str, ...] | None]] = {
     "booked_differences": ("booked_differences", None),
     "movement": ("movement", None),
     "experience": ("experience", None),
+    "journal": ("journal", None),
 }
 
 
@@ -44,7 +45,10 @@ def require_format(format: str) -> None:
 
 def file_query(connection: Connection, file: str, format: str = "parquet") -> str | None:
     """The query for one output file, or None where its table does not exist."""
-    table, wanted = FILES[file]
+    return table_query(connection, *FILES[file], format)
+
+
+def table_query(connection: Connection, table: str, wanted: Sequence[str] | None, format: str) -> str | None:
     types = dict(
         connection.execute(
             "SELECT column_name, data_type FROM duckdb_columns() "
@@ -53,10 +57,13 @@ def file_query(connection: Connection, file: str, format: str = "parquet") -> st
         ).fetchall()
     )
     names = [name for name in wanted or types if name in types]
+    own = as_in_the_source(connection, types)
+    if own:
+        names, types = [*names, "source"], types | {"source": "VARCHAR"}
     # The byte-order mark is written as the start of the first heading.
     headings = ["\ufeff" * (format == "excel-csv" and not place) + name for place, name in enumerate(names)]
     columns = [
-        f"{'inert_text' * (format != 'parquet' and types[name] == 'VARCHAR')}({quote_name(name)}) AS "
+        f"{'inert_text' * (format != 'parquet' and types[name] == 'VARCHAR')}({own.get(name, quote_name(name))}) AS "
         f"{quote_name(heading)}"
         for name, heading in zip(names, headings, strict=True)
     ]

@@ -3,13 +3,14 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from lifeclose.actuarial.arrays import Integers
 from lifeclose.actuarial.engine import Request, Values, value_policies
 from lifeclose.actuarial.policies import FOR_LIFE, Policies
 from lifeclose.actuarial.pricing import Unsolvable
@@ -42,9 +43,12 @@ def on_threads(function: Callable[[Policies], Values], partitions: Iterable[Poli
 
 
 def value_partitions(
-    connection: Connection, table: str, request: Request, mapper: Mapper
+    connection: Connection, table: str, request: Request, mapper: Mapper, persons: Integers | None = None
 ) -> Iterator[tuple[pa.Table, Values]]:
-    """Each partition's rows with their figures, in the file's order, and all that the engine returned."""
+    """Each partition's rows with their figures, in the file's order, and all that the engine returned.
+
+    `persons` has by line the person of a row that shares its life, and else −1.
+    """
     waiting: deque[pa.Table] = deque()
 
     def partitions() -> Iterator[Policies]:
@@ -53,7 +57,8 @@ def value_partitions(
             rows, policies = read_lines(connection, table, request, range(start, start + PARTITION_ROWS))
             if len(rows):
                 waiting.append(rows)
-                yield policies
+                shared = {} if persons is None else {"person": persons[rows["line"].to_numpy()].astype(np.float64)}
+                yield replace(policies, shapes={**policies.shapes, **shared})
 
     for values in mapper(partial(_valued, request=request), partitions()):
         rows = waiting.popleft()

@@ -12,7 +12,7 @@ from lifeclose.actuarial.engine import value_policies
 from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.pricing import Holding, Priced
 from lifeclose.actuarial.recursion import roll_forward
-from lifeclose.database import Connection, records, run, table_names
+from lifeclose.database import Connection, own_line, records, run, sources_in, table_names
 from lifeclose.errors import InputError
 from lifeclose.intake.setup import Setup
 from lifeclose.store.differences import is_policy_data
@@ -27,6 +27,8 @@ from lifeclose.valuation.partitions import read_lines
 def explain(setup: Setup, connection: Connection, policy_id: str) -> dict[str, Any]:
     """`status` is valued, left_out or rejected. Amounts by year are for one policy, `figures` for the row."""
 
+    policy_id = _with_its_source(connection, policy_id)
+
     def rows_of(table: str) -> list[dict[str, Any]]:
         return records(connection.execute(f"SELECT * FROM {table} WHERE policy_id = ? ORDER BY line", [policy_id]))
 
@@ -38,12 +40,18 @@ def explain(setup: Setup, connection: Connection, policy_id: str) -> dict[str, A
         raise InputError(f'There is no policy "{policy_id}" in the portfolio of {setup.valuation_date}. {hint}')
     row, tables = found[status][0], table_names(connection)
     written = records(connection.execute("SELECT * FROM raw WHERE line = ?", [row["line"]])) if "raw" in tables else []
-    explanation = {
+    explanation: dict[str, Any] = {
         "policy_id": policy_id,
         "valuation_date": setup.valuation_date.isoformat(),
         "status": status,
-        "line": row["line"],
-        "as_written": {name: cell for name, cell in (written or [{}])[0].items() if name != "line"},
+        "line": connection.execute(f"SELECT {own_line(connection)} FROM (SELECT ? AS line)", [row["line"]]).fetchall()[
+            0
+        ][0],
+        "as_written": {
+            name: cell
+            for name, cell in (written or [{}])[0].items()
+            if name != "line" and (cell is not None or "sources" not in tables)
+        },
     }
     if status != "valued":
         return plain({**explanation, "reasons": found[status]})
@@ -52,7 +60,25 @@ def explain(setup: Setup, connection: Connection, policy_id: str) -> dict[str, A
         explanation["group"] = connection.execute(f"{groups} WHERE line = ?", [row["line"]]).fetchall()[0][0]
     _, policy = read_lines(connection, "policies", rows_only(setup), range(row["line"], row["line"] + 1))
     understood = {k: v for k, v in row.items() if v is not None and is_policy_data(k)}
-    return plain({**explanation, "understood": understood, **_valued(setup, policy)})
+    explanation |= {"understood": understood, **_valued(setup, policy)}
+    if "results" in tables and "ceded_sum_at_risk" in (stored := rows_of("results")[0]):
+        explanation["figures"]["ceded_sum_at_risk"] = stored["ceded_sum_at_risk"]
+    return plain(explanation)
+
+
+def _with_its_source(connection: Connection, policy_id: str) -> str:
+    ids = [f"{source}:{policy_id}" for source in sources_in(connection)]
+    rows = " UNION ".join(f"SELECT policy_id FROM {table}" for table in ("policies", "left_out", "rejected"))
+    found = (
+        connection.execute(f"FROM ({rows}) WHERE list_contains(?, policy_id) ORDER BY ALL", [ids]).fetchall()
+        if ids
+        else []
+    )
+    if len(found) > 1:
+        raise InputError(
+            f'Several sources have a policy "{policy_id}". Ask for {" or ".join(one for (one,) in found)}.'
+        )
+    return found[0][0] if found else policy_id
 
 
 def _valued(setup: Setup, policy: Policies) -> dict[str, Any]:

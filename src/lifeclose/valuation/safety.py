@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -43,6 +44,9 @@ class Exposure:
     sum_insured: float
     premium_due: float
     future_premiums: float
+
+    def repeats(self, settings: SafetySettings) -> int:
+        return 1 if settings.is_closed else self.years
 
     @property
     def is_certain(self) -> bool:
@@ -104,6 +108,17 @@ def assess(settings: SafetySettings, fund: Fund, exposure: Exposure) -> Assessme
     return Assessment(figures, _curve(found, exposure.cumulants), warnings, notes)
 
 
+def reserve_by(method: str, settings: SafetySettings, fund: Fund, exposure: Exposure) -> float:
+    """The safety reserve alone, with the same fallbacks."""
+    if exposure.is_certain:
+        return 0.0
+    with suppress(NotComputable):
+        if method == "exact":
+            return exact_distribution(fund, exposure.repeats(settings), settings.level).reserve
+        return BY_MOMENTS[method](exposure.cumulants).quantile(settings.level)
+    return reserve_by("normal" if method == "pearson" else "pearson", settings, fund, exposure)
+
+
 def _without_risk() -> _Attempts:
     def step(loss: Array) -> Array:
         return np.where(loss >= 0, 1.0, 0.0)
@@ -114,7 +129,7 @@ def _without_risk() -> _Attempts:
 def _by_every_method(settings: SafetySettings, fund: Fund, exposure: Exposure) -> _Attempts:
     found = _Attempts()
     try:
-        exact = exact_distribution(fund, 1 if settings.is_closed else exposure.years, settings.level)
+        exact = exact_distribution(fund, exposure.repeats(settings), settings.level)
         found.reserves["exact"], found.cdfs["exact"], found.error = exact.reserve, exact.cdf, exact.error
     except NotComputable as obstacle:
         found.obstacles["exact"] = str(obstacle)

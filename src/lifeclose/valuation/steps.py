@@ -11,25 +11,28 @@ import pyarrow as pa
 
 from lifeclose.database import connect, quote_text, records, run
 from lifeclose.errors import InputError
-from lifeclose.intake.cautions import other_date, unused_bases, unused_products
-from lifeclose.intake.portfolio import Staged, refusal, stage
-from lifeclose.intake.setup import Setup, portfolio_name
+from lifeclose.intake.accounts import Accounts, read_accounts
+from lifeclose.intake.cautions import unused_bases, unused_products
+from lifeclose.intake.portfolio import Staged, refusal
+from lifeclose.intake.portfolio.several_sources import follow_renamed_sources, stage_sources
+from lifeclose.intake.setup import Setup
 from lifeclose.summary import Summary
 from lifeclose.summary.adequacy import BestEstimate
 from lifeclose.summary.grouped import Grouped
+from lifeclose.summary.pension_fund import PensionFund
 from lifeclose.summary.rows import NotValued, RowCounts
-from lifeclose.summary.safety_figures import Safety
 from lifeclose.summary.since_previous import SincePrevious
 from lifeclose.summary.totals import PortfolioTotals
 from lifeclose.valuation import outputs
 from lifeclose.valuation.best_estimate import require_rates, summarise_estimates
 from lifeclose.valuation.conventions import conventions
-from lifeclose.valuation.fund_risk import assess_fund
+from lifeclose.valuation.fund_risk import FundRisk, assess_fund
 from lifeclose.valuation.groups.group_reserves import group_reserves
 from lifeclose.valuation.groups.reconciliation import reconcile
 from lifeclose.valuation.individual import Reserves, rows_only, value_individually
 from lifeclose.valuation.movement import analyse_movement
 from lifeclose.valuation.partitions import Mapper, on_threads, value_partitions
+from lifeclose.valuation.pension_fund import sum_members
 from lifeclose.valuation.portfolio_totals import portfolio_totals, store_runoff
 
 T = TypeVar("T")
@@ -66,7 +69,7 @@ class Valuation:
         progress: Callable[[int, int], None] | None = None,
     ) -> None:
         self.setup, self.mapper, self.progress = setup, mapper or on_threads, progress
-        self._portfolio, self._keep_raw = portfolio, database is not None
+        self._portfolio, self._keep_raw, self._previous_database = portfolio, database is not None, previous
         self._results: dict[str, Any] = {}
         self._warnings = list(setup.warnings)
         self._notes: list[str] = []
@@ -81,12 +84,6 @@ class Valuation:
                 self.connection.execute("FROM previous.summary").fetchall()[0][0]
             )
 
-    @cached_property
-    def _label(self) -> str:
-        if isinstance(self._portfolio, pd.DataFrame):
-            return "portfolio"
-        return self._portfolio or portfolio_name(self.setup.config, self.setup.valuation_date)
-
     def so_far(self, step: Callable[["Valuation"], T]) -> T | None:
         """A step's result, if it has been computed."""
         return self._results.get(step.__name__)
@@ -94,10 +91,10 @@ class Valuation:
     @_step
     def stage(self) -> Staged:
         """Sort every row into valued, left out and rejected."""
-        frame = self._portfolio if isinstance(self._portfolio, pd.DataFrame) else None
-        source = self.setup.files.fetch(self._label) if frame is None else frame
-        staged = stage(self.connection, self.setup, source, Path(self._label).name, keep_raw=self._keep_raw)
-        self._warnings += staged.warnings + other_date(Path(self._label).name, self.setup.valuation_date)
+        staged = stage_sources(self.connection, self.setup, self._portfolio, keep_raw=self._keep_raw)
+        if self._previous_database:
+            follow_renamed_sources(self.connection, self._previous_database)
+        self._warnings += staged.warnings
         return staged
 
     @_step
@@ -109,7 +106,7 @@ class Valuation:
     def ingest(self) -> Staged:
         """Stage, and refuse a portfolio with too many bad rows or none to value."""
         staged, not_valued = self.stage(), self.not_valued()
-        if problems := refusal(self.connection, self.setup, staged, Path(self._label).name):
+        if problems := refusal(self.connection, self.setup, staged, ", ".join(staged.titles)):
             raise InputError(problems)
         if self.setup.expectations:
             require_rates(self.connection, self.setup, self.setup.expectations)
@@ -149,9 +146,9 @@ class Valuation:
         return portfolio_totals(self.connection, self.setup, fund)
 
     @_step
-    def assess_safety(self) -> Safety:
-        safety = self.setup.config.safety
-        return self._warned(*assess_fund(self.connection, safety, self.value_reserves(), self.sum_variances()))
+    def assess_safety(self) -> FundRisk:
+        """With a treaty, `results` gets the ceded sums at risk here."""
+        return self._warned(*assess_fund(self.connection, self.setup, self.value_reserves(), self.sum_variances()))
 
     @_step
     def estimate_best(self) -> BestEstimate | None:
@@ -160,6 +157,14 @@ class Valuation:
             return None
         estimates, totals = self.value_reserves().estimates, self.sum_variances()
         return self._warned(*summarise_estimates(self.connection, self.setup, estimates, totals))
+
+    @_step
+    def sum_members(self) -> PensionFund | None:
+        return sum_members(self.connection, self.setup, self.value_reserves().slope_of_pensions)
+
+    @_step
+    def read_accounts(self) -> Accounts:
+        return read_accounts(self.setup)
 
     @_step
     def analyse_movement(self) -> SincePrevious | None:
@@ -173,7 +178,9 @@ class Valuation:
                 "no actual against expected, and no check that matches policies."
             )
             return None
-        return self._warned(*analyse_movement(self.connection, self.setup, self.previous, self.mapper))
+        return self._warned(
+            *analyse_movement(self.connection, self.setup, self.previous, self.read_accounts(), self.mapper)
+        )
 
     @_step
     def reconcile(self) -> Grouped:
@@ -190,13 +197,14 @@ class Valuation:
         self.reconcile()
         self.assess_safety()
         self.estimate_best()
+        self.sum_members()
         self.analyse_movement()
         return self.results()
 
     def results(self) -> Summary:
         """What the steps have given so far."""
         staged, grouped = self.so_far(Valuation.stage), self.so_far(Valuation.reconcile)
-        reserves = self.so_far(Valuation.value_reserves)
+        reserves, risk = self.so_far(Valuation.value_reserves), self.so_far(Valuation.assess_safety)
         return Summary(
             name=self.setup.config.name,
             valuation_date=self.setup.valuation_date,
@@ -206,7 +214,9 @@ class Valuation:
             **dict(reserves.sensitivities if reserves else ()),
             **dict(self.so_far(Valuation.analyse_movement) or ()),
             grouped=grouped,
-            safety=self.so_far(Valuation.assess_safety),
+            safety=risk.safety if risk else None,
+            reinsurance=risk.reinsurance if risk else None,
+            fund=self.so_far(Valuation.sum_members),
             best_estimate=self.so_far(Valuation.estimate_best),
             not_valued=self.not_valued() if staged else None,
             has_ids=staged.has_ids if staged else None,
@@ -233,6 +243,10 @@ class Valuation:
     def policies(self) -> pd.DataFrame:
         """As `policies.csv`. Asked for first, it takes none of the fund's figures with it."""
         self.ingest()
+        if self.setup.config.reinsurance:
+            self.assess_safety()
+        elif self.setup.config.portfolios:
+            self.value_reserves()
         if self.so_far(Valuation.value_reserves):
             return self._frame("policies")
         parts = value_partitions(self.connection, "policies", rows_only(self.setup), self.mapper)
@@ -273,8 +287,9 @@ class Valuation:
 
     def close(self) -> None:
         if reserves := self.so_far(Valuation.value_reserves):
-            reserves.risks.close()
+            reserves.close()
         self.connection.close()
+        self.setup.files.discard_made()
         if self._spill:
             self._spill.cleanup()
 

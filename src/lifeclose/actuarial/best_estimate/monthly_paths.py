@@ -31,7 +31,7 @@ class Tracks:
         self.slot = within * len(example) + track
 
     def total(self, amount: Array) -> Array:
-        return np.bincount(self.slot, amount, 12 * len(self.year)).reshape(12, -1)
+        return np.bincount(self.slot, amount, 12 * len(self.year)).astype(np.float64, copy=False).reshape(12, -1)
 
 
 def _then(first: Steps, second: Steps) -> Steps:

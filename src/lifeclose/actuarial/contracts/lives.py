@@ -110,7 +110,8 @@ def survivor_chain(product: Product, basis: Basis, cells: Policies, years: int) 
                 stay.append(probability)
                 continue
             after[len(moves)] = survivors
-            moves.append(Move(state, states.get(survivors), Cause.DEATH, probability, survivors not in states))
+            move = Move(state, states.get(survivors), Cause.DEATH, probability, survivors not in states)
+            moves.append(move._replace(takes_first_life=bool(alive & ~survivors & 1)))
 
     @cache
     def stopping(state: int) -> list[Array]:

@@ -20,7 +20,7 @@ from lifeclose.intake.portfolio.header_and_rows import Source
 from lifeclose.intake.portfolio.mapping import ColumnMapping
 from lifeclose.intake.portfolio.merged_codes import merged_codes
 from lifeclose.intake.portfolio.words import FAILED_LOOKUPS
-from lifeclose.intake.reader.notation import NUMBER_FORMS, tidy
+from lifeclose.intake.reader.notation import BLANKS, NUMBER_FORMS, tidy
 from lifeclose.intake.reader.records import long_cell
 from lifeclose.intake.settings.input_files import PortfolioSettings
 from lifeclose.limits import MAX_CELL_CHARACTERS
@@ -104,13 +104,21 @@ class Survey:
     def _read_ids(self, name: str) -> None:
         readings, text = self._readings, self._readings.texts[name]
         ids = run(self._connection, "staging/survey_ids", {"text": text}).fetchnumpy()
-        plain, hashes = bool(np.all(ids["is_plain"])), np.sort(ids["hash"])
+        plain = bool(np.all(ids["is_plain"]))
         if not plain:
             self._distinct(name, text, f"strlen(text) > {MAX_CELL_CHARACTERS}")
         readings.values[name] = text if plain else f"unpadded({text})"
         readings.filled[name] = f"{readings.values[name]} IS NOT NULL"
         # Equal hashes only send the ids on to the exact search for repeats.
-        readings.ids_may_repeat = not plain or bool(np.any(hashes[1:] == hashes[:-1]))
+        if name == "policy_id":
+            hashes = np.sort(ids["hash"])
+            readings.ids_may_repeat = not plain or bool(np.any(hashes[1:] == hashes[:-1]))
+        else:
+            # All who have "n/a" or 0 for an id are not one person.
+            readings.parameters["no_ids"] = sorted(BLANKS | FAILED_LOOKUPS | {"0", "-1", "?", "unknown"})
+            readings.values[name] = (
+                f"if(list_contains($no_ids, lower({readings.values[name]})), NULL, {readings.values[name]})"
+            )
 
     def _read_numbers(self, name: str, *, typed: bool) -> None:
         text, native = self._readings.texts[name], f"native_{name}"

@@ -202,6 +202,9 @@ _SHAPES = (
     _shape("reversion", Type.NUMBER, "the share of an annuity that goes on to the second life",
            "reversion_rate spouse_percentage übergang taux_de_réversion", "0, 1", highest=1),
     *_RATINGS,
+    Column("person_id", Type.TEXT, "the same in all rows with the same first life",
+           "insured_id life_id client_id client_no customer_id person_no personennummer versichertennummer "
+           "kundennummer partnernummer numéro_d_assuré", edition=2),
     Column("gross_premium", Type.AMOUNT, "the office premium, yearly, per policy",
            "office_premium annual_premium annual_prem bruttoprämie bruttobeitrag jahresbeitrag prime_commerciale",
            edition=2),

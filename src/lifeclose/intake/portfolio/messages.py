@@ -13,11 +13,13 @@ _LEFT_OUT = {"not_started": "not yet started", "ended": "ended", "count_zero": "
 def refusal(connection: Connection, setup: Setup, staged: Staged, label: str) -> list[str]:
     """The messages that stop the close; none where it may go on."""
     allowed = setup.config.checks.max_rejected
+    if empty := [(name, next(iter(part.titles))) for name, part in staged.parts.items() if not part.read]:
+        return [f"[portfolios.{name}] {file}: the source is empty. There is no row to value." for name, file in empty]
     if staged.valued and staged.rejected <= allowed:
         return []
     if not staged.read:
         return [f"{label}: the portfolio is empty. There is a header, but no row to value."]
-    messages = _examples(connection, staged, label)
+    messages = list(staged.faults) if staged.parts else first_faults(connection, staged, label)
     if staged.rejected > allowed:
         messages.append(
             f"{label}: {staged.rejected:,} of {staged.read:,} rows cannot be valued. Correct them, or raise "
@@ -30,7 +32,7 @@ def refusal(connection: Connection, setup: Setup, staged: Staged, label: str) ->
     return messages
 
 
-def _examples(connection: Connection, staged: Staged, label: str) -> list[str]:
+def first_faults(connection: Connection, staged: Staged, label: str) -> list[str]:
     messages = []
     most = {"each": _EXAMPLES_OF_A_KIND, "kinds": _MOST_KINDS, "values": _MOST_UNKNOWN_VALUES + 1}
     for row in records(run(connection, "staging/rejected_examples", **most)):

@@ -8,6 +8,7 @@ from lifeclose.errors import InputError
 from lifeclose.intake.portfolio.delimited import open_delimited
 from lifeclose.intake.portfolio.frames import open_frame, open_parquet
 from lifeclose.intake.portfolio.header_and_rows import Source
+from lifeclose.intake.portfolio.read_columns import open_read_columns
 from lifeclose.intake.portfolio.worksheet import open_sheet
 from lifeclose.intake.reader.notation import fold
 from lifeclose.intake.reader.workbook import is_workbook
@@ -26,6 +27,6 @@ def open_source(source: Any, label: str, settings: PortfolioSettings, headers: I
         if start.startswith(mark):
             raise InputError(f"{label}: this is {advice}.")
     if start == b"PAR1":
-        return open_parquet(source, label)
+        return open_read_columns(source, label) or open_parquet(source, label)
     opener = open_sheet if is_workbook(source) else open_delimited
     return opener(source, label, settings, {fold(header) for header in headers})

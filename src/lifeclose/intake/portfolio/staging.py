@@ -4,16 +4,18 @@ import datetime as dt
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import duckdb
 
-from lifeclose.database import Connection, quote_name, run
+from lifeclose.database import Connection, connect, quote_name, run
 from lifeclose.intake.portfolio.column_formats import Readings, Survey
 from lifeclose.intake.portfolio.columns import COLUMNS, OPTIONAL, life_suffix
 from lifeclose.intake.portfolio.derivation import Derivation
 from lifeclose.intake.portfolio.header_and_rows import Source
 from lifeclose.intake.portfolio.mapping import ColumnMapping, listed
+from lifeclose.intake.portfolio.read_columns import write_read_columns
 from lifeclose.intake.portfolio.sources import open_source
 from lifeclose.intake.portfolio.totals_row import differences, find_totals_row
 from lifeclose.intake.portfolio.unread_columns import lookalikes
@@ -48,6 +50,9 @@ class Staged:
     headers: dict[str, str] = field(default_factory=dict)
     titles: dict[str, str] = field(default_factory=dict)
     is_at_row_limit: bool = False
+    # Of several sources: each one's own, and the messages on its first bad rows.
+    parts: dict[str, "Staged"] = field(default_factory=dict)
+    faults: list[str] = field(default_factory=list)
 
 
 def stage(connection: Connection, setup: Setup, source: Any, label: str, *, keep_raw: bool) -> Staged:
@@ -79,7 +84,7 @@ def stage(connection: Connection, setup: Setup, source: Any, label: str, *, keep
             run(connection, "staging/raw", {"columns": columns})
 
     given = {*positions, *mapping.defaults}
-    unread = [at for at, name in enumerate(opened.headers) if name and at not in positions.values()]
+    unread = _unread(opened, positions)
     unused = [opened.headers[at] for at in unread]
     decisions = opened.decisions + readings.decisions + [f"Columns not read: {listed(unused)}."] * bool(unused)
     warnings = [*opened.warnings, *readings.warnings, *lookalikes(mapping, opened, unread, given), *mapping.idle(given)]
@@ -101,11 +106,26 @@ def stage(connection: Connection, setup: Setup, source: Any, label: str, *, keep
         totals=totals,
         file_totals=file_totals,
         decisions=decisions,
-        warnings=warnings,
+        warnings=list(dict.fromkeys(warnings)),
         headers=headers,
         is_at_row_limit=is_at_row_limit,
         titles={label: opened.title},
     )
+
+
+def keep_read_columns(setup: Setup, label: str, path: Path, target: Path) -> None:
+    """Write what `stage` needs of a file. What the other columns suggest is noted while they are still there."""
+    mapping = ColumnMapping(setup)
+    opened = open_source(path, label, setup.config.portfolio, mapping.headers.values())
+    positions = mapping.positions(opened.headers, opened.place)
+    with connect() as connection, _scratch_space(connection):
+        opened.load(connection, positions)
+        opened.warnings += lookalikes(mapping, opened, _unread(opened, positions), {*positions, *mapping.defaults})
+        write_read_columns(connection, opened, target)
+
+
+def _unread(source: Source, positions: Mapping[str, int]) -> list[int]:
+    return [at for at, name in enumerate(source.headers) if name and at not in positions.values()]
 
 
 def restage(

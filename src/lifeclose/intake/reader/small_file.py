@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from lifeclose.errors import InputError
-from lifeclose.intake.reader.notation import Cell, age_in, decimal_shown, is_empty, is_number, number_in
+from lifeclose.intake.reader.notation import Cell, age_in, decimal_shown, fold, is_empty, is_number, number_in
 from lifeclose.intake.reader.records import DELIMITERS, check_row_limits, split_records
 from lifeclose.intake.reader.text_file import TextFile, require_small
 from lifeclose.intake.reader.workbook import Workbook, is_workbook
@@ -91,8 +91,13 @@ class Sheet:
                 )
 
 
-def read_sheets(path: Path, label: str, sheet: str | int | None = None, encoding: str | None = None) -> list[Sheet]:
-    """A workbook's sheets or the one that is named, or a text split where that gives the most lines of figures."""
+def read_sheets(
+    path: Path, label: str, sheet: str | int | None = None, encoding: str | None = None, *, words: Sequence[str] = ()
+) -> list[Sheet]:
+    """A workbook's sheets or the one that is named, or a text split where that gives the most lines of figures.
+
+    A text with one figure a line needs the `words` of its header to show where it is split.
+    """
     if is_workbook(require_small(path, label)):
         workbook = Workbook(path, label)
         return [Sheet(label, _rows(enumerate(workbook.rows(name), 1), label), name) for name in workbook.sheets(sheet)]
@@ -102,7 +107,8 @@ def read_sheets(path: Path, label: str, sheet: str | int | None = None, encoding
     sample = [line[:2000] for line in islice(filter(str.strip, io.StringIO(text)), _SAMPLED_LINES)]
     # A comma or a space may also stand within a number, so those two come last.
     delimiters = sorted([*DELIMITERS, " "], key=lambda one: one in ", ")
-    delimiter = max(delimiters, key=lambda one: sum(_has_figures(line.split(one)) for line in sample))
+    headed = [one for one in delimiters if words and any({*words} <= {*map(fold, line.split(one))} for line in sample)]
+    delimiter = max(headed[:1] or delimiters, key=lambda one: sum(_has_figures(line.split(one)) for line in sample))
     lines = _aligned_fields(text, label) if delimiter == " " else _delimited_fields(text, delimiter, label)
     return [Sheet(label, _rows(lines, label), delimiter=delimiter)]
 

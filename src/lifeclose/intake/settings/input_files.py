@@ -1,4 +1,4 @@
-"""The sections that say how files are read: `[portfolio]` and `[tables]`."""
+"""The sections that say how files are read: `[portfolio]`, `[portfolios]`, `[accounts]` and `[tables]`."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -11,6 +11,7 @@ from lifeclose.intake.settings.value_types import (
     Number,
     Section,
     Shaped,
+    Share,
     Whole,
 )
 
@@ -25,6 +26,26 @@ class PortfolioSettings(Section):
     columns: dict[str, str] = {}
     defaults: dict[str, Any] = {}
     codes: dict[str, dict[Annotated[str, BeforeValidator(str)], Any]] = {}
+    database: Annotated[str, Field(min_length=1)] | None = None
+    query: FileName | None = None
+    control_totals: dict[str, Number] = {}
+    archive: Literal["file", "columns"] = "file"
+
+    @model_validator(mode="after")
+    def _has_one_origin(self) -> Self:
+        if (self.database is None) != (self.query is None):
+            raise ValueError("needs database and query together")
+        if self.database and self.file:
+            raise ValueError("takes either file or database, and not both")
+        return self
+
+
+class AccountSettings(Section):
+    file: FileName | None = None
+    months: Annotated[Whole, Field(ge=1, le=24)] | None = None
+    tolerance: Share = 0.03
+    reserve_account: str = "Policy reserves"
+    change_account: str = "Change in policy reserves"
 
 
 class MakehamSettings(Section):

@@ -1,10 +1,10 @@
-"""The section `[safety]`."""
+"""The sections `[safety]` and `[reinsurance]`."""
 
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from lifeclose.intake.settings.value_types import Number, Section, Share
+from lifeclose.intake.settings.value_types import NonNegative, Number, Section, Share
 from lifeclose.limits import MAX_YEARS
 
 
@@ -33,3 +33,9 @@ class SafetySettings(Section):
     @property
     def is_closed(self) -> bool:
         return self.fund == "closed" or self.horizon == "runoff"
+
+
+class ReinsuranceSettings(Section):
+    retention: NonNegative | None = None
+    quota: Share = 1
+    products: Annotated[list[str], Field(min_length=1)] | None = None

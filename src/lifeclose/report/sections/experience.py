@@ -1,10 +1,11 @@
 """The period's exits against their expectation."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-from lifeclose.report.blocks import Column, Section, Table
+from lifeclose.report.blocks import Column, Figure, Section, Table, facts
 from lifeclose.report.formats import COUNT, DECIMAL, Number, in_words, long_date
 from lifeclose.report.reported_run import Close
+from lifeclose.summary.since_previous import Experience, Result
 
 
 def experience(close: Close) -> Section | None:
@@ -19,11 +20,62 @@ def experience(close: Close) -> Section | None:
         _compared("Exits in number", [(c.cause, c.actual, c.expected, c.sd) for c in causes], COUNT, DECIMAL),
         _compared(
             "Exits in sum at risk",
-            [(c.cause, c.actual_at_risk, c.expected_at_risk, c.at_risk_sd) for c in causes],
+            [row for cause in causes for row in _by_sign(cause)],
             close.amount,
             close.amount,
-            "The sum at risk is what an exit costs beyond the reserve. It is negative where an exit releases reserve.",
+            "The sum at risk is what an exit costs beyond the reserve. "
+            "Exits that free reserve, as deaths of annuitants "
+            "do, stand apart. The command lifeclose experience follows exits over many closes, each on its own date.",
         ),
+        _result(close),
+    )
+
+
+def _by_sign(exits: Experience) -> Iterator[tuple[str, float | None, float | None, float | None]]:
+    freed = exits.actual_released or 0.0, exits.expected_released or 0.0
+    cost = (exits.actual_at_risk or 0.0) + freed[0], (exits.expected_at_risk or 0.0) + freed[1]
+    has_cost = max(cost) > 1e-9 * max(freed)
+    if has_cost or not any(freed):
+        yield exits.cause, *cost, None if any(freed) else exits.at_risk_sd
+    if any(freed):
+        yield f"{exits.cause}, reserve freed", *freed, None if has_cost else exits.at_risk_sd
+
+
+def _result(close: Close) -> Table | None:
+    if not (result := close.summary.result):
+        return None
+    change = close.amount.change
+    pairs = [
+        ("Risk premium earned", result.risk_premium),
+        ("Sums at risk paid, less reserves freed", result.sums_at_risk_paid),
+        ("Result on deaths", Figure(result.risk, change)),
+        ("Result on lapses", Figure(None if close.is_a_fund else result.lapses, change)),
+        ("Interest that the bases ask for", result.technical_interest),
+        ("Result on interest", Figure(result.interest, change)),
+    ]
+    return facts(
+        "Result by source",
+        pairs,
+        value=close.amount,
+        note=f"A gain is positive. {_how_often(close, result)}",
+        half=True,
+    )
+
+
+def _how_often(close: Close, result: Result) -> str:
+    chance = result.chance_of_worse if result.risk < 0 else result.chance_of_better
+    if chance is None or not (close.summary.valuation_date and close.summary.previous_date):
+        return ""
+    months = round((close.summary.valuation_date - close.summary.previous_date).days / 30.4375)
+    period, outcome = (
+        {1: "month", 3: "quarter", 12: "year"}.get(months, "such period"),
+        "loss" if result.risk < 0 else "gain",
+    )
+    if chance > 2 / 3:
+        return f"On deaths, a {outcome} this large is usual."
+    return (
+        f"On deaths, a {outcome} this large comes one {period} in "
+        f"{f'{1 / chance:,.0f}' if chance >= 0.001 else 'over 1,000'}."
     )
 
 
@@ -38,7 +90,7 @@ def _compared(
     for cause, *figures in causes:
         actual, expected, sd = (figure or 0.0 for figure in figures)
         rows.append(
-            {"cause": in_words(cause), "actual": actual, "expected": expected, "sd": sd}
+            {"cause": in_words(cause), "actual": actual, "expected": expected, "sd": sd or None}
             | {"ratio": actual / expected if expected else None, "distance": (actual - expected) / sd if sd else None}
         )
     columns = [

@@ -22,11 +22,13 @@ class _Method(NamedTuple):
 METHODS = {
     "jecklin": _Method("Jecklin", "Policy year"),
     "attained_age": _Method("Attained age", "Attained age"),
+    "projection": _Method("Projection", "Policy year"),
     "lidstone": _Method("Lidstone's Z (second opinion)", "Remaining term"),
 }
 _MARKERS = {
     "Jecklin": ("o", BLUE),
     "Attained age": ("s", MUTED),
+    "Projection": ("D", INK),
     "Booked": ("^", AMBER),
     "Outside": ("X", RED),
 }

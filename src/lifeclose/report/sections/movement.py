@@ -1,14 +1,12 @@
 """From the previous close's reserve to today's."""
 
-from collections.abc import Mapping
-from itertools import accumulate
+from collections.abc import Sequence
 
-from matplotlib.axes import Axes
-
-from lifeclose.report.blocks import Chart, Column, Figure, Row, Section, Table
-from lifeclose.report.drawing import AMBER, BLUE, LIGHT_BLUE, MUTED, amount_axis, labelled_bars
+from lifeclose.report.blocks import Column, Figure, Row, Section, Table, rows_of
 from lifeclose.report.formats import COUNT, in_words, long_date
 from lifeclose.report.reported_run import Close
+from lifeclose.report.sections.waterfall import waterfall
+from lifeclose.summary.since_previous import Movement
 
 _STEPS = {
     "opening": "Opening reserve",
@@ -34,12 +32,19 @@ def movement(close: Close) -> Section | None:
     if not steps:
         # A run that was stopped may not have come as far as comparing.
         return None if close.was_stopped else Section("movement", "Movement", why_no_movement(close))
+    products, year = close.summary.movement_by_product or (), close.audit.year_to_date
     return Section(
         "movement",
         "Movement",
         f"The steps lead from the reserve at {long_date(close.summary.previous_date)} to today's, in this order "
         "and with no residual. Policies are matched by their ids.",
-        _waterfall(close, steps),
+        waterfall(
+            close,
+            "From opening to closing reserve",
+            {name: steps[step] for step, name in _STEPS.items()},
+            "The change of basis revalues the previous portfolio on today's bases. Ageing is what time did to the "
+            "policies that stayed, and alterations are changes in their data.",
+        ),
         Table(
             "Movement",
             [
@@ -51,7 +56,32 @@ def movement(close: Close) -> Section | None:
             [row for step in _STEPS for row in _rows(close, step, steps[step])],
             half=True,
         ),
+        _by_product(close, "Movement by product", products, close.summary.movement) if len(products) > 1 else None,
+        _by_product(
+            close,
+            "Year to date",
+            year.products or (),
+            year,
+            f"From {long_date(year.first_date)}, over {len(year.runs) - 1} closes.",
+        )
+        if year
+        else None,
     )
+
+
+def _by_product(
+    close: Close, title: str, products: Sequence[Movement], whole: Movement | None, note: str = ""
+) -> Table:
+    *steps, closing = (
+        Column(key, name.removesuffix(" reserve"), close.amount if key in _ENDS else close.amount.change)
+        for key, name in _STEPS.items()
+    )
+    total = {**dict(whole or ()), "product": "Total"}
+    rows = rows_of(products) if len(products) > 1 else [total]
+    if any(row.get("restated") for row in (*rows, total)):
+        steps.append(Column("restated", "Restated", close.amount.change))
+        note += " Restated is the gap where a close opened with one that has since been replaced or withdrawn."
+    return Table(title, [Column("product", "Product"), *steps, closing], rows, note, total)
 
 
 def _figure(close: Close, step: str, amount: float) -> Figure:
@@ -81,33 +111,3 @@ def _rows(close: Close, step: str, amount: float) -> list[Row]:
         if part.detail
     ]
     return [whole, *details]
-
-
-def _waterfall(close: Close, steps: Mapping[str, float]) -> Chart:
-    amounts = [steps[step] for step in _STEPS]
-    texts = [str(_figure(close, step, steps[step])) for step in _STEPS]
-    levels = list(accumulate(amounts[:-1]))
-    colours = [BLUE if step in _ENDS else LIGHT_BLUE if steps[step] > 0 else AMBER for step in _STEPS]
-    # Beside the whole reserve, a month's steps would be too thin to see.
-    low, high = min(levels), max(levels)
-    start = low - 0.35 * (high - low)
-    is_cut = start > 0 and high - low > 1e-6 * high
-
-    def draw(axes: Axes) -> None:
-        labelled_bars(axes, list(_STEPS.values()), amounts, texts, starts=[0, *levels[:-1], 0], colours=colours)
-        places = range(len(levels))
-        axes.vlines(levels, [p - 0.31 for p in places], [p + 1.31 for p in places], color=MUTED, linewidth=0.6)
-        if is_cut:
-            axes.set_xlim(start, high + 0.05 * (high - low))
-        amount_axis(axes.xaxis, "Reserve")
-
-    note = (
-        "The change of basis revalues the previous portfolio on today's bases. Ageing is what time did to the "
-        "policies that stayed, and alterations are changes in their data."
-    )
-    return Chart(
-        "From opening to closing reserve",
-        "; ".join(f"{name} {text}" for name, text in zip(_STEPS.values(), texts, strict=True)) + ".",
-        draw,
-        f"The axis does not start at zero. {note}" if is_cut else note,
-    )

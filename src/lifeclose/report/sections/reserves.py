@@ -13,6 +13,11 @@ from lifeclose.report.reported_run import MOST_ROWS, Close
 # The sheet of policies takes about two seconds to write at this size.
 MOST_POLICIES = 10_000
 _BANDS = {"Up to 5": 5, "6 to 10": 10, "11 to 15": 15, "16 to 20": 20, "21 to 30": 30, "Over 30": float("inf")}
+_NET = (
+    "The reserve is the present value of future benefits less future net premiums, policy by policy, on the bases "
+    "stated below."
+)
+_BOOKED = "The reserve is what the office books: by product the net, Zillmer or gross reserve, with any floor."
 _COSTS = ("gross_premium", "zillmer_reserve", "gross_reserve")
 _POLICY_AMOUNTS = (
     *("net_premium", "premium_due", "reserve", "variance_year", "variance_runoff"),
@@ -22,17 +27,18 @@ _POLICY_AMOUNTS = (
 
 
 def reserves(close: Close) -> Section:
-    products = rows_of(close.products)
+    products = [_as_booked(row) for row in rows_of(close.products)]
     cohorts = close.rows("cohorts", of="results")
     return Section(
         "reserves",
         "Reserves",
-        "The reserve is the present value of future benefits less future net premiums, policy by policy, on the "
-        "bases stated below. A cohort is the policies in the same policy year. Amounts are in the currency of the "
+        f"{_NET if close.books_the_net_reserve else _BOOKED} A cohort is the policies in the same policy "
+        "year. Amounts are in the currency of the "
         "portfolio's file, and each is rounded on its own, so a sum can be off in its last digit.",
         _product_chart(close, products) if len(products) > 1 else _totals(close),
         _cohort_chart(close, cohorts),
         _by_product(close, products),
+        _to_the_balance_sheet(close, products),
         _by_band(close, products, cohorts),
         _totals(close) if len(products) > 1 else None,
         _with_costs(close, products),
@@ -53,8 +59,29 @@ def reserves(close: Close) -> Section:
     )
 
 
+def _as_booked(sums: Row) -> Row:
+    """In this section "reserve" is what the office books."""
+    beyond = sums["balance_reserve"] - sums["reserve"] - (sums["floor_addition"] or 0)
+    return {**sums, "net_reserve": sums["reserve"], "costs": beyond, "reserve": sums["balance_reserve"]}
+
+
+def _to_the_balance_sheet(close: Close, products: Sequence[Row]) -> Table | None:
+    if close.books_the_net_reserve:
+        return None
+    columns = [
+        Column("product", "Product"),
+        *close.amounts("net_reserve"),
+        Column("costs", "Zillmer or gross", close.amount.change),
+        Column("floor_addition", "Floor adds", close.amount.change),
+        Column("reserve", "Balance sheet", close.amount),
+        *close.amounts("surrender_value"),
+    ]
+    total = {**_as_booked(dict(close.summary)), "product": "Total"}
+    return Table("From net to balance sheet", columns, products, "A floor is applied policy by policy.", total)
+
+
 def _by_product(close: Close, products: Sequence[Row]) -> Table:
-    total = close.summary.reserve
+    total = close.summary.balance_reserve
     columns = [
         Column("product", "Product"),
         Column("policies", "Policies", COUNT),
@@ -67,7 +94,7 @@ def _by_product(close: Close, products: Sequence[Row]) -> Table:
     rows = [
         {**row, "share": row["reserve"] / total if has_shares else None}
         | {key: row[key] or None for key in ("sum_insured", "annuity")}
-        for row in [*products, {**dict(close.summary), "product": "Total"}]
+        for row in [*products, {**_as_booked(dict(close.summary)), "product": "Total"}]
     ]
     note = "Annuities and premiums are yearly. The premium due is the net premium of policies that still pay."
     return Table("Reserves by product", columns, rows[:-1], note, total=rows[-1])
@@ -94,7 +121,7 @@ def _totals(close: Close) -> Table:
     summary = close.summary
     pairs = [
         ("Policies", Figure(summary.policies, COUNT)),
-        ("Reserve", summary.reserve),
+        ("Reserve", summary.balance_reserve),
         ("Standard deviation, risk year", summary.variance_year**0.5),
         ("Standard deviation, run-off", summary.variance_runoff**0.5),
         ("Variance, risk year", summary.variance_year),

@@ -36,7 +36,7 @@ def runoff(close: Close) -> Section | None:
         f"benefits less premiums sum to {close.amount(total['present_value'])}. That is the reserve at the start of "
         "each policy's risk year, its nearest anniversary, and so it can differ from the reserve at the valuation "
         "date.",
-        _cash_chart(close, drawn, total),
+        payments_chart(close, "Expected payments", years, len(drawn), "Benefits"),
         Table(
             "Run-off of payments", [year, *close.amounts(*_CASH)], years, total=total, page_rows=_PAGE_YEARS, half=True
         ),
@@ -56,14 +56,16 @@ def _steps(years: Sequence[Row], key: str) -> tuple[list[float], list[float]]:
     return [year[key] for year in years], [number - 0.5 for number in range(len(years) + 1)]
 
 
-def _cash_chart(close: Close, years: Sequence[Row], total: Row) -> Chart:
+def payments_chart(close: Close, title: str, years: Sequence[Row], drawn: int, outgo: str) -> Chart:
+    total = {key: sum(year[key] for year in years) for key in ("benefits", "premiums")}
+
     def draw(axes: Axes) -> None:
-        benefits, premiums = _steps(years, "benefits"), _steps(years, "premiums")
-        axes.stairs(*benefits, fill=True, facecolor=WASH, edgecolor=BLUE, linewidth=1.2, label="Benefits")
+        benefits, premiums = _steps(years[:drawn], "benefits"), _steps(years[:drawn], "premiums")
+        axes.stairs(*benefits, fill=True, facecolor=WASH, edgecolor=BLUE, linewidth=1.2, label=outgo)
         axes.stairs(*premiums, color=AMBER, linewidth=1.2, hatch="////", label="Premiums")
         whole_axis(axes.xaxis, "Year")
         amount_axis(axes.yaxis, "Amount a year")
         legend(axes)
 
-    description = f"In all, benefits of {close.amount(total['benefits'])} and premiums of "
-    return Chart("Expected payments", f"{description}{close.amount(total['premiums'])}, not discounted.", draw)
+    description = f"In all, {outgo.lower()} of {close.amount(total['benefits'])} and premiums of "
+    return Chart(title, f"{description}{close.amount(total['premiums'])}, not discounted.", draw)

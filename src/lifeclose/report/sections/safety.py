@@ -30,15 +30,38 @@ def safety(close: Close) -> Section | None:
         "safety",
         "Safety reserve",
         f"Held on top of the reserve, {close.amount(figures.reserve)} covers the loss from chance alone "
-        f"{horizon_in_words(figures)}, with probability {RATE(figures.level)}. {fund} Policies are taken as "
-        "independent, so several on one person understate the risk.",
+        f"{horizon_in_words(figures)}, with probability {RATE(figures.level)}. {fund} {_lives(close, figures)}",
         distribution_chart(close, figures),
-        _by_method(close, figures),
         _loading(close, figures),
+        _largest_risks(close, figures),
+    )
+
+
+def _lives(close: Close, figures: Safety) -> str:
+    if not (shared := figures.shared_lives):
+        return (
+            "Each row is taken as a life of its own, so several on one person, without a person_id, understate "
+            "the risk."
+        )
+    return (
+        f"{COUNT(shared.rows_shared)} rows share their life with another. Before any reinsurance that "
+        f"{'adds' if shared.added >= 0 else 'takes'} {close.amount(abs(shared.added))} "
+        f"{'to' if shared.added >= 0 else 'off'} the "
+        f"{close.amount(shared.reserve_if_independent)} that independent rows would need."
+    )
+
+
+def safety_methods(close: Close) -> Section | None:
+    if not (figures := close.summary.safety):
+        return None
+    return Section(
+        "methods",
+        "Safety reserve by other methods",
+        "The same loss by curves and bounds that use only its moments, and for like portfolios of other sizes.",
+        _by_method(close, figures),
         _moments(close, figures),
         size_chart(close, figures),
         _by_size(close, figures),
-        _largest_risks(close, figures),
         Table(
             "Loss distribution",
             [
@@ -143,6 +166,8 @@ def _largest_risks(close: Close, figures: Safety) -> Table:
     rows = [dict(risk) | {"sd": risk.variance**0.5} for risk in figures.largest_risks]
     columns = [
         Column("policy_id", "Policy"),
+        Column("person_id", "Person"),
+        Column("rows", "Rows", COUNT),
         Column("product", "Product"),
         Column("line", "Line", INDEX),
         Column("count", "Count", COUNT),
@@ -151,6 +176,8 @@ def _largest_risks(close: Close, figures: Safety) -> Table:
         Column("sd", "Standard deviation", close.amount),
         Column("share", "Share of variance", SHARE),
     ]
-    period = "the whole run-off" if figures.risks_by == "variance_runoff" else "the risk year"
+    period = "the whole run-off" if figures.horizon == "runoff" else "the risk year"
+    if figures.risks_by == "kept_variance":
+        period = f"{'the horizon' if figures.fund == 'closed' else period}, of what the office keeps of each person"
     share = SHARE(sum(risk.share for risk in figures.largest_risks))
     return Table("Largest risks", columns, rows, f"By variance over {period}. Together they carry {share} of it.")

@@ -27,7 +27,9 @@ def premium_base(figures: Safety) -> str:
 
 
 def own_size(close: Close, rows: Sequence[LikeFund]) -> LikeFund | None:
-    return next((row for row in rows if np.isclose(row.policies, close.summary.policies, 1e-6, 0)), None)
+    shared = close.summary.safety and close.summary.safety.shared_lives
+    size = shared.persons if shared else close.summary.policies
+    return next((row for row in rows if np.isclose(row.policies, size, 1e-6, 0)), None)
 
 
 def distribution_chart(close: Close, figures: Safety) -> Chart | None:

@@ -22,7 +22,7 @@ from lifeclose.valuation.shape_columns import life_columns, lives_in, pension_or
 
 # Where every policy has its own age, this many lines of the file at a time bound the memory.
 _LINES_AT_ONCE, _LINES_AT_EXACT_AGES = 1_000_000, 100_000
-_NO_TERM_OF_THE_CONTRACT = ("bonus", "gross_premium", "surrender_value", "stated_in", "accrues")
+_NO_TERM_OF_THE_CONTRACT = ("bonus", "gross_premium", "surrender_value", "stated_in", "accrues", "person")
 
 
 def is_shaped(connection: Connection, setup: Setup) -> str:

@@ -1,0 +1,114 @@
+"""The commands `movement` and `experience`, which look across many closes."""
+
+import datetime as dt
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from lifeclose.cli.history import RunName, read_history
+from lifeclose.cli.options import ConfigPath, JsonOption, WorkspaceOption, new_file, parse_date
+from lifeclose.cli.printing import show, show_json, show_table, tell
+
+
+def movement(
+    config: ConfigPath,
+    first: RunName,
+    last: RunName,
+    rows: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write each policy's steps to this CSV file.")
+    ] = None,
+    workspace: WorkspaceOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show the movement of the reserve between any two closes, in total and by product."""
+    from lifeclose.audit.across_closes import closes_between, movement_between, write_policy_movements
+    from lifeclose.summary.spans import STEPS
+
+    history = read_history(config, workspace)
+    closes = closes_between(history, history.find(first), history.find(last))
+    span = movement_between(history, closes)
+    if rows:
+        write_policy_movements(history, closes, new_file(rows))
+    for close in closes:
+        if close.status != "published" or close.superseded_by:
+            tell(f"Warning: run {close.run_id} is {'superseded' if close.superseded_by else close.status}.")
+        elif close is not closes[0] and history.outdated_opening(close):
+            tell(f"Note: run {close.run_id} opens with a close that no longer counts. The gap is under restated.")
+    if as_json:
+        show_json(span.plain())
+        return
+    show(f"From run {closes[0].run_id} to run {closes[-1].run_id}, over {len(closes) - 1} close(s)")
+    steps = ("opening", *STEPS, "restated", "closing")
+    parts = [*((part.product, part) for part in span.products or ()), ("Total", span)]
+    show_table(
+        ("Product", *steps), ([name, *(f"{getattr(part, step):z,.2f}" for step in steps)] for name, part in parts)
+    )
+
+
+def experience(
+    config: ConfigPath,
+    first: Annotated[
+        dt.date | None, typer.Option("--from", parser=parse_date, metavar="DATE", help="By default the first close.")
+    ] = None,
+    last: Annotated[
+        dt.date | None, typer.Option("--to", parser=parse_date, metavar="DATE", help="By default the last.")
+    ] = None,
+    by: Annotated[
+        str, typer.Option(metavar="KEYS", help="Any of product,sex,age,policy_year,state,source,basis.")
+    ] = "",
+    band: Annotated[int, typer.Option(min=1, max=130, help="The years in each band of age.")] = 10,
+    workspace: WorkspaceOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Compare deaths, lapses and disabilities with what was expected, over many closes."""
+    from lifeclose.audit.experience_study import study
+
+    keys = list(dict.fromkeys(by.replace(",", " ").split()))
+    history = read_history(config, workspace)
+    rows = study(history, first, last, keys, band)
+    if any(one.lives > 1 for close in history.in_force.values() for one in close.results.products or ()):
+        tell("Note: contracts on several lives are left out, since an exit does not say which life died.")
+    if as_json:
+        show_json(rows)
+        return
+    header = (
+        "Cause",
+        *keys,
+        "Exposure",
+        "Actual",
+        "Expected",
+        "A/E (95%)",
+        "Of sums",
+        "Of annuities",
+        "Yearly rate (95%)",
+    )
+    show_table(header, (_line(row, keys, band) for row in rows), text_columns=1 + len(keys))
+    deaths = [row for row in rows if row["cause"] == "death" and row["actual"]]
+    if number := sum(row["actual"] for row in deaths):
+        delay = sum(row["actual"] * row["mean_delay_days"] for row in deaths) / number
+        late = sum(row["reported_late"] for row in deaths)
+        show(
+            f"A death reached a close after {delay:.0f} days on average. "
+            f"{late:,.10g} of {number:,.10g} missed that of their own period."
+        )
+
+
+def _line(row: dict[str, Any], keys: list[str], band: int) -> list[str]:
+    def interval(name: str, form: str) -> str:
+        return (
+            ""
+            if row[name] is None
+            else f"{row[name]:{form}} ({row[f'{name}_low']:{form}} to {row[f'{name}_high']:{form}})"
+        )
+
+    def in_amounts(name: str) -> str:
+        return f"{row[f'actual_{name}'] / row[f'expected_{name}']:.0%}" if row[f"expected_{name}"] else ""
+
+    cells = [
+        "" if row[key] is None else f"{row[key]}-{row[key] + band - 1}" if key == "age" and band > 1 else str(row[key])
+        for key in keys
+    ]
+    expected = "" if row["expected"] is None else f"{row['expected']:,.2f}"
+    numbers = [f"{row['exposure']:,.1f}", f"{row['actual']:,.10g}", expected, interval("ratio", ".0%")]
+    return [row["cause"], *cells, *numbers, in_amounts("sum_insured"), in_amounts("annuity"), interval("rate", ".2%")]

@@ -1,0 +1,117 @@
+"""Is the reserve enough? The best estimate, its cash flows, and the way to it from the reserve."""
+
+from collections.abc import Sequence
+
+from lifeclose.report.blocks import Chart, Column, Figure, Row, Section, Table, facts
+from lifeclose.report.formats import INDEX, Number, in_words
+from lifeclose.report.reported_run import MOST_ROWS, Close
+from lifeclose.report.sections.runoff import payments_chart
+from lifeclose.report.sections.waterfall import waterfall
+from lifeclose.summary.adequacy import BestEstimate
+
+_YEARS, _SPOT, _SHOCK = Number(1), Number(3, percent=True), Number(4, trim=True)
+_FLOWS = ("premiums", "death_benefits", "maturities", "annuities", "surrenders", "expenses", "commissions")
+_STEPS = {
+    "balance_reserve": "Reserve",
+    "timing": "Monthly claims",
+    "expenses_and_loadings": "Expenses, loadings",
+    "liability": "Best estimate",
+}
+
+
+def adequacy(close: Close) -> Section | None:
+    if not (estimate := close.summary.best_estimate):
+        return None
+    years = close.rows("cash_by_year", of="cashflows", most=MOST_ROWS)
+    way = {
+        _STEPS.get(key, in_words(key)): amount for key, amount in estimate.from_the_reserve if amount or key in _STEPS
+    }
+    pairs = [
+        *(
+            (f"{in_words(key)}, present value", getattr(estimate, key))
+            for key in ("benefits", "expenses", "commissions", "premiums")
+        ),
+        ("Best estimate", estimate.liability),
+        ("Duration, in years", Figure(estimate.duration, _YEARS)),
+        ("Duration of the benefits", Figure(estimate.benefit_duration, _YEARS)),
+    ]
+    curve = ", ".join(f"{term} y {_SPOT(rate)}" for term, rate in estimate.spot_rates.items())
+    return Section(
+        "adequacy",
+        "Adequacy",
+        "The best estimate is what the office expects to pay less what it expects to receive, month by month, "
+        "discounted on the yield curve. It has no risk margin, and no value for options or guarantees.",
+        waterfall(close, "From reserve to best estimate", way, "Each step changes one more assumption, in this order."),
+        _cash_chart(close, years),
+        _by_product(close, estimate),
+        facts("Best estimate", pairs, value=close.amount, note=f"The curve is {estimate.curve}: {curve}.", half=True),
+        _sensitivities(close, estimate),
+        Table(
+            "Assumptions by product",
+            [Column("product", "Product"), Column("assumptions", "Beyond the reserve's basis", "prose")],
+            [
+                {
+                    "product": one.product,
+                    "assumptions": "; ".join(
+                        f"{key.replace('_', ' ')} {text}" for key, text in one.assumptions.items()
+                    ),
+                }
+                for one in estimate.products
+                if one.assumptions
+            ],
+        ),
+        Table(
+            "Cash flows by year",
+            [Column("year", "Year", INDEX), *close.amounts(*_FLOWS, "present_value")],
+            years,
+            f"Each month is in {close.file('cashflows')}.",
+            page_rows=0,
+        ),
+    )
+
+
+def _cash_chart(close: Close, years: Sequence[Row]) -> Chart | None:
+    flows = [{"premiums": year["premiums"], "benefits": sum(year[kind] for kind in _FLOWS[1:])} for year in years]
+    largest = max((max(year.values()) for year in flows), default=0)
+    last = max((number for number, year in enumerate(flows) if max(year.values()) >= 1e-3 * largest), default=0)
+    return payments_chart(close, "Expected cash flows", flows, last + 1, "Outgo") if flows else None
+
+
+def _by_product(close: Close, estimate: BestEstimate) -> Table:
+    rows = [
+        {
+            **dict(one),
+            "reserve": one.from_the_reserve.balance_reserve,
+            "margin": one.from_the_reserve.balance_reserve - one.liability,
+        }
+        | {"shortfall": one.shortfall or None}
+        for one in (*estimate.products, estimate)
+    ]
+    columns = [
+        Column("product", "Product"),
+        *close.amounts("reserve"),
+        Column("liability", "Best estimate", close.amount),
+        Column("margin", "Margin", close.amount.change),
+        *close.amounts("shortfall"),
+        Column("benefit_duration", "Duration of benefits", _YEARS),
+        *close.amounts("premiums", "benefits", "expenses", "commissions", on_page=False),
+    ]
+    return Table("Adequacy by product", columns, rows[:-1], total={**rows[-1], "product": "Total"})
+
+
+def _sensitivities(close: Close, estimate: BestEstimate) -> Table:
+    def shock(name: str) -> str:
+        signs = {"curve": "+", "inflation": "+", "mass_lapse": "of"}
+        parts = [
+            f"{key.replace('_', ' ')} {signs.get(key, '×')} {_SHOCK(size)}"
+            for key, size in estimate.shocks[name].items()
+        ]
+        return ", ".join(parts).replace("+ −", "− ")
+
+    rows = [
+        {"name": name, "shock": shock(name), "change": change}
+        for name, change in estimate.sensitivities.items()
+        if change
+    ]
+    columns = [Column("name", "Name"), Column("shock", "Shock"), Column("change", "Change", close.amount.change)]
+    return Table("Best estimate under shocks", columns, rows, half=True)

@@ -1,0 +1,29 @@
+"""A pension fund's totals."""
+
+from lifeclose.database import Connection, records, run
+from lifeclose.intake.setup import Setup
+from lifeclose.summary.pension_fund import Members, PensionFund
+
+
+def sum_members(connection: Connection, setup: Setup, slope: float) -> PensionFund | None:
+    """`slope` is the derivative of their liability by the interest rate."""
+    if not any(product.has_members for product in setup.products.values()):
+        return None
+    salary = "salary" if "salary" in connection.table("policies").columns else "NULL::DOUBLE"
+    if not (states := records(run(connection, "valuation/members", {"salary": salary}))):
+        return None
+    liability, payroll, cost, on_salaries = (
+        sum(state[name] or 0.0 for state in states)
+        for name in ("liability", "payroll", "normal_cost", "cost_on_salaries")
+    )
+    assets = setup.config.fund.plan_assets
+    return PensionFund(
+        liability=liability,
+        by_state=[Members(**state) for state in states],
+        payroll=payroll or None,
+        normal_cost=cost,
+        normal_cost_rate=on_salaries / payroll if payroll else None,
+        duration=round(-slope / liability, 3) if liability > 0 else None,
+        plan_assets=assets,
+        funding_ratio=assets / liability if assets is not None and liability > 0 else None,
+    )
