@@ -44,10 +44,9 @@ def database_of(history: History, record: RunRecord, scratch: Path, needs: str =
     recomputed."""
     folder = Path(mkdtemp(dir=scratch))
     if DATABASE in record.outputs:
-        with suppress(InputError):
-            with connect(copy := history.copy_database(record, folder), read_only=True) as connection:
-                if needs in table_names(connection):
-                    return copy
+        with suppress(InputError), connect(copy := history.copy_database(record, folder), read_only=True) as connection:
+            if needs in table_names(connection):
+                return copy
     with recomputed(history, record, folder, scratch) as valuation:
         if record.has_figures:
             _ = valuation.summary

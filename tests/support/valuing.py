@@ -1,10 +1,18 @@
 """Short ways to value a few rows in a test."""
 
+import numpy as np
 import pandas as pd
 
 import lifeclose
 
 MAKEHAM = {"a": 0.0007, "b": 5e-5, "c": 1.096}
+
+
+def makeham_rates(age, years=140, law=MAKEHAM):
+    """q from an age on, by the law's own formula. Nobody lives past 130."""
+    ages = age + np.arange(years)
+    force = law["a"] + law["b"] * law["c"] ** ages.astype(float) * (law["c"] - 1) / np.log(law["c"])
+    return np.where(ages < 130, -np.expm1(-force), 1.0)
 
 
 def settings(basis=None, **sections):

@@ -34,7 +34,7 @@ def movement_over(closes: Sequence[Summary]) -> Span:
     by_product: dict[str, Counter[str]] = defaultdict(Counter)
     for close, end in ((first, "opening"), (closes[-1], "closing")):
         for totals in close.products or ():
-            by_product[totals.product].update({end: totals.balance_reserve})  # type: ignore[arg-type]
+            by_product[totals.product].update({end: totals.balance_reserve})
     for part in (part for close in later for part in close.movement_by_product or ()):
         by_product[part.product].update({step: getattr(part, step) for step in STEPS})
     whole = {step: sum((getattr(close.movement, step) for close in later), 0.0) for step in STEPS}

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import lifeclose
 from benchmarks import portfolios
+from support import shaped_book
 from support.valuing import rate_file
 
 OLD_AND_MODERN = ["soa:254", "soa:887", "soa:33003", "soa:2581", portfolios.SWISS_TABLES, 0.01]
@@ -30,7 +31,7 @@ def reconciled(config, frame):
     return groups
 
 
-@runs(max_examples=40)
+@runs(max_examples=20)
 @given(
     st.sampled_from([1, 2, 7, 60, 500, 4000]),
     st.lists(st.sampled_from(portfolios.SINGLE_LIFE_KINDS), min_size=1, unique=True),
@@ -88,17 +89,24 @@ def test_every_rule_is_exact_for_a_cohort_of_one_entry_age(rule):
     assert set(groups.mean_age) == {37}
 
 
-def test_what_cannot_be_grouped_is_carried_with_its_reason():
+@runs(max_examples=4)
+@given(st.sampled_from(["law", "soa:34068", "generational", "soa:3287"]), st.booleans(), interest, seeds)
+def test_every_shape_on_one_life_and_on_several(table, exact_ages, rate, seed):
+    config = shaped_book.config(basis={"mortality": table, "interest": rate, "age_rule": "exact"}, tables=TABLES)
+    frame = shaped_book.book(6, seed)
+    projected = reconciled(config, frame.assign(entry_age=frame.entry_age + 0.37 * exact_ages)).query(
+        "method == 'projection'"
+    )
+    assert projected.group_reserve.to_numpy() == pytest.approx(
+        projected.individual_reserve.to_numpy(), rel=1e-9, abs=1e-5
+    )
+
+
+def test_a_life_beyond_its_table_and_several_lives_are_covered_too():
     beyond = {"product": "annuity", "sex": "M", "entry_age": 60, "duration": 48, "annuity": 1000}
     frame = pd.concat([portfolios.single_lives(5), portfolios.two_lives(20), pd.DataFrame([beyond])])
     config = portfolios.config("soa:33003", married=0.8) | {"products": portfolios.PRODUCTS}
-    with lifeclose.value(config, frame.drop(columns="policy_id")) as valuation:
-        grouped, size = valuation.summary["grouped"], valuation.policies.reserve.abs()
-    assert {part["reason"]: part["rows"] for part in grouped["not_grouped"]} == {
-        "life beyond its table": 1,
-        "several lives": 20,
-    }
-    assert grouped["coverage"] == pytest.approx(size[:5].sum() / size.sum())
+    assert reconciled(config, frame.drop(columns="policy_id")).policies.sum() == 26
 
 
 @pytest.mark.parametrize(

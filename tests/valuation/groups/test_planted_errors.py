@@ -8,6 +8,7 @@ import pytest
 import lifeclose
 from benchmarks import portfolios
 from lifeclose.valuation import partitions
+from support import shaped_book
 
 CONFIG = portfolios.config() | {"sensitivities": {}}
 FAULTS = {
@@ -77,7 +78,7 @@ def test_right_booked_reserves_pass_also_where_some_are_missing():
         assert valuation.summary["grouped"]["booked"] == pytest.approx(frame.booked_reserve.sum())
 
 
-def test_booked_reserves_are_checked_where_nothing_is_grouped():
+def test_booked_reserves_are_checked_on_several_lives():
     frame, config = portfolios.two_lives(10), portfolios.config(married=0.8) | {"products": portfolios.PRODUCTS}
     with lifeclose.value(config, frame.assign(booked_reserve=1.0)) as valuation:
         assert valuation.summary["grouped"]["within_tolerance"] is False
@@ -96,3 +97,50 @@ def test_lidstones_z_is_a_second_opinion_that_stops_no_close():
         assert lidstone.policies.sum() == 2000
         assert not lidstone.within_tolerance.all()
         assert valuation.summary["status"] == "valued"
+
+
+def shifted(name, by):
+    return lambda p, r: (replace(p, shapes={**p.shapes, name: p.shapes[name] + by}), r)
+
+
+def with_other(key, change):
+    return lambda p, r: (
+        p,
+        replace(
+            r,
+            products=[
+                replace(one, **{key: change(getattr(one, key))}) if getattr(one, key) else one for one in r.products
+            ],
+        ),
+    )
+
+
+# Most are far below the 0.5% that an inexact method is allowed.
+BY_SHAPE = {
+    "indexed": shifted("escalation", 1e-4),
+    "rising_premium": shifted("premium_escalation", 1e-4),
+    "linear": shifted("decrease", -1),
+    "mortgage": shifted("loan_rate", 1e-3),
+    "with_bonus": shifted("bonus", 1),
+    "refund": with_other("loading", lambda loading: loading + 0.01),
+    "waiting": shifted("waiting_period", 1),
+    "guaranteed": shifted("guarantee", 1),
+    "arrears": shifted("arrears", -1),
+    "reversion": shifted("reversion", 1e-3),
+    "fixed_term": lambda p, r: (replace(p, entry_age=p.entry_age + 1), r),
+    "rated": shifted("extra_mortality", 0.01),
+    "joint": lambda p, r: (replace(p, entry_age=p.entry_age + np.array([[0], [1]])), r),
+    "survivor": lambda p, r: (replace(p, dead=p.dead + 2), r),
+    "zillmer": with_other("costs", lambda costs: costs._replace(zillmer=0.0299)),
+    "gross": with_other("costs", lambda costs: costs._replace(alpha=0.0299)),
+}
+
+
+@pytest.mark.parametrize("name", shaped_book.PRODUCTS)
+def test_a_small_error_is_caught_in_each_shape(monkeypatch, name):
+    right = partitions.value_policies
+    monkeypatch.setattr(
+        partitions, "value_policies", lambda policies, request: right(*BY_SHAPE[name](policies, request))
+    )
+    with lifeclose.value(shaped_book.config([name]), shaped_book.book(12, names=[name])) as valuation:
+        assert valuation.reconcile().within_tolerance is False

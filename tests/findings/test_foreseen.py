@@ -1,0 +1,161 @@
+"""What products and bases foresee is no finding, and no gain or loss."""
+
+import datetime as dt
+
+import pandas as pd
+import pytest
+
+from support.shaped_book import book, config
+from support.synthetic_office import Desk, extract
+from support.valuing import makeham_rates, settings
+
+FIRST, SECOND = dt.date(2024, 12, 31), dt.date(2025, 12, 31)
+FILE = {"portfolio": {"file": "inforce-{date}.csv"}, "checks": {"first_close": FIRST}, "safety": {"horizon": 1}}
+
+
+def test_a_year_of_indexed_policies_shows_the_rises_as_ageing(tmp_path):
+    rows, desk, stated = book(30, names=["indexed"]), Desk(tmp_path), config(["indexed"], **FILE)
+    desk.close(FIRST, rows.to_csv(index=False), stated, checked=False)
+    later = rows.assign(duration=rows.duration + 1, sum_insured=(rows.sum_insured * 1.02).round(2))
+    stated["checks"] = stated["checks"] | {"allow_same_file": True}
+    close = desk.close(SECOND, later.to_csv(index=False), stated)
+    assert (close.status, [finding.id for finding in close.findings]) == ("published", ["changed_controls"])
+    assert close.movement.alterations == pytest.approx(0, abs=0.1)
+    assert close.movement.ageing == pytest.approx(close.movement.closing - close.movement.opening, abs=0.1)
+    assert (
+        desk.close(
+            SECOND,
+            later.assign(sum_insured=rows.sum_insured * 1.2).to_csv(index=False),
+            stated,
+            publish=False,
+            checked=False,
+        ).status
+        == "held"
+    )
+
+
+def plan(method):
+    basis = {"disability": 0.01, "withdrawal": 0.04, "rates": "dependent", "married": 0.7, "salary_growth": 0.025}
+    keys = {"kind": "pension", "retirement_age": 65, "accrual": 0.02, "escalation": 0.01, "revaluation": 0.015}
+    return settings(
+        basis,
+        edition=2,
+        products={"plan": keys | {"leavers": "deferred", "spouse_ratio": 0.6, "method": method}},
+        **FILE,
+    )
+
+
+MEMBERS = [
+    {"policy_id": "active", "state": "active", "entry_age": 30, "duration": 15, "salary": 50_000, "count": 1000},
+    {"policy_id": "deferred", "state": "deferred", "entry_age": 30, "duration": 20, "annuity": 6_000, "count": 200},
+    {"policy_id": "retired", "state": "retired", "entry_age": 30, "duration": 45, "annuity": 20_000, "count": 500},
+]
+
+
+def as_assumed():
+    """A year on, with exactly the expected share of each row gone to each state.
+
+    A row gives the amount of the year that has just ended, so a new pension is one rise short of its first payment.
+    """
+    q = makeham_rates(30)
+    rows = []
+    for row in MEMBERS:
+        dying, later = q[row["duration"]], row | {"duration": row["duration"] + 1}
+
+        def new(state, share, pension, later=later):
+            return later | {
+                "policy_id": f"{later['policy_id']} {state}",
+                "state": state,
+                "count": later["count"] * share,
+                "salary": None,
+                "annuity": pension,
+            }
+
+        if row["state"] == "active":
+            earned = 0.02 * 16 * row["salary"] * 1.025
+            rows.append(later | {"count": row["count"] * (0.95 - dying), "salary": row["salary"] * 1.025})
+            rows += [new("disabled", 0.01, earned / 1.01), new("deferred", 0.04, earned / 1.015)]
+            rows.append(new("spouse", 0.7 * dying, earned / 1.01))
+        else:
+            rise = 1.015 if row["state"] == "deferred" else 1.01
+            rows.append(later | {"count": row["count"] * (1 - dying), "annuity": row["annuity"] * rise})
+            rows.append(new("spouse", 0.7 * dying, row["annuity"] * rise**2 / 1.01))
+    return [row | {"annuity": 0.6 * row["annuity"]} if row["state"] == "spouse" else row for row in rows]
+
+
+def closed(desk, date, rows, method, **options):
+    return desk.close(
+        date, extract([row | {"product": "plan", "sex": "M"} for row in rows]), plan(method), checked=False, **options
+    )
+
+
+@pytest.mark.parametrize("method", ["entry_age", "unit_credit", "projected_unit_credit"])
+def test_a_year_in_which_every_assumption_comes_true_shows_no_gain_or_loss(tmp_path, method):
+    desk = Desk(tmp_path)
+    first = closed(desk, FIRST, MEMBERS, method)
+    steps = closed(desk, SECOND, as_assumed(), method, publish=False).fund_movement
+    for source in (
+        "salaries",
+        "increases",
+        "deaths",
+        "disabilities",
+        "leavers",
+        "basis_change",
+        "new_members",
+        "other",
+    ):
+        assert getattr(steps, source) == pytest.approx(0, abs=1e-3), source
+    assert (steps.service_cost, steps.benefits_paid) == pytest.approx((first.premium_due, -500 * 20_000 * 1.01))
+    assert steps.interest == pytest.approx(0.03 * (steps.opening + steps.service_cost + steps.benefits_paid))
+    assert sum(amount for step, amount in steps if step != "closing") == pytest.approx(steps.closing)
+
+
+def test_a_higher_salary_and_a_higher_increase_are_losses_under_their_own_names(tmp_path):
+    desk, method = Desk(tmp_path), "projected_unit_credit"
+    closed(desk, FIRST, MEMBERS, method)
+    rows = pd.DataFrame(as_assumed()).set_index("policy_id")
+    assumed = {
+        state.state: state.liability
+        for state in closed(desk, SECOND, as_assumed(), method, publish=False).fund.by_state
+    }
+    rows.loc["active", "salary"] *= 1.01
+    rows.loc["retired", "annuity"] *= 1.005
+    steps = closed(desk, SECOND, rows.reset_index().to_dict("records"), method, publish=False).fund_movement
+    assert (steps.salaries, steps.increases) == pytest.approx((0.01 * assumed["active"], 0.005 * assumed["retired"]))
+
+
+def test_a_rise_near_the_assumed_one_a_retirement_and_a_leaver_are_no_findings(tmp_path):
+    desk, method = Desk(tmp_path), "projected_unit_credit"
+    staff = [
+        {"policy_id": f"M{n}", "state": "active", "entry_age": 25, "duration": 10 + n, "salary": 50_000 + 700 * n}
+        for n in range(30)
+    ]
+    closed(desk, FIRST, staff, method)
+    later = [
+        row | {"duration": row["duration"] + 1, "salary": row["salary"] * (1.01 + n % 5 / 100)}
+        for n, row in enumerate(staff)
+    ]
+    for row, state in ((later[-1], "retired"), (later[3], "deferred")):
+        row |= {"state": state, "annuity": round(0.02 * row["duration"] * row["salary"]), "salary": None}
+    assert closed(desk, SECOND, later, method, publish=False).findings == []
+    tenfold = [row | {"salary": row["salary"] * 10} if n == 12 else row for n, row in enumerate(later)]
+    assert [found.id for found in closed(desk, SECOND, tenfold, method, publish=False).findings if found.holds] == [
+        "altered_salary"
+    ]
+
+
+def test_rights_that_a_row_goes_without_are_findings(tmp_path):
+    stated, rows = config(["guaranteed", "refund"], **FILE), book(3, names=["guaranteed", "refund"], yearly=True)
+    rows.loc[0, ["status", "duration", "deferment"]] = "death", 5, 3
+    rows.loc[3, "premium_term"] = 0
+    found = {
+        finding.id: finding
+        for finding in Desk(tmp_path).close(FIRST, rows.to_csv(index=False), stated, checked=False).findings
+    }
+    assert found["dead_with_payments"].effect == pytest.approx(-8 * rows.annuity[0], rel=0.15)
+    assert found["refund_without_premium"].policies == 1
+    early = [MEMBERS[0] | {"service": 18}]
+    (tmp_path / "fund").mkdir()
+    assert "service_before_issue" in [
+        found.id for found in closed(Desk(tmp_path / "fund"), FIRST, early, "entry_age").findings
+    ]
