@@ -3,7 +3,7 @@
 CREATE OR REPLACE TEMP VIEW chances AS
 WITH risks AS (
     SELECT
-        count, exposure,
+        line, count, exposure,
         death_probability + disability_probability + withdrawal_probability + draw_probability AS any_exit,
         unnest([
             {'cause': 'death', 'rate': death_probability, 'loss': death_expected_at_risk,

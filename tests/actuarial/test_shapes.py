@@ -27,9 +27,9 @@ def payments(name, dies, second_dies):
         "reversion": max(dies, second_dies),
     }.get(name, dies)
     term = ROWS[name].get("term", 999)
-    premiums = PREMIUM * (T <= stop) * (T < ROWS[name].get("deferment", term))
+    premiums = PREMIUM * (stop >= T) * (ROWS[name].get("deferment", term) > T)
     premiums = premiums * (1.03 ** (T - (D - 1)) if name == "rising_premium" else 1)
-    claim, maturity = (T == stop + 1) * (stop < term), (T == term) * (stop >= term)
+    claim, maturity = (stop + 1 == T) * (stop < term), (term == T) * (stop >= term)
     benefits = {
         "indexed": AMOUNT * (claim * 1.02 ** (stop - (D - 1)) + maturity * 1.02 ** (TERM - (D - 1))),
         "linear": AMOUNT * claim * (1 - stop / TERM),
@@ -38,9 +38,9 @@ def payments(name, dies, second_dies):
         "joint": AMOUNT * (claim + maturity),
         "refund": AMOUNT * maturity + claim * 1.1 * PREMIUM * (stop + 1),
         "waiting": claim * (PREMIUM * (stop + 1) if stop < 8 else AMOUNT),
-        "guaranteed": AMOUNT * (T >= DEFERMENT) * ((T <= stop) | ((stop >= DEFERMENT) & (T < DEFERMENT + 10))),
-        "arrears": AMOUNT * (T > DEFERMENT) * (T <= stop) * 1.01 ** (T - 1.0 - DEFERMENT),
-        "reversion": AMOUNT * (T >= DEFERMENT) * np.where(T <= dies, 1, 0.6 * (T <= second_dies)),
+        "guaranteed": AMOUNT * (T >= DEFERMENT) * ((stop >= T) | ((stop >= DEFERMENT) & (T < DEFERMENT + 10))),
+        "arrears": AMOUNT * (T > DEFERMENT) * (stop >= T) * 1.01 ** (T - 1.0 - DEFERMENT),
+        "reversion": AMOUNT * (T >= DEFERMENT) * np.where(dies >= T, 1, 0.6 * (second_dies >= T)),
         "fixed_term": AMOUNT * (T == TERM),
     }.get(name, AMOUNT * claim)
     return benefits - premiums

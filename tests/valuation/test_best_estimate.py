@@ -56,7 +56,8 @@ def test_a_term_insurance_against_a_plain_loop(duration, frequency, lapse):
 
 
 def moved_to_the_anniversary(config, rows):
-    """By product, the projection on the reserve's own basis with each claim at its year's end, and the net reserve."""
+    """By product, the projection on the reserve's own basis with each claim at its year's end, the net reserve,
+    and the present value of the benefits."""
     for name, own in rows.groupby("product"):
         with lifeclose.value(config | {"best_estimate": {"curve": 0.03}}, own) as valuation:
             flows, reserve = valuation.cashflows, valuation.policies.reserve.sum()
@@ -68,7 +69,7 @@ def moved_to_the_anniversary(config, rows):
             name,
             at_start @ 1.03**-years + (paid - at_start) @ 1.03 ** -(years + 1),
             reserve,
-            own.filter(["sum_insured", "annuity"]).sum().sum(),
+            (flows.death_benefits + flows.maturities + flows.annuities) @ 1.03**-years,
         )
 
 
@@ -86,6 +87,7 @@ def test_on_the_reserves_own_basis_it_gives_back_the_net_reserve(tmp_path):
     plain = {"entry_age": 45, "duration": 7, "term": 20, "sum_insured": 50_000}
     others = [plain | {"product": name} for name in ("refund", "listed", "pure_endowment")]
     others.append({"product": "retired", "state": "retired", "entry_age": 30, "duration": 40, "annuity": 9_000})
+    others.append({"product": "retired", "state": "active", "entry_age": 30, "duration": 12, "annuity": 9_000})
     found = list(moved_to_the_anniversary(config, pd.concat([rows, pd.DataFrame(others)]).drop(columns="policy_id")))
     assert {name: projected for name, projected, *_ in found} == pytest.approx(
         {name: reserve for name, _, reserve, _ in found}, rel=1e-9
@@ -93,8 +95,11 @@ def test_on_the_reserves_own_basis_it_gives_back_the_net_reserve(tmp_path):
 
 
 @pytest.mark.parametrize("method", ["entry_age", "unit_credit", "projected_unit_credit"])
-def test_where_a_member_can_move_twice_in_a_year_it_comes_within_half_a_per_cent(method):
-    """By the month, a new pensioner can die before the first payment. By the year, that takes a year more."""
+def test_where_a_member_can_move_twice_in_a_year_it_comes_within_half_a_per_cent_of_the_benefits(method):
+    """By the month, a new pensioner can die before the first payment. By the year, that takes a year more.
+
+    That touches the benefits alone, so the gap is measured against them and not against a reserve net of contributions.
+    """
     basis = {
         "disability": 0.005,
         "withdrawal": 0.03,
@@ -114,8 +119,8 @@ def test_where_a_member_can_move_twice_in_a_year_it_comes_within_half_a_per_cent
     rows = pd.DataFrame(
         [{"product": "plan", "sex": "F", "entry_age": 25, "duration": d, "salary": 50_000} for d in (10, 25, 38)]
     )
-    ((_, projected, reserve, _),) = moved_to_the_anniversary(config, rows)
-    assert projected == pytest.approx(reserve, rel=0.005)
+    ((_, projected, reserve, benefits),) = moved_to_the_anniversary(config, rows)
+    assert projected == pytest.approx(reserve, abs=0.005 * benefits)
     assert projected != pytest.approx(reserve, rel=1e-6)
 
 

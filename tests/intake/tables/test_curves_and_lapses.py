@@ -102,7 +102,8 @@ def test_lapses_from_a_list_a_file_and_a_published_table(tmp_path):
         ([0.1, 1.2], None, "1.2 is no rate from 0 to 1"),
         ("rates.csv", "year,rate\n1,10\n2,5\n", "policy year 1 is 10, and must be from 0 to 1"),
         ("rates.csv", "year,rate\n1,0.1\n3,0.05\n", "no rate for policy year 2"),
-        ("soa:34068", None, "is no lapse table"),
+        ("soa:887", None, "is no lapse table"),
+        ("soa:34068", None, "lapses by policy year alone"),
     ],
 )
 def test_faulty_lapse_rates_are_refused(tmp_path, lapse, text, message):

@@ -96,3 +96,12 @@ def decimal_shown(cells: Iterable[Cell]) -> str | None:
         if len(fitting) == 1:
             lead[fitting[0]] += 1
     return max(lead, key=lead.__getitem__) if any(lead.values()) else None
+
+
+_TERM = re.compile(r"(\d+(?:[.,]\d+)?) ?(?:(m|mo|mths?|months?|monate?|mois)|y|j|a|yrs?|years?|jahre?|ans?)?\.?\+?")
+
+
+def term_in(cell: Cell) -> float | None:
+    """In years, from such as "5", "5Y" or "6 months"."""
+    found = _TERM.fullmatch(as_text(cell).lower())
+    return float(found[1].replace(",", ".")) / (12 if found[2] else 1) if found else None

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from lifeclose.errors import InputError
-from lifeclose.intake.reader.notation import Cell, age_in, decimal_shown, fold, is_empty, is_number, number_in
+from lifeclose.intake.reader.notation import Cell, age_in, decimal_shown, fold, is_empty, is_number, number_in, term_in
 from lifeclose.intake.reader.records import DELIMITERS, check_row_limits, split_records
 from lifeclose.intake.reader.text_file import TextFile, require_small
 from lifeclose.intake.reader.workbook import Workbook, is_workbook
@@ -115,7 +115,8 @@ def read_sheets(
 
 def _has_figures(fields: list[str]) -> bool:
     cells = (_cell(field.strip().strip('"')) for field in fields if field)
-    return len(list(islice((c for c in cells if is_number(c) or age_in(c) is not None), 2))) == 2
+    figures = (cell for cell in cells if is_number(cell) or age_in(cell) is not None or term_in(cell) is not None)
+    return len(list(islice(figures, 2))) == 2
 
 
 def _cell(value: Any) -> Cell:

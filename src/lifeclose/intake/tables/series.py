@@ -5,11 +5,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lifeclose.errors import InputError, listing
-from lifeclose.intake.reader.notation import SIGNS, Cell, as_text, fold, is_empty, is_number, sign_of
+from lifeclose.intake.reader.notation import SIGNS, as_text, fold, is_empty, is_number, sign_of, term_in
 from lifeclose.intake.reader.small_file import Row, Sheet, read_sheets
 from lifeclose.intake.reader.unreadable_cells import has_formulas
 
-_TERM = re.compile(r"(\d+(?:[.,]\d+)?) ?(?:(m|mo|mths?|months?|monate?|mois)|y|j|a|yrs?|years?|jahre?|ans?)?\.?\+?")
 _NO_RATES = re.compile(r"discount|diskont|price|forward|persist|surviv")
 
 
@@ -53,7 +52,7 @@ def read_series(path: Path, label: str, what: str, sheet: str | int | None, colu
     )
     terms, rates = [], []
     for row in rows:
-        term, rate = _term(row.at(at)), chosen.number(row, own, decimal)
+        term, rate = term_in(row.at(at)), chosen.number(row, own, decimal)
         if term is None:
             raise InputError(f'{chosen.place_of(row)}: "{row.at(at)!s:.40}" is no {what}. Correct the cell.')
         if rate is None:
@@ -74,14 +73,9 @@ def _first_filled(row: Row) -> int:
     return next(place for place, cell in enumerate(row.cells) if cell != "")
 
 
-def _term(cell: Cell) -> float | None:
-    found = _TERM.fullmatch(as_text(cell).lower())
-    return float(found[1].replace(",", ".")) / (12 if found[2] else 1) if found else None
-
-
 def _rows_of_figures(sheet: Sheet) -> list[Row]:
     """From the first row that starts with a term and has a figure beside it, to the last that starts with a term."""
-    termed = [n for n, row in enumerate(sheet.rows) if _term(row.at(_first_filled(row))) is not None]
+    termed = [n for n, row in enumerate(sheet.rows) if term_in(row.at(_first_filled(row))) is not None]
     first = next(
         (n for n in termed if any(map(is_number, sheet.rows[n].cells[_first_filled(sheet.rows[n]) + 1 :]))), None
     )
