@@ -18,3 +18,12 @@ def samples():
     if not folder.is_dir():
         pytest.skip("the sample files are not in ../shared/samples")
     return folder
+
+
+@pytest.fixture
+def term_is_a_new_kind(monkeypatch):
+    """The group side does not know it, as with a kind that has just been added."""
+    from lifeclose.valuation.groups import commutation_inputs, group_reserves
+
+    for module in (commutation_inputs, group_reserves):
+        monkeypatch.setattr(module, "PROJECTED_KINDS", ("endowment",))

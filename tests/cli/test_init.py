@@ -45,14 +45,14 @@ def test_what_is_missing_is_listed_and_the_files_text_stays_text(tmp_path, capsy
 
 
 def test_the_date_is_taken_from_the_files_name_and_unread_columns_are_shown(tmp_path, capsys):
-    (tmp_path / "inforce_20260131.csv").write_text("POL_TERM_Y,POL_TERM_M,PREM_PAYBL_M,Bonus\n20,0,120,5\n")
+    (tmp_path / "inforce_20260131.csv").write_text("POL_TERM_Y,POL_TERM_M,PREM_PAYBL_M,Agent\n20,0,120,5\n")
 
     init(tmp_path, tmp_path / "inforce_20260131.csv")
 
     config = read_config(tmp_path / "close.toml")
     assert str(config.valuation_date) == "2026-01-31"
     assert config.portfolio.columns == {"term": "POL_TERM_Y", "premium_term_months": "PREM_PAYBL_M"}
-    assert '"POL_TERM_M", "Bonus"' in capsys.readouterr().out
+    assert '"POL_TERM_M", "Agent"' in capsys.readouterr().out
 
 
 def test_an_existing_config_is_kept(tmp_path):

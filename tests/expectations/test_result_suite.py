@@ -32,7 +32,6 @@ def test_reference_cases_raise_no_false_alarm(config):
     valuation.reconcile()
     found = not_passed(check_portfolio(valuation) + check_results(valuation))
     true_warnings = {
-        "multi_life": [COVERAGE],
         "modern_bases": ["No mortality table had to be closed"],
         "pension": ["No withdrawal rate releases vested benefits"],
     }
@@ -123,10 +122,8 @@ def test_a_negative_reserve_warns_and_a_new_policy_does_not(tmp_path):
     assert failing_ids(valuation, "No reserve is negative") == ["dear"]
 
 
-def test_with_nothing_grouped_no_reconciliation_passes_and_coverage_says_why(tmp_path):
-    rows = [endowment(name, product="couple", sex_2="F", birth_date_2="1980-01-02") for name in "ab"]
-    products = {"couple": {"kind": "endowment", "lives": 2, "stop": "first_death"}}
-    valuation = valuation_of(tmp_path, rows, products=products)
+def test_with_nothing_grouped_no_reconciliation_passes_and_coverage_says_why(tmp_path, term_is_a_new_kind):
+    valuation = valuation_of(tmp_path, [endowment(name, product="term") for name in "ab"])
     valuation.reconcile()
     results = by_title(check_results(valuation))
     assert not {GROUPS, TOTAL, BOOKED_GROUPS, BOOKED_TOTAL} & set(results)

@@ -130,7 +130,7 @@ def test_a_rise_near_the_assumed_one_a_retirement_and_a_leaver_are_no_findings(t
         {"policy_id": f"M{n}", "state": "active", "entry_age": 25, "duration": 10 + n, "salary": 50_000 + 700 * n}
         for n in range(30)
     ]
-    closed(desk, FIRST, staff, method)
+    closed(desk, FIRST, [row | {"annuity": None} for row in staff], method)
     later = [
         row | {"duration": row["duration"] + 1, "salary": row["salary"] * (1.01 + n % 5 / 100)}
         for n, row in enumerate(staff)

@@ -108,7 +108,9 @@ def test_actual_against_expected(demo):
     numbers, sums = (demo.page.row(title, "Death") for title in ("Exits in number", "Exits in sum at risk"))
     assert shows(numbers["Actual / expected"], death["actual"] / death["expected"])
     assert shows(numbers["Deviations off"], (death["actual"] - death["expected"]) / death["sd"])
-    assert shows(sums["Expected"], death["expected_at_risk"])
+    assert shows(sums["Expected"], death["expected_at_risk"] + death["expected_released"])
+    freed = demo.page.row("Exits in sum at risk", "Death, reserve freed")
+    assert shows(freed["Expected"], death["expected_released"])
 
 
 def test_lottery_has_its_auxiliary_rate(demo):
@@ -117,7 +119,7 @@ def test_lottery_has_its_auxiliary_rate(demo):
 
 def test_report_says_what_the_figures_rest_on(demo):
     for statement in (
-        "several on one person understate the risk",
+        "several on one person, without a person_id, understate the risk",
         "usually smaller than the matching sensitivity",
         "2 lives; ends at the first death",
         "2 lives; ends at the last death",

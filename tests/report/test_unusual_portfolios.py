@@ -52,9 +52,9 @@ def test_closed_fund_relates_its_safety_reserve_to_future_premiums(tmp_path):
     assert {"Pearson", "Loss over the whole run-off, thousands"} <= set(written.page.charts["Loss distribution"])
 
 
-def test_portfolio_with_nothing_to_group_claims_no_agreement(tmp_path):
+def test_portfolio_with_nothing_to_group_claims_no_agreement(tmp_path, term_is_a_new_kind):
     row = ONE | {"duration": 5, "product": "joint", "sex_2": "F", "entry_age_2": 38}
-    written = reported(tmp_path, [row], products={"joint": {"kind": "endowment", "lives": 2, "stop": {"sets": [[1]]}}})
+    written = reported(tmp_path, [row], products={"joint": {"kind": "term", "lives": 2, "stop": {"sets": [[1]]}}})
     assert_clean(written)
     assert "nothing was compared" in written.page.text and "agrees" not in written.page.text
     assert "ends when those alive are one of: none, 1" in written.page.text

@@ -94,12 +94,22 @@ def test_on_the_reserves_own_basis_it_gives_back_the_net_reserve(tmp_path):
     )
 
 
-@pytest.mark.parametrize("method", ["entry_age", "unit_credit", "projected_unit_credit"])
-def test_where_a_member_can_move_twice_in_a_year_it_comes_within_half_a_per_cent_of_the_benefits(method):
-    """By the month, a new pensioner can die before the first payment. By the year, that takes a year more.
+def test_a_new_spouse_can_die_before_the_first_payment():
+    """By the year, a new state is left a year later at the earliest. By the month it can be left at once."""
+    basis = {"mortality": 0.4, "spouse_mortality": 0.06, "married": 0.7}
+    plan = {"kind": "pension", "retirement_age": 65, "spouse_ratio": 0.6}
+    row = {"product": "plan", "state": "retired", "sex": "M", "entry_age": 30, "duration": 40, "annuity": 9_000}
+    ((_, projected, reserve, _),) = moved_to_the_anniversary(
+        settings(basis, products={"plan": plan}), pd.DataFrame([row])
+    )
+    own, month = 9_000 / (1 - 0.6 / 1.03), np.arange(12)
+    lives_to_the_anniversary = np.average(0.94 ** ((11 - month) / 12), weights=0.6 ** (month / 12))
+    assert projected == pytest.approx(own + lives_to_the_anniversary * (reserve - own), rel=1e-9)
 
-    That touches the benefits alone, so the gap is measured against them and not against a reserve net of contributions.
-    """
+
+@pytest.mark.parametrize("method", ["entry_age", "unit_credit", "projected_unit_credit"])
+def test_so_a_plan_falls_short_by_half_a_years_mortality_on_what_follows_a_move(method):
+    """That is some 3% of the spouses' pensions, which are under a third of this plan's benefits."""
     basis = {
         "disability": 0.005,
         "withdrawal": 0.03,
@@ -120,8 +130,7 @@ def test_where_a_member_can_move_twice_in_a_year_it_comes_within_half_a_per_cent
         [{"product": "plan", "sex": "F", "entry_age": 25, "duration": d, "salary": 50_000} for d in (10, 25, 38)]
     )
     ((_, projected, reserve, benefits),) = moved_to_the_anniversary(config, rows)
-    assert projected == pytest.approx(reserve, abs=0.005 * benefits)
-    assert projected != pytest.approx(reserve, rel=1e-6)
+    assert 0 < reserve - projected < 0.03 / 3 * benefits
 
 
 def test_cash_flows_rows_steps_and_products_add_up():

@@ -96,6 +96,7 @@ def test_actual_against_expected(tmp_path):
     sd = math.sqrt(100 * 0.01 * 0.99)
     expected = {"actual": 3, "expected": 1, "sd": sd}
     expected |= {"actual_at_risk": 150_000, "expected_at_risk": 50_000, "at_risk_sd": 50_000 * sd}
+    expected |= {"actual_released": 0, "expected_released": 0}
     assert deaths.pop("cause") == "death"
     assert deaths == pytest.approx(expected)
 

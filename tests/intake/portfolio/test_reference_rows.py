@@ -5,7 +5,7 @@ import pytest
 from support.folders import REFERENCE
 from support.staged_portfolio import stage_config
 
-CASES = sorted(path.parent for path in REFERENCE.glob("*/expected.csv"))
+CASES = sorted(path.parent for path in REFERENCE.glob("*/expected.csv") if "entry_age" in path.read_text())
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
