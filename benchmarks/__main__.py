@@ -8,7 +8,8 @@ from tempfile import TemporaryDirectory
 
 import psutil
 
-from benchmarks.speed import COMPARISONS, Bench
+from benchmarks.cases import Bench
+from benchmarks.speed import COMPARISONS
 
 by_name = {comparison.__name__: comparison for comparison in COMPARISONS}
 parser = argparse.ArgumentParser(prog="python -m benchmarks")

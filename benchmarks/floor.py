@@ -1,6 +1,4 @@
-"""DuckDB alone: read a portfolio's CSV, and write a CSV of the shape of `policies.csv`. A program of its own."""
-
-import sys
+"""DuckDB alone: read a portfolio's CSV, and write a CSV of the shape of `policies.csv`."""
 
 import duckdb
 
@@ -18,7 +16,3 @@ def copy(source: str, target: str) -> None:
         rows = rows.select(f"*, {ages}")
     shape = "policy_id, product, 'standard' AS basis, 1.0 AS count, entry_age::DOUBLE, duration::DOUBLE"
     rows.select(f"{shape}, {FIGURES}").write_csv(target)
-
-
-if __name__ == "__main__":
-    copy(*sys.argv[1:])

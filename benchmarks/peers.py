@@ -1,4 +1,4 @@
-"""Net premium and reserve of endowments at an anniversary, by other tools, each used as its manual suggests."""
+"""Net premium and reserve of endowments at an anniversary, by other tools, each at its fastest."""
 
 import heavylight
 import numpy as np
@@ -23,16 +23,14 @@ class Inputs:
         self.lists = [column.tolist() for column in (self.sex, self.age, self.term, self.duration, self.sum_insured)]
 
 
-def by_pyliferisk(inputs: Inputs) -> Figures:
+def by_pyliferisk(inputs: Inputs) -> float:
+    """The total reserve alone, in one plain loop. The quotient of two annuities halves the calls."""
     tables = [pyliferisk.Actuarial(nt=[0, *(1000 * q)], lx=[], qx=[], i=inputs.interest) for q in inputs.rates]
-    insurance, annuity = pyliferisk.AExn, pyliferisk.aaxn
-    premiums, reserves = [], []
+    annuity, total = pyliferisk.aaxn, 0.0
     for sex, x, n, t, amount in zip(*inputs.lists, strict=True):
         table = tables[sex]
-        premium = amount * insurance(table, x, n) / annuity(table, x, n)
-        premiums.append(premium)
-        reserves.append(amount * insurance(table, x + t, n - t) - premium * annuity(table, x + t, n - t))
-    return np.array(premiums), np.array(reserves)
+        total += amount * (1.0 - annuity(table, x + t, n - t) / annuity(table, x, n))
+    return total
 
 
 class _Endowments(heavylight.Model):

@@ -112,3 +112,31 @@ def members(size: int, seed: int = 0, *, exact_ages: bool = False) -> pd.DataFra
         duration=duration,
         annuity=np.round(frame.sum_insured / 4),
     )
+
+
+def mortgages(size: int, seed: int = 0) -> pd.DataFrame:
+    """Term insurances, each with a loan rate of its own."""
+    rates = np.round(np.random.default_rng([seed, 6]).uniform(0.01, 0.08, size), 7)
+    return endowments(size, seed).assign(product="term", decrease="mortgage", loan_rate=rates)
+
+
+def with_bonus(size: int, seed: int = 0) -> pd.DataFrame:
+    frame = endowments(size, seed)
+    return frame.assign(bonus=np.round(frame.sum_insured * np.random.default_rng([seed, 7]).random(size) / 3, 2))
+
+
+def with_persons(size: int, seed: int = 0) -> pd.DataFrame:
+    """Endowments of which a third share their life with another, issued at other ages."""
+    frame = endowments(size, seed)
+    person, second = np.arange(size), np.arange(1, size, 6)
+    person[second] -= 1
+    frame.loc[second, "sex"] = frame.sex.to_numpy()[second - 1]
+    return frame.assign(person_id=person + 1)
+
+
+def salaried_members(size: int, seed: int = 0) -> pd.DataFrame:
+    """The active members have a salary and service in place of a pension, and some have left."""
+    frame, random = members(size, seed), np.random.default_rng([seed, 8])
+    state = frame.state.mask((frame.state == "active") & (random.random(size) < 0.2), "deferred")
+    active = state == "active"
+    return frame.assign(state=state, salary=(3 * frame.annuity).where(active), annuity=frame.annuity.mask(active))

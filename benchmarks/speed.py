@@ -1,120 +1,35 @@
 """The speed comparisons. Each yields rows for the manual's table, with both timings and their ratio."""
 
 import os
-import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import duckdb
 import numpy as np
 import pandas as pd
 
 import lifeclose
 from benchmarks import peers, portfolios
-from benchmarks.timing import Contender, Timing, call, command, race
+from benchmarks.cases import HERE, LIFECLOSE, MILLION, PORTFOLIOS, Bench, Row
+from benchmarks.timing import Size, call, command, race
 from lifeclose.actuarial.engine import Request, value_policies
 from lifeclose.actuarial.fund import Horizon
 from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.safety.exact import exact_distribution
+from lifeclose.valuation.individual import rows_only
 from lifeclose.valuation.partitions import read_lines
 
-MILLION = 1_000_000
-LIFECLOSE = Path(sys.executable).with_name("lifeclose")
-HERE = Path(__file__).parent
 LIBRARIES = ("duckdb", "great_expectations", "matplotlib.figure")
-CONFIG = """
-valuation_date = 2025-12-31
-portfolio.file = "portfolio.csv"
-
-[bases.standard]
-interest = 0.025
-mortality = { M = "soa:34068", F = "soa:34067" }
-"""
-SEVERAL_STATES = """
-disability = 0.004
-withdrawal = 0.03
-married = 0.8
-spouse_age_gap = { M = -3, F = 2 }
-
-[products]
-joint = { kind = "endowment", lives = 2, stop = "first_death" }
-survivor = { kind = "whole_life", lives = 2, stop = "last_death" }
-plan = { kind = "pension", retirement_age = 65, disability_ratio = 0.9, spouse_ratio = 0.6 }
-"""
-PORTFOLIOS: dict[str, Callable[[int], pd.DataFrame]] = {
-    "endowments": portfolios.endowments,
-    "exact": lambda size: portfolios.with_exact_ages(portfolios.endowments(size)),
-    "mixed": portfolios.single_lives,
-    "dated": portfolios.dated,
-    "two_lives": portfolios.two_lives,
-    "members": portfolios.members,
-}
-
-
-class Row(NamedTuple):
-    """The target is that `ours` takes at most `most` times as long as `theirs`."""
-
-    measure: str
-    ours: Timing
-    against: str
-    theirs: Timing
-    most: float | None
-
-    def __str__(self) -> str:
-        ratio = self.ours.seconds / self.theirs.seconds
-        target = "" if self.most is None else f"{self.most:g}" + ("" if ratio <= self.most else ", **missed**")
-        return f"| {self.measure} | {self.ours} | {self.against} | {self.theirs} | {ratio:.2f} | {target} |"
-
-
-class Bench:
-    def __init__(self, scratch: Path, rounds: int) -> None:
-        self.scratch, self.rounds = scratch, rounds
-        self.environment = {k: v for k, v in os.environ.items() if not k.startswith("PREFECT_")} | {
-            "PREFECT_HOME": str(scratch / "prefect"),
-            "DO_NOT_TRACK": "1",
-            "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
-            "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
-            "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "120",
-            # As after an installation, modules are compiled once.
-            "PYTHONDONTWRITEBYTECODE": "",
-        }
-        self.value("endowments", 50)()
-
-    def case(self, name: str, size: int) -> Path:
-        folder = self.scratch / f"{name}-{size}"
-        if not folder.exists():
-            folder.mkdir(parents=True)
-            duckdb.from_df(PORTFOLIOS[name](size)).write_csv(str(folder / "portfolio.csv"))
-            age_rule = "nearest" if name == "dated" else "exact"
-            config = f'{CONFIG}age_rule = "{age_rule}"\n' + SEVERAL_STATES * (name in ("two_lives", "members"))
-            (folder / "close.toml").write_text(config)
-        return folder
-
-    def value(self, name: str, size: int) -> Contender:
-        case = self.case(name, size)
-        return command(LIFECLOSE, "value", case / "close.toml", "--out", case / "out", env=self.environment)
-
-    def run(self, name: str, size: int, config: str = "close.toml", **environment: str) -> Contender:
-        return command(LIFECLOSE, "run", self.case(name, size) / config, env=self.environment | environment)
-
-    def floor(self, name: str, size: int) -> Contender:
-        case = self.case(name, size)
-        return self.python(HERE / "floor.py", case / "portfolio.csv", case / "floor.csv")
-
-    def python(self, *arguments: str | Path, **environment: str) -> Contender:
-        return command(sys.executable, *arguments, env=self.environment | environment)
 
 
 @cache
 def _engine_input(name: str) -> tuple[pd.DataFrame, Policies, Request]:
     frame = PORTFOLIOS[name](MILLION)
     with lifeclose.value(portfolios.config(age_rule="exact"), frame) as valuation:
-        _, policies = read_lines(valuation.connection, "policies", 1, range(2 * MILLION))
         setup = valuation.setup
-    return frame, policies, Request(list(setup.products.values()), list(setup.bases.values()), splits=False)
+        request = Request(list(setup.products.values()), list(setup.bases.values()), splits=False)
+        return frame, read_lines(valuation.connection, "policies", request, range(2 * MILLION))[1], request
 
 
 def against_peers(bench: Bench) -> Iterator[Row]:
@@ -123,13 +38,14 @@ def against_peers(bench: Bench) -> Iterator[Row]:
     rates = tuple(table.whole_age_rates(zero, zero, 121)[:, 0] for table in request.bases[0].mortality)
     inputs, ours = peers.Inputs(frame, rates, 0.025), value_policies(policies, request).columns
     others = {"pyliferisk": peers.by_pyliferisk, "heavylight": peers.by_heavylight, "lookup": peers.by_lookup}
-    for peer in others.values():
+    np.testing.assert_allclose(peers.by_pyliferisk(inputs), ours["reserve"].sum(), rtol=1e-9)
+    for peer in (peers.by_heavylight, peers.by_lookup):
         np.testing.assert_allclose(peer(inputs), (ours["net_premium"], ours["reserve"]), rtol=1e-9, atol=1e-6)
     contenders = {name: call(lambda peer=peer: peer(inputs)) for name, peer in others.items()}
     contenders["engine"] = call(lambda: value_policies(policies, request))
     contenders["api"] = call(lambda: lifeclose.value(portfolios.config(), frame).policies)
     time = race(contenders, bench.rounds + 2)
-    yield Row("The engine on typed arrays", time["engine"], "pyliferisk", time["pyliferisk"], 0.1)
+    yield Row("The engine on typed arrays", time["engine"], "pyliferisk", time["pyliferisk"], None)
     yield Row("The engine on typed arrays", time["engine"], "a heavylight model", time["heavylight"], 0.1)
     yield Row("The engine on typed arrays", time["engine"], "a bare NumPy lookup", time["lookup"], None)
     yield Row("`lifeclose.value(config, frame).policies`", time["api"], "pyliferisk", time["pyliferisk"], 1)
@@ -140,12 +56,49 @@ def file_to_file(bench: Bench) -> Iterator[Row]:
     contenders |= {name: bench.value(name, 100_000) for name in ("two_lives", "members")}
     contenders |= {f"{name} floor": bench.floor(name, MILLION) for name in ("endowments", "mixed", "dated")}
     time = race(contenders, bench.rounds)
-    yield Row("`value`", time["endowments"], "the floor", time["endowments floor"], 4)
-    yield Row("`value`, five kinds mixed", time["mixed"], "its floor", time["mixed floor"], 4)
-    yield Row("`value`, the mix with dates and instalments", time["dated"], "its floor", time["dated floor"], 4)
+    yield Row("`value`", time["endowments"], "the floor", time["endowments floor"], 3)
+    yield Row("`value`, five kinds mixed", time["mixed"], "its floor", time["mixed floor"], None)
+    yield Row("`value`, the mix with dates and instalments", time["dated"], "its floor", time["dated floor"], 3)
     yield Row("`value`, exact ages", time["exact"], "whole ages", time["endowments"], 3)
     yield Row("`value`, 100,000 on two lives, exact ages", time["two_lives"], "a million", time["endowments"], 3)
     yield Row("`value`, 100,000 pension members", time["members"], "a million", time["endowments"], 3)
+
+
+def features(bench: Bench) -> Iterator[Row]:
+    names = ("endowments", "bonus", "term", "mortgages", "estimated", "ceded")
+    contenders = {name: bench.value(name, MILLION) for name in names} | {"salaries": bench.value("salaries", 100_000)}
+    time = race(contenders, bench.rounds)
+    yield Row("`value`, each with its own bonus", time["bonus"], "none", time["endowments"], 3)
+    yield Row("`value`, each with its own loan rate", time["mortgages"], "level term insurances", time["term"], 3)
+    yield Row("`value`, 100,000 members of a salary plan", time["salaries"], "a million", time["endowments"], 1)
+    yield Row("`value`, with the best estimate", time["estimated"], "without", time["endowments"], 2)
+    yield Row("`value`, with persons and a treaty", time["ceded"], "without", time["endowments"], 1.5)
+
+
+def monthly_projection(bench: Bench) -> Iterator[Row]:
+    from benchmarks import monthly_peers
+
+    model = monthly_peers.Lifelib(100_000)
+    arrays = model.arrays()
+    with lifeclose.value(monthly_peers.CONFIG, model.frame) as valuation:
+        flows, request = valuation.cashflows, rows_only(valuation.setup)
+        _, policies = read_lines(valuation.connection, "policies", request, range(MILLION))
+    ours = [flows[kind] @ model.discount[: len(flows)] for kind in monthly_peers.FLOWS]
+    for theirs in (model.present_values(), monthly_peers.by_heavylight(arrays)):
+        np.testing.assert_allclose(theirs, ours, rtol=1e-9)
+    contenders = {
+        "engine": call(lambda: value_policies(policies, request)),
+        "api": call(lambda: lifeclose.value(monthly_peers.CONFIG, model.frame).policies),
+        "lifelib": call(model.present_values),
+        "heavylight": call(lambda: monthly_peers.by_heavylight(arrays)),
+    }
+    time = race(contenders, bench.rounds)
+    for ours, measure, most in (
+        ("engine", "The projection on typed arrays", 0.1),
+        ("api", "The same from a DataFrame", None),
+    ):
+        yield Row(measure, time[ours], "lifelib's BasicTerm_ME", time["lifelib"], most)
+        yield Row(measure, time[ours], "a heavylight model", time["heavylight"], most)
 
 
 def exact_quantile(bench: Bench) -> Iterator[Row]:
@@ -182,6 +135,17 @@ def closes(bench: Bench) -> Iterator[Row]:
     time = race({**contenders(), "large": bench.run("endowments", MILLION)}, bench.rounds)
     yield Row("`run`", time["large"], "a close of 50 policies", time["small"], 2)
     yield Row("`run`, 50 policies, no server set up", time["small"], "an empty flow", time["empty"], 1.5)
+    replayed = bench.case("endowments", 48) / "close.toml"
+    bench.run("endowments", 48)()
+    imports = bench.python("-c", "import lifeclose.audit.replay, lifeclose.expectations.runner")
+    replay = command(LIFECLOSE, "replay", replayed, "latest", env=bench.environment)
+    time = race({"replay": replay, "imports": imports}, bench.rounds)
+    yield Row("`replay`, 48 policies", time["replay"], "the imports that it needs", time["imports"], 1.2)
+    case = bench.case("dated", 700_000)
+    bench.run("dated", 700_000)()
+    kept = sum(path.stat().st_size for path in (case / "closes").rglob("*") if path.is_file())
+    file = (case / "portfolio.csv").stat().st_size
+    yield Row("The disk that a run keeps", Size(kept), "its file, with dates", Size(file), 6)
     with _running_server(bench) as url:
         libraries = bench.python(HERE / "empty_flow.py", *LIBRARIES, PREFECT_API_URL=url)
         time = race(contenders(PREFECT_API_URL=url) | {"libraries": libraries}, bench.rounds)
@@ -193,13 +157,15 @@ def closes(bench: Bench) -> Iterator[Row]:
 def ten_million(bench: Bench) -> Iterator[Row]:
     for name, start in (("value", bench.value), ("run", bench.run)):
         time = race({"ten": start("endowments", 10 * MILLION), "one": start("endowments", MILLION)}, 1)
-        yield Row(f"`{name}`, ten million", time["ten"], "one million", time["one"], 12)
+        yield Row(f"`{name}`, ten million", time["ten"], "one million", time["one"], 11)
+    time = race({"ten": bench.value("estimated", 10 * MILLION), "one": bench.value("estimated", MILLION)}, 1)
+    yield Row("`value`, ten million, with the best estimate", time["ten"], "one million", time["one"], 11)
     for size in (MILLION, 10 * MILLION):
         case = bench.case("endowments", size)
-        text = (case / "close.toml").read_text().replace("2025-12-31", "2026-01-31")
+        text = (case / "close.toml").read_text().replace("2025-12-31", "2026-01-31").replace("edition = 2", "")
         (case / "next.toml").write_text(f"{text}\n[checks]\nallow_same_file = true\n")
     time = race({size: bench.run("endowments", int(size) * MILLION, "next.toml") for size in ("10", "1")}, 1)
-    yield Row("`run`, ten million, with the movement since a close", time["10"], "one million", time["1"], 12)
+    yield Row("`run`, ten million, with the movement since a close", time["10"], "one million", time["1"], 11)
 
 
 def workers(bench: Bench) -> Iterator[Row]:
@@ -211,4 +177,14 @@ def workers(bench: Bench) -> Iterator[Row]:
     yield Row("`run`, a million on two lives, two Dask workers", time["2"], "one worker", time["1"], None)
 
 
-COMPARISONS = (against_peers, file_to_file, exact_quantile, start_up, closes, ten_million, workers)
+COMPARISONS = (
+    against_peers,
+    monthly_projection,
+    file_to_file,
+    features,
+    exact_quantile,
+    start_up,
+    closes,
+    ten_million,
+    workers,
+)

@@ -22,6 +22,13 @@ class Timing(NamedTuple):
         return f"{self.seconds:.3g} s" + (f", {self.peak_bytes / 1e9:.2f} GB" if self.peak_bytes else "")
 
 
+class Size(NamedTuple):
+    bytes: int
+
+    def __str__(self) -> str:
+        return f"{self.bytes / 1e6:.0f} MB"
+
+
 def race(contenders: Mapping[str, Contender], rounds: int) -> dict[str, Timing]:
     runs: dict[str, list[Timing]] = {name: [] for name in contenders}
     for _ in range(rounds):

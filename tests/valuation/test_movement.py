@@ -186,3 +186,15 @@ def test_maturity_is_inferred_where_the_cover_ran_out_before_the_policy_left(tmp
     after = pd.DataFrame([policy("stays"), *([leaving | now] if now else [])])
     summary = two_closes(tmp_path, config, pd.DataFrame([policy("stays"), leaving]), config, after)
     assert [row["detail"] for row in summary["movement_details"] if row["step"] == "exits"] == [cause]
+
+
+def test_the_risk_result_is_placed_in_its_own_distribution(tmp_path):
+    config = portfolios.config(0.02)
+    before = pd.DataFrame([policy(f"P{number}", product="term") for number in range(100)])
+    after = before.assign(status=["death"] * 3 + ["in_force"] * 97)
+    result = two_closes(tmp_path, config, before, config, after)["result"]
+    assert (result["risk_premium"], result["sums_at_risk_paid"]) == pytest.approx((50_000, 150_000))
+    fewer = [math.comb(100, k) * 0.01**k * 0.99 ** (100 - k) for k in range(4)]
+    assert (result["chance_of_worse"], result["chance_of_better"]) == pytest.approx(
+        (1 - sum(fewer[:3]), sum(fewer)), abs=1e-4
+    )

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from lifeclose.actuarial.safety.distribution import NotComputable
-from lifeclose.actuarial.safety.exact import exact_distribution
+from lifeclose.actuarial.safety.exact.solve import rough_distribution
 from lifeclose.actuarial.safety.moments import cumulants
 from lifeclose.actuarial.safety.pearson import Pearson
 from lifeclose.actuarial.safety.risks import Risks
@@ -57,6 +57,6 @@ def _chances(connection: Connection, loss: float) -> tuple[float | None, float |
     about = loss + 0.005 * float(np.sqrt(cumulants(risks, 1)[1])) * np.array([-1.0, 1.0])
     for is_exact in (True, False) if (q * rows["count"]).sum() <= _MOST_DEATHS_FOR_EXACT else (False,):
         with suppress(NotComputable):
-            below, upto = (exact_distribution([risks], 1, 0.9) if is_exact else Pearson(cumulants(risks, 1))).cdf(about)
+            below, upto = ((is_exact and rough_distribution([risks], 1)) or Pearson(cumulants(risks, 1))).cdf(about)
             return round(float(np.clip(1 - below, 0, 1)), 4), round(float(np.clip(upto, 0, 1)), 4)
     return None, None

@@ -65,6 +65,15 @@ def exact_distribution(fund: Fund, repeats: int, level: float) -> Exact:
     return by_transform(blocks, repeats, extent, level)
 
 
+def rough_distribution(fund: Fund, repeats: int) -> Lattice | Listing | None:
+    """W at the first resolution alone, where no quantile is asked for. None for a loss that is certain."""
+    blocks = Merged(fund)
+    if (extent := survey(blocks, repeats)) is None:
+        return None
+    readings = _ever_finer(blocks, repeats, extent, extent.window(_LEFT_OUT), level=0.9)
+    return list_outcomes(fund, repeats) or next(iter(readings)).lattice
+
+
 def by_transform(blocks: Iterable[Risks], repeats: int, extent: Survey, level: float) -> Exact:
     """Raise the resolution, or close in on the quantile where that gains more, until the aim is met."""
     if 1 - level < 100 * NOISE:
