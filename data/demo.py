@@ -30,7 +30,8 @@ _EARLIER_SETTINGS = {
 }
 _COLUMNS = (
     *("policy_id", "product", "sex", "birth_date", "issue_date", "term", "premium_term", "deferment"),
-    *("sum_insured", "annuity", "frequency", "annuity_frequency", "state"),
+    *("sum_insured", "annuity", "frequency", "annuity_frequency", "state", "salary"),
+    *("bonus", "loan_rate", "person_id"),
     *("sex_2", "birth_date_2", "alive_1", "alive_2", "status", "exit_date"),
 )
 
@@ -70,7 +71,8 @@ def _contents() -> dict[str, str]:
     contents[_EARLIER_CONFIG] = contents[_CONFIG]
     for today, earlier in _EARLIER_SETTINGS.items():
         contents[_EARLIER_CONFIG] = contents[_EARLIER_CONFIG].replace(today, earlier)
-    setup = build_setup(read_config(tomllib.loads(contents[_CONFIG])), InputFiles(Path(str(shipped))))
+    config = read_config(tomllib.loads(contents[_CONFIG]) | {"best_estimate": None})
+    setup = build_setup(config, InputFiles(Path(str(shipped))))
     sales = Sales(Random(_SEED))
     events = Events(setup, sales)
     policies: list[Policy] = []
@@ -78,7 +80,14 @@ def _contents() -> dict[str, str]:
         policies = events.pass_year(policies, year) if policies else sales.opening_portfolio(year)
         events.retire(policies, year)
         contents[f"inforce-{year}-12-31.csv"] = _portfolio_file(policies)
+        contents[f"curve-{year}-12-31.csv"] = _curve_file(year)
     return contents
+
+
+def _curve_file(year: int) -> str:
+    """Rates that rise with the term, and fall a little from year to year."""
+    rates = {term: 0.031 - 0.001 * (year - 2023) - 0.012 * 0.8**term for term in (1, 2, 3, 5, 10, 20, 30)}
+    return "term,rate\n" + "".join(f"{term},{rate:.5f}\n" for term, rate in rates.items())
 
 
 def _portfolio_file(policies: list[Policy]) -> str:
@@ -93,10 +102,11 @@ def _cells(policy: Policy) -> Iterator[tuple[str, Any]]:
     yield from policy.terms.items()
     for name in ("policy_id", "product", "issue_date", "state", "exit_date"):
         yield name, getattr(policy, name)
+    yield "person_id", policy.lives[0].person_id
     yield "status", policy.exit_cause or "in_force"
     for number, life in enumerate(policy.lives, 1):
         suffix = f"_{number}" if number > 1 else ""
         yield f"sex{suffix}", life.sex
         yield f"birth_date{suffix}", life.birth_date
-        if len(policy.lives) > 1:
+        if len(policy.lives) > 1 or not (life.alive or policy.exit_cause):
             yield f"alive_{number}", "yes" if life.alive else "no"

@@ -18,19 +18,22 @@ class Events:
 
     def __init__(self, setup: Setup, sales: Sales) -> None:
         self._setup, self._sales, self._random = setup, sales, sales.random
+        # By person, whether they die in the year at hand.
+        self._deaths: dict[str, bool] = {}
         self._owed: dict[str, float] = defaultdict(self._random.random)
 
     def pass_year(self, policies: list[Policy], year: int) -> list[Policy]:
         """The next year end's file: those that were in force, with what became of them, and the new ones."""
         running = [policy for policy in policies if policy.exit_cause is None]
+        self._deaths.clear()
         spouses = [spouse for policy in running if (spouse := self._live_through(policy, year))]
         return [*running, *spouses, *self._sales.new_business(year)]
 
     def retire(self, policies: list[Policy], year: int) -> None:
         for policy in policies:
             age = _age(policy.lives[0], dt.date(year, 12, 31))
-            if policy.state == "active" and age >= self._setup.products[policy.product].retirement_age:
-                policy.state = "retired"
+            if policy.state in ("active", "deferred") and age >= self._setup.products[policy.product].retirement_age:
+                policy.leave_service("retired", dt.date(year, 12, 31))
 
     def _happens(self, event: str, probability: float) -> bool:
         """Systematic sampling, which keeps each event's count within one of its expectation."""
@@ -47,10 +50,16 @@ class Events:
         day = start + (last_day - start) * self._random.random()
         mortality = basis.tables.get(f"{policy.state}_mortality", basis.mortality)
         for life in policy.lives:
-            life.alive = life.alive and not self._happens("death", exposure * _rate(mortality, life, year))
+            if life.alive and life.person_id not in self._deaths:
+                self._deaths[life.person_id] = self._happens("death", exposure * _rate(mortality, life, year))
+                life.alive = not self._deaths[life.person_id]
         survivors = sum(life.alive << k for k, life in enumerate(policy.lives))
         can_lapse = not product.needs("annuity") and all(life.alive for life in policy.lives)
-        if survivors in product.stop:
+        guaranteed = end - policy.issue_date < dt.timedelta(
+            DAYS_A_YEAR * (policy.terms.get("deferment", 0) + product.guarantee)
+        )
+        has_started = day - policy.issue_date >= dt.timedelta(DAYS_A_YEAR * policy.terms.get("deferment", 0))
+        if survivors in product.stop and not (product.kind.outlives or (guaranteed and has_started)):
             policy.exit_cause, policy.exit_date = "death", day
             if policy.state not in (None, "spouse") and self._happens(
                 "married", _rate(basis.married, policy.lives[0], year)
@@ -64,7 +73,9 @@ class Events:
             policy.exit_cause, policy.exit_date = "maturity", last_day
         elif policy.state == "active":
             if self._happens("disability", _rate(basis.disability, policy.lives[0], year)):
-                policy.state = "disabled"
+                policy.leave_service("disabled", day)
+            else:
+                policy.terms["salary"] = round(policy.terms["salary"] * self._random.gauss(1.02, 0.004))
         elif can_lapse and self._happens("increase", _INCREASE_RATE):
             policy.terms["sum_insured"] += 5_000
         return None

@@ -19,6 +19,8 @@ _SETTINGS: dict[str, Any] = {
     "storage_compatibility_version": "v1.0.0",
     # Beyond this DuckDB spills to disk, which leaves room for the arrays of one partition.
     "memory_limit": "2GB",
+    # A run's tables are written once. Merging their row groups would write them again, and leave the old room empty.
+    "max_vacuum_tasks": 0,
 }
 
 

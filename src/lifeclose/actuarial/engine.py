@@ -48,7 +48,7 @@ class Request:
 
     `splits` gives the other columns of a policy, `period` those that a movement
     analysis needs, `horizon` the fund's run-off and losses, `shocks` the sensitivities, and `expectations` the
-    best estimate.
+    best estimate, which has its stresses only with a `horizon`.
     """
 
     products: Sequence[Product]
@@ -100,7 +100,7 @@ class _ByPosition(dict[str, Array]):
 def value_policies(policies: Policies, request: Request) -> Values:
     layout = Layout(policies, request.products, request.every_basis)
     tally = Tally(layout, policies, request.horizon) if request.horizon else None
-    estimator = Estimator(layout, policies, request.expectations) if request.expectations else None
+    estimator = Estimator(layout, policies, request.expectations, in_full=bool(tally)) if request.expectations else None
     units, changes = _ByPosition(layout), _ByPosition(layout)
     for chunk in layout.chunks():
         try:

@@ -49,9 +49,11 @@ def _liability(flows: Array, discount: Array) -> float:
 
 
 class Estimator:
-    """Adds the chunks of one layout to `sums`, and their rows to `liability`."""
+    """Adds the chunks of one layout to `sums`, and their rows to `liability`. Only with `in_full` is there a way
+    from the reserve, and are there stresses."""
 
-    def __init__(self, layout: Layout, policies: Policies, expectations: Expectations) -> None:
+    def __init__(self, layout: Layout, policies: Policies, expectations: Expectations, *, in_full: bool) -> None:
+        self.in_full = in_full
         self.layout, self.policies, self.expectations = layout, policies, expectations
         self.month = first_month(policies.duration)
         shifts = {0.0, *(stress.curve for stress in expectations.stresses.values())}
@@ -99,6 +101,8 @@ class Estimator:
     def _estimate(self, block: Block, expected: Assumptions) -> Estimate:
         discount = self.discounts[0.0]
         self.liability[block.rows] = block.row_values(expected, discount)
+        if not self.in_full:
+            return Estimate(block.flows(expected))
         tariff = block.variants.priced.chain.discount ** (np.arange(MONTHS + 1) / 12)
         mortality = Assumptions(expected.mortality, expected.mortality_scale)
         lapses = mortality._replace(lapse=expected.lapse)
@@ -120,5 +124,7 @@ class Estimator:
         strain = np.maximum(surrender_value - self.liability, 0) * self._may_lapse
         by_product = np.bincount(self.policies.product, strain, len(self.layout.products))
         for product, amount in zip(self.layout.products, by_product, strict=True):
-            for name, stress in self.expectations.stresses.items() if product.name in self.sums else ():
+            for name, stress in (
+                self.expectations.stresses.items() if self.in_full and product.name in self.sums else ()
+            ):
                 self.sums[product.name].stressed[name] += stress.mass_lapse * float(amount)
