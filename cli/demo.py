@@ -49,8 +49,10 @@ def _accept(config: Path, workspace: Path | None, summary: dict[str, Any]) -> di
 
     for problem in summary["problems"]:
         tell(f"  Holds the close: {problem}")
-    tell(f'  lifeclose accept {config.name} {summary["run_id"]} --by "{ACCEPTANCE[0]}" --reason "{ACCEPTANCE[1]}"')
+    ids = [finding["id"] for finding in summary["findings"] if finding["holds"]]
+    options = f'--by "{ACCEPTANCE[0]}" --reason "{ACCEPTANCE[1]}"' + "".join(f" --finding {name}" for name in ids)
+    tell(f"  lifeclose accept {config.name} {summary['run_id']} {options}")
     with deciding_on(config, workspace, summary["run_id"]) as (history, record):
-        accept(history, record, *ACCEPTANCE)
+        accept(history, record, *ACCEPTANCE, ids)
     tell(f"{record.valuation_date}: {record.status}")
     return history.summary(record)

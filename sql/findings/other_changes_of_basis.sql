@@ -1,6 +1,11 @@
 -- One row: a policy whose previous data get another reserve today, although none of its settings was seen to change.
+-- A change that moves nothing today, as at maturity or under a floor, is still its product's.
 INSERT INTO suspects
 SELECT 'changed_method', today_line, policy_id, revalued - opening, product
 FROM followed
 WHERE cause IS NULL AND abs(revalued - opening) >= 0.005 + 1e-9 * abs(opening)
-    AND today_line NOT IN (SELECT line FROM suspects WHERE finding LIKE 'changed%' AND line IS NOT NULL);
+    AND today_line NOT IN (
+        SELECT line FROM policies SEMI JOIN (
+            SELECT product, basis FROM policies JOIN suspects USING (line) WHERE finding LIKE 'changed%'
+        ) USING (product, basis)
+    );

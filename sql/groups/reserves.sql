@@ -26,7 +26,7 @@ every_group AS (
         group_no, basis, sex, product, state, mean_age, value_at_issue,
         coalesce(reserve, 0) + amount AS reserve,
         one_age_reserve + amount AS one_age_reserve,
-        coalesce(exact_reserve, 0) + amount AS exact_reserve,
+        if(group_no // 100000000 = 3, NULL, coalesce(exact_reserve, 0)) + amount AS exact_reserve,
         is_exact AND keeps_its_digits AS is_exact
     FROM unearned
     LEFT JOIN by_method USING (group_no)

@@ -95,6 +95,7 @@ def test_lidstones_z_is_a_second_opinion_that_stops_no_close():
     with lifeclose.value(CONFIG, portfolios.endowments(2000)) as valuation:
         lidstone = valuation.groups.query("method == 'lidstone'")
         assert lidstone.policies.sum() == 2000
+        assert lidstone.group_reserve.sum() == pytest.approx(lidstone.individual_reserve.sum(), rel=0.02)
         assert not lidstone.within_tolerance.all()
         assert valuation.summary["status"] == "valued"
 

@@ -1,5 +1,6 @@
 """Is the reserve enough? The best estimate, its cash flows, and the way to it from the reserve."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from lifeclose.report.blocks import Chart, Column, Figure, Row, Section, Table, facts
@@ -46,20 +47,7 @@ def adequacy(close: Close) -> Section | None:
         _by_product(close, estimate),
         facts("Best estimate", pairs, value=close.amount, note=f"The curve is {estimate.curve}: {curve}.", half=True),
         _sensitivities(close, estimate),
-        Table(
-            "Assumptions by product",
-            [Column("product", "Product"), Column("assumptions", "Beyond the reserve's basis", "prose")],
-            [
-                {
-                    "product": one.product,
-                    "assumptions": "; ".join(
-                        f"{key.replace('_', ' ')} {text}" for key, text in one.assumptions.items()
-                    ),
-                }
-                for one in estimate.products
-                if one.assumptions
-            ],
-        ),
+        _assumptions(estimate),
         Table(
             "Cash flows by year",
             [Column("year", "Year", INDEX), *close.amounts(*_FLOWS, "present_value")],
@@ -97,6 +85,17 @@ def _by_product(close: Close, estimate: BestEstimate) -> Table:
         *close.amounts("premiums", "benefits", "expenses", "commissions", on_page=False),
     ]
     return Table("Adequacy by product", columns, rows[:-1], total={**rows[-1], "product": "Total"})
+
+
+def _assumptions(estimate: BestEstimate) -> Table:
+    products = defaultdict(list)
+    for one in estimate.products:
+        products["; ".join(f"{key.replace('_', ' ')} {text}" for key, text in one.assumptions.items())].append(
+            one.product
+        )
+    columns = [Column("products", "Products", "prose"), Column("assumptions", "Beyond the reserve's basis", "prose")]
+    rows = [{"products": ", ".join(names), "assumptions": words} for words, names in products.items() if words]
+    return Table("Assumptions by product", columns, rows)
 
 
 def _sensitivities(close: Close, estimate: BestEstimate) -> Table:

@@ -76,8 +76,13 @@ def _to_the_balance_sheet(close: Close, products: Sequence[Row]) -> Table | None
         Column("reserve", "Balance sheet", close.amount),
         *close.amounts("surrender_value"),
     ]
+    rows = [row for row in products if {"balance", "floor", "surrender"} & (row["terms"] or {}).keys()]
+    if others := [row["reserve"] for row in products if row not in rows]:
+        rows.append(
+            {"product": counted(len(others), "other"), **dict.fromkeys(("net_reserve", "reserve"), sum(others))}
+        )
     total = {**_as_booked(dict(close.summary)), "product": "Total"}
-    return Table("From net to balance sheet", columns, products, "A floor is applied policy by policy.", total)
+    return Table("From net to balance sheet", columns, rows, "A floor is applied policy by policy.", total)
 
 
 def _by_product(close: Close, products: Sequence[Row]) -> Table:
