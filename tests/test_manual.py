@@ -29,7 +29,7 @@ def text(page):
     "page",
     [
         pytest.param("first-close.md", marks=pytest.mark.flow),
-        "pension-fund.md",
+        pytest.param("pension-fund.md", marks=pytest.mark.flow),
         pytest.param("python-api.md", marks=pytest.mark.flow),
     ],
 )

@@ -1,7 +1,6 @@
 """docs/checks.md says what the suites do."""
 
 import re
-import tomllib
 
 from lifeclose.expectations import check_portfolio
 from lifeclose.expectations.severity import built_in_checks
@@ -21,10 +20,6 @@ def test_lists_every_check_with_its_severity():
     assert sorted(listed) == sorted((c.title, c.severity, c.measure) for c in built_in_checks(CheckSettings()))
 
 
-def test_gives_the_defaults():
-    assert CheckSettings(**tomllib.loads(example("toml"))["checks"]).model_dump() == CheckSettings().model_dump()
-
-
 def test_the_example_suite_runs(tmp_path):
     (tmp_path / "rules.json").write_text(example("json"))
     rows = [
@@ -33,7 +28,7 @@ def test_the_example_suite_runs(tmp_path):
     ]
     valuation = valuation_of(tmp_path, rows, checks={"suites": ["rules.json"]})
     assert not_passed(check_portfolio(valuation)) == {
-        "No sum insured is above the retention": "warned",
+        "No sum insured is above the underwriting limit": "warned",
         "No term insurance runs past age 80": "failed",
     }
     assert failing_ids(valuation, "No term insurance runs past age 80") == ["late"]

@@ -22,7 +22,7 @@ SECTIONS = {name: section_in(field) for name, field in Config.model_fields.items
 
 def rows_under(heading):
     parts = [part for page in DOCS.glob("*.md") for part in page.read_text(encoding="utf-8").split("\n## ")]
-    (text,) = [part for part in parts if part.startswith(heading)]
+    (text,) = [part for part in parts if re.match(heading, part)]
     return dict(re.findall(r"^\| `(\w+)` \|(.*)$", text, re.MULTILINE))
 
 
@@ -32,7 +32,7 @@ def test_top_level_keys_are_documented():
 
 @pytest.mark.parametrize("name", SECTIONS)
 def test_each_key_of_a_section_is_documented_with_its_default(name):
-    rows, fields = rows_under(f"[{name}"), SECTIONS[name].model_fields
+    rows, fields = rows_under(rf"\[{name.replace('portfolios', 'portfolio')}[].]"), SECTIONS[name].model_fields
     assert set(rows) == set(fields)
     for key, field in fields.items():
         if inner := section_in(field):
