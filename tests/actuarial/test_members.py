@@ -130,3 +130,11 @@ def test_an_active_member_past_the_retirement_age_is_worth_the_pension_earned_by
     late = MEMBER | {"duration": T + 2, "service": 40}
     active, retired = valued(config(), [late, late | {"state": "retired", "salary": None, "annuity": earned}]).reserve
     assert active == pytest.approx(retired)
+
+
+def test_rp_2014_has_one_table_before_retirement_and_one_after():
+    tables = {name: {"source": "soa:3123", "part": part} for part, name in enumerate(("employees", "annuitants"), 1)}
+    basis = {"interest": 0.04, "mortality": "employees", "retired_mortality": "annuitants"}
+    config = settings(basis, tables=tables, products={"plan": {"kind": "pension", "retirement_age": 65}})
+    row = {"product": "plan", "entry_age": 30, "duration": 10, "annuity": 10_000}
+    assert valued(config, [row]).reserve[0] == pytest.approx(20_986.93, abs=0.005)

@@ -118,3 +118,27 @@ def test_other_ways_to_state_time_give_the_same_contract():
     ]
     first, *others = valued(settings(edition=2), ways).reserve
     assert others == pytest.approx([first] * 3, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("row", "reserve"),
+    [
+        ({"product": "plan", "sex": "M", "age": 50, "entry_age": 30, "annuity": 5000}, 24_213.12),
+        ({"product": "plan", "state": "retired", "sex": "F", "age": 75, "entry_age": 33, "annuity": 7000}, 81_317.16),
+        (
+            {
+                "product": "term",
+                "sex": "M",
+                "entry_age": 52,
+                "end_age": 75,
+                "issue_date": "2020-01-01",
+                "sum_insured": 120_000,
+            },
+            7_462.71,
+        ),
+    ],
+)
+def test_time_from_ages_against_direct_sums(row, reserve):
+    basis = {"interest": 0.02, "mortality": {"M": "soa:34068", "F": "soa:34067"}}
+    config = settings(basis, edition=2, products={"plan": {"kind": "pension", "retirement_age": 67}})
+    assert valued(config, [row]).reserve[0] == pytest.approx(reserve, abs=0.005)

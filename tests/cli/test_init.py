@@ -74,3 +74,18 @@ def test_the_manual_has_each_column_as_it_is_described():
 
     rows = [f"| `{c.name}` | {c.allowed} | {c.meaning} |" for c in COLUMNS.values() if c.life == 1]
     assert "\n".join(rows) in manual
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        "Indexation,Mortgage rate,Declared bonus,Guarantee period,Expiry date,Office premium,Pensionable salary",
+        "Leistungsdynamik,Darlehenszins,Bonussumme,Rentengarantiezeit,Ablaufdatum,Bruttobeitrag,Gehalt",
+        "Revalorisation,Taux du prêt,Participation acquise,Annuités garanties,Date de terme,Prime commerciale,Salaire",
+    ],
+)
+def test_the_columns_of_shapes_and_salaries_are_proposed_in_three_languages(tmp_path, headers):
+    (tmp_path / "a.csv").write_text(f"{headers}\n0.02,0.04,500,10,2040-01-01,900,70000\n", encoding="utf-8")
+    init(tmp_path, tmp_path / "a.csv")
+    ours = ("escalation", "loan_rate", "bonus", "guarantee", "maturity_date", "gross_premium", "salary")
+    assert read_config(tmp_path / "close.toml").portfolio.columns == dict(zip(ours, headers.split(","), strict=True))

@@ -7,10 +7,11 @@ from pathlib import Path
 import psutil
 import pytest
 
-from support.small_office import JANUARY, have_ended, lifeclose, wait_until, write_office
+from support.small_office import JANUARY, have_ended, lifeclose, policies, wait_until, write_office, write_policies
 
 pytestmark = [pytest.mark.flow, pytest.mark.usefixtures("server")]
 FIGURES = ("reserve", "variance_year", "variance_runoff", "grouped", "safety", "sensitivities", "movement")
+FIGURES += ("reinsurance", "best_estimate")
 
 
 @pytest.fixture(autouse=True)
@@ -36,13 +37,18 @@ def close_january(config, compute=""):
     outcome = lifeclose("run", config, "--date", JANUARY, "--json")
     assert outcome.status == 0, outcome.err
     table = (Path(outcome.json["folder"]) / "policies.csv").read_bytes()
-    return {name: outcome.json[name] for name in FIGURES}, table
+    return {name: outcome.json.get(name) for name in FIGURES}, table
 
 
 def test_two_workers_give_the_figures_of_one_process_also_when_one_is_killed(closed, cluster, monkeypatch):
     from lifeclose.tasks.progress import ProgressLine
 
+    extract = closed.parent / f"inforce-{JANUARY}.csv"
+    write_policies(extract, [row | {"person": row["sex"] + row["birth_date"]} for row in policies(JANUARY)])
+    mapped = closed.read_text().replace("[portfolio]", '[portfolio]\ncolumns = { person_id = "person" }')
+    closed.write_text(f"{mapped}[reinsurance]\nretention = 50_000\n[best_estimate]\ncurve = 0.03\n")
     alone = close_january(closed)
+    assert alone[0]["safety"]["shared_lives"]["added"] > 0 and alone[0]["reinsurance"]["ceded_sum_at_risk"] > 0
     compute = f'address = "{cluster.scheduler.address}"'
     assert close_january(closed, compute) == alone
     assert all(cluster.run(lambda dask_worker: dask_worker.state.executed_count).values())

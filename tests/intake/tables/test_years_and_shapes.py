@@ -137,3 +137,12 @@ def test_the_command_shows_what_is_read_from_a_file(tmp_path):
     assert command("tables", tmp_path / "q.csv").status == 2
     shown = command("tables", tmp_path / "q.csv", "--set", "column=1990", "--json").json
     assert shown["rates"][0]["rows"][5] == [65, law(65, 1990)]
+
+
+def test_a_birth_date_gives_the_generation_where_the_entry_age_would_give_the_next(tmp_path):
+    (tmp_path / "table.csv").write_text(WIDE)
+    tables = {"t": {"source": str(tmp_path / "table.csv"), "by": "birth_year"}}
+    row = {"product": "annuity", "annuity": 1000, "birth_date": "1960-11-20", "duration": 0}
+    with lifeclose.value(settings({"mortality": "t"}, tables=tables), pd.DataFrame([row])) as valuation:
+        assert valuation.summary["status"] == "valued"
+        assert valuation.policies.reserve[0] == pytest.approx(annuity_due(lambda t: law(65 + t, 1960)))
