@@ -15,11 +15,11 @@ from lifeclose.errors import InputError
 from lifeclose.store import ledger, provenance
 from lifeclose.store.disk import sha256_of
 from lifeclose.store.history import History, RunRecord
-from lifeclose.store.verification import verify_runs
+from lifeclose.store.migrations import balance_column
+from lifeclose.store.verification import head_faults, verify_runs
 from lifeclose.store.workspace import Workspace
 from lifeclose.tasks.inputs import archived_setup
 from lifeclose.valuation.policy_trace import explain
-from lifeclose.valuation.revaluing import balance_column
 
 CONTENTS, _SUMS, _LEDGER = "contents.json", "SHA256SUMS", "ledger.json"
 # An explanation as text.
@@ -74,8 +74,7 @@ def verify_audit_folder(folder: Path, head: str | None, printer: Printer) -> tup
         return [f"The folder's own lists are missing or damaged ({error!r:.200})."], History(Workspace(folder), [])
     found = {name: sha256_of(folder / name) for name in _files(folder)}
     problems = [*ledger.chain_faults(entries), *verify_runs(history, [record]).problems]
-    if head and head.strip().lower() not in {entry.hash for entry in entries}:
-        problems.append(f"No entry has the hash {head}: the ledger was cut short or rewritten.")
+    problems += head_faults(history, head)
     if not problems and contents["versions"].get("lifeclose") == provenance.versions()["lifeclose"]:
         for name, text in _derived(history, record, size, seed, printer, contents["versions"]):
             if name in found and (folder / name).read_bytes() != text.encode():
@@ -117,7 +116,7 @@ def _derived(
     setup, table = archived_setup(history, record), io.StringIO()
     with scratch_folder() as scratch, connect(history.copy_database(record, scratch)) as connection:
         drawn = records(
-            run(connection, "study/sample", {"booked": balance_column(connection, "main")}, size=size, seed=str(seed))
+            run(connection, "study/sample", {"balance": balance_column(connection, "main")}, size=size, seed=str(seed))
         )
         writer = csv.writer(table, lineterminator="\n")
         writer.writerow(["file", "policy_id", "product", "balance_reserve"])

@@ -89,7 +89,7 @@ def _gather(connection: Connection, database: Path, date: dt.date) -> None:
         if "ended_policies" in tables
         else "* EXCLUDE (line, reason) FROM close.left_out WHERE reason = 'ended'",
     }
-    run(connection, "study/gather", fragments, date=date)
+    run(connection, "study/sightings", fragments, date=date)
     connection.execute("DETACH close")
 
 

@@ -90,7 +90,7 @@ def experience(
         late = sum(row["reported_late"] for row in deaths)
         show(
             f"A death reached a close after {delay:.0f} days on average. "
-            f"{late:,.10g} of {number:,.10g} missed that of their own period."
+            f"{late:,.10g} of {number:,.10g} were reported late."
         )
 
 

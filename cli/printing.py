@@ -68,18 +68,23 @@ def _show_profile(profile: "Profile") -> None:
         return "" if value is None else format(value, form)
 
     show("A first close has nothing to be compared with. Is this your portfolio?")
-    forms = {
-        "policies": ",.0f",
-        "sum_insured": ",.0f",
-        "annuity": ",.0f",
-        "age": ".1f",
-        "duration": ".1f",
-        "men": ".0%",
+    columns = {
+        "policies": ("Policies", ",.0f"),
+        "sum_insured": ("Mean sum", ",.0f"),
+        "annuity": ("Mean annuity", ",.0f"),
+        "salary": ("Mean salary", ",.0f"),
+        "age": ("Age", ".1f"),
+        "duration": ("Duration", ".1f"),
+        "men": ("Men", ".0%"),
+    }
+    used = {
+        key: column for key, column in columns.items() if any(getattr(p, key) is not None for p in profile.products)
     }
     rows = [
-        [f"  {p.product}", *(figure(getattr(p, key), form) for key, form in forms.items())] for p in profile.products
+        [f"  {p.product}", *(figure(getattr(p, key), form) for key, (_, form) in used.items())]
+        for p in profile.products
     ]
-    show_table(("  Product", "Policies", "Mean sum", "Mean annuity", "Age", "Duration", "Men"), rows[:_MOST_PRODUCTS])
+    show_table(("  Product", *(title for title, _ in used.values())), rows[:_MOST_PRODUCTS])
     for table in profile.life_expectancies:
         show(f"  {table.basis}, {table.role}: men live {table.men:.1f} more years at 65, women {table.women:.1f}")
 

@@ -15,6 +15,7 @@ from lifeclose.data.demo_events import Events
 from lifeclose.errors import InputError
 from lifeclose.intake.config import read_config
 from lifeclose.intake.files import InputFiles
+from lifeclose.intake.portfolio.columns import life_suffix
 from lifeclose.intake.setup import build_setup
 
 DEMO_NAME = "Demo Life (synthetic)"
@@ -105,7 +106,7 @@ def _cells(policy: Policy) -> Iterator[tuple[str, Any]]:
     yield "person_id", policy.lives[0].person_id
     yield "status", policy.exit_cause or "in_force"
     for number, life in enumerate(policy.lives, 1):
-        suffix = f"_{number}" if number > 1 else ""
+        suffix = life_suffix(number)
         yield f"sex{suffix}", life.sex
         yield f"birth_date{suffix}", life.birth_date
         if len(policy.lives) > 1 or not (life.alive or policy.exit_cause):

@@ -143,7 +143,7 @@ class Sales:
                 "frequency": frequency,
                 "annuity_frequency": random.choice((1, 4, 12, 12)),
             }
-        terms = {"sum_insured": 1000 * round(amount / 1000)}
+        terms: dict[str, Any] = {"sum_insured": 1000 * round(amount / 1000)}
         if line.terms:
             terms["term"] = random.choice(line.terms)
         if line.product == "mortgage":

@@ -12,6 +12,8 @@ from lifeclose.actuarial.decrements import Decrement, Outside
 from lifeclose.actuarial.product import Product
 from lifeclose.database import run
 from lifeclose.errors import InputError, suggest
+from lifeclose.intake.portfolio.columns import life_suffix
+from lifeclose.valuation.movement import years_between
 from lifeclose.valuation.shape_columns import lives_in, pension_or_salary
 
 if TYPE_CHECKING:
@@ -51,6 +53,9 @@ def lay_out(cursor: Connection, valuation: "Valuation", same_file: bool = False)
         same_file=same_file,
         valuation_date=setup.valuation_date,
         previous_date=previous.valuation_date if previous else None,
+        elapsed=years_between(previous.valuation_date, setup.valuation_date)
+        if previous and previous.valuation_date
+        else None,
     )
     if previous:
         run(cursor, "checks/prepare_drift", {"lives": _lives(cursor, "previous.policies")})
@@ -63,7 +68,7 @@ def _lives(cursor: Connection, table: str) -> str:
         _ONE_LIFE.format(
             table=table,
             life=life,
-            suffix=f"_{life}" if life > 1 else "",
+            suffix=life_suffix(life),
             alive=f"alive_{life}" if f"alive_{life}" in columns else "true",
         )
         for life in range(1, lives_in(columns) + 1)

@@ -13,8 +13,10 @@ from great_expectations.expectations.registry import list_registered_expectation
 from lifeclose.errors import InputError, suggest
 from lifeclose.expectations.adapter import quiet
 from lifeclose.expectations.check_result import Severity
+from lifeclose.intake.portfolio.columns import COLUMNS
 from lifeclose.intake.reader.text_file import TextFile
 from lifeclose.intake.setup import Setup
+from lifeclose.valuation.outputs import POLICY_COLUMNS
 
 PORTFOLIO_TABLES = ("policies", "left_out", "rejected", "raw")
 RESULT_TABLES = ("results", "groups", "runoff", "cashflows", "movement", "experience")
@@ -39,11 +41,7 @@ _KEYS = (
 )
 _COLUMN_ARGUMENTS = ("column", "column_A", "column_B", "column_list")
 # What policies.csv shows beside the policy's data, and is stored in `results`.
-_RESULT_COLUMNS = {
-    *("premium_due", "reserve", "variance_year", "variance_runoff", "gross_premium", "zillmer_reserve"),
-    *("gross_reserve", "savings_premium", "risk_premium", "stay_premium", "exit_premium"),
-    *("balance_reserve", "floor_addition", "best_estimate", "ceded_sum_at_risk"),
-}
+_RESULT_COLUMNS = {*POLICY_COLUMNS} - {*COLUMNS} | {"gross_premium"}
 
 _ONE_CONDITION = re.compile(
     r"""\s*col\("[^"]+"\)\s*(\.notnull\(\)|[<>=!]=?\s*([-+]?[\d.]+([eE][-+]?\d+)?|(date\()?("[^"]*"|'[^']*')\)?))\s*""",

@@ -27,3 +27,7 @@ CREATE OR REPLACE MACRO has_matured(issue_date, duration, cover_term, valued, da
     duration + (day - valued) / 365.25 >= cover_term - 0.01,
     false
 );
+
+-- An issue that is known by its year alone is on 1 July, or until then on the valuation date. So it moves by itself.
+CREATE OR REPLACE MACRO follows_its_year(was, today, previous_date, valuation_date) AS
+    (was = previous_date AND month(was) < 7 AND today = least(make_date(year(was), 7, 1), valuation_date)) IS TRUE;

@@ -6,17 +6,19 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from lifeclose.errors import InputError
 from lifeclose.intake.config import read_config
 from lifeclose.intake.files import InputFiles, readable
+from lifeclose.intake.portfolio.several_sources import fetch_source, source_names
 from lifeclose.intake.reader.text_file import TextFile
 from lifeclose.intake.settings import Config
 from lifeclose.intake.setup import Setup, build_setup
 from lifeclose.passwords import without_passwords
 from lifeclose.store.archive import Archived, copy_whole, deposit, retrieve
-from lifeclose.store.disk import remove, sha256_of
+from lifeclose.store.disk import remove
 from lifeclose.store.history import History, RunRecord
 from lifeclose.store.workspace import Workspace
 
@@ -106,9 +108,14 @@ def archived_setup(history: History, record: RunRecord) -> Setup:
 
 
 def is_unchanged(record: RunRecord, config: Path) -> bool:
-    """Whether every file that a run read still holds what it did."""
-    files = InputFiles(config.parent)
-    try:
-        return all(sha256_of(files.fetch(archived.name)) == archived.original_sha256 for archived in record.inputs)
-    except InputError:
-        return False
+    """Whether every input of a run, a query's result too, would be archived as it was."""
+    with suppress(InputError), TemporaryDirectory(prefix="lifeclose-") as scratch:
+        files = ArchivingFiles(config.parent, Workspace(Path(scratch)))
+        files.workspace.unfinished.mkdir()
+        setup = build_setup(files.read_config(config), files, record.valuation_date)
+        for source, name in source_names(setup).items():
+            fetch_source(setup, source, name)
+        for archived in record.inputs:
+            files.fetch(archived.name)
+        return all(files.archived[one.name].original_sha256 == one.original_sha256 for one in record.inputs)
+    return False

@@ -28,8 +28,8 @@ SELECT
         AS note
 FROM tables_in_use;
 
--- Only cover that runs past the last published age depends on the closing.
+-- Only cover that runs past the last published age depends on the closing, and from 110 on hardly at all.
 CREATE OR REPLACE TEMP VIEW behind AS
 SELECT name AS subject, line, policy_id
 FROM exposed JOIN mortality_tables USING (basis_no, role, sex)
-WHERE last_rate < 1 AND highest_age > last_age + 1;
+WHERE last_rate < 1 AND last_age < 110 AND highest_age > last_age + 1;

@@ -7,6 +7,7 @@ SELECT
     greatest(
         before.birth_date <> today.birth_date, before.sex <> today.sex,
         before.issue_date <> today.issue_date AND before.state IS NOT DISTINCT FROM today.state
+            AND NOT follows_its_year(before.issue_date, today.issue_date, previous_date, valuation_date)
     )::INTEGER AS changed,
     of_life(life, concat_ws(
         ', ',
@@ -14,5 +15,5 @@ SELECT
         'sex ' || before.sex || ' to ' || nullif(today.sex, before.sex),
         'issue date ' || before.issue_date || ' to ' || nullif(today.issue_date, before.issue_date)
     )) AS note
-FROM lives AS today JOIN previous_lives AS before USING (policy_id, life)
+FROM lives AS today JOIN previous_lives AS before USING (policy_id, life), facts
 WHERE today.state IS DISTINCT FROM 'spouse' OR before.state = 'spouse';

@@ -10,7 +10,7 @@ CREATE TEMP TABLE facts AS
 SELECT
     $rows_read AS rows_read, $has_birth_years AS has_birth_years, $same_file AS same_file,
     $valuation_date AS valuation_date, $previous_date::DATE AS previous_date,
-    ($valuation_date - $previous_date::DATE) / 365.25 AS elapsed;
+    $elapsed::DOUBLE AS elapsed;
 
 -- One row is one product; one basis, role and sex; one basis and sex. Copied, so that joins know their size.
 CREATE TEMP TABLE kinds AS FROM given_kinds;

@@ -2,7 +2,7 @@
 -- One that should have run out by now would have none.
 CREATE OR REPLACE TEMP TABLE altered AS
 SELECT
-    today.line, f.line AS was_line, f.policy_id, was_state, f.state, aged, closing, was.count AS was_count, today.count,
+    today.line, was_line, f.policy_id, was_state, f.state, aged, closing, was.count AS was_count, today.count,
     closing - if(has_run_out AND today.cover_term IS DISTINCT FROM was.cover_term, 0, aged) AS effect,
     list_filter([@changes], lambda change: change IS NOT NULL) AS changes,
     coalesce(changes[1].field, 'duration') AS field,
@@ -11,11 +11,14 @@ SELECT
     (f.state <> was_state AND f.state <> 'active' AND was_state <> 'spouse'
         AND (was_state <> 'retired' OR f.state = 'spouse')) IS TRUE AS has_moved_on,
     $retirement_ages[today.product_no + 1] - today.entry_age - today.duration AS years_early,
+    follows_its_year(was.issue_date, today.issue_date, $then, $today) AND len(changes) = 1 AS is_provisional,
+    today.annuity, greatest(was.annuity, 0.6 * @was_salary) AS was_income, was_premium,
     rises, premium_due, today.count * today.sum_insured AS insured
 FROM (FROM followed WHERE cause IS NULL AND (abs(closing - aged) >= 0.005 OR alteration <> 'other data')) AS f
 JOIN previous.policies AS was USING (line)
 JOIN (SELECT *, @rises AS rises FROM policies) AS today ON today.line = today_line
-JOIN (SELECT line AS today_line, premium_due FROM results) USING (today_line);
+JOIN (SELECT line AS today_line, premium_due FROM results) USING (today_line)
+JOIN (SELECT line AS was_line, premium_due AS was_premium FROM previous.results) ON was_line = f.line;
 
 INSERT INTO suspects
 -- A row that stands for many policies thins out as they leave.
@@ -31,7 +34,7 @@ payroll AS (
 )
 SELECT 'altered_' || field, line, policy_id, effect, in_words(changes)
 FROM altered, thinning, payroll
-WHERE NOT has_died AND NOT has_moved_on
+WHERE NOT has_died AND NOT has_moved_on AND NOT is_provisional
     -- What a product foresees, such as an indexed sum, leaves only the rounding of the new amount.
     AND abs(effect) > 0.005 + if(len(changes) = 0 OR field SIMILAR TO '.*(sum_insured|annuity|_premium)', 1e-4, 0) * abs(aged)
     AND NOT (field = 'count' AND len(changes) = 1 AND count < was_count AND count <> 1 AND is_ordinary)
@@ -46,4 +49,11 @@ WHERE NOT has_died AND NOT has_moved_on
 UNION ALL
 SELECT 'odd_retirements', line, policy_id, effect, in_words(changes)
 FROM altered
-WHERE has_moved_on AND state = 'retired' AND (closing NOT BETWEEN aged / 3 AND aged * 3 OR (was_state = 'active' AND years_early > 15));
+WHERE has_moved_on AND CASE state
+    -- A pension that starts early is worth more, and one that is partly taken as a sum less.
+    WHEN 'retired' THEN closing NOT BETWEEN aged / 3 AND (aged + 2 * was_premium) * (1.4 + 0.08 * greatest(years_early, 0))
+        OR (was_state = 'active' AND years_early > 15)
+    WHEN 'deferred' THEN closing > 2.5 * aged + 3 * was_premium OR (closing < aged / 6 AND aged > 5 * was_premium)
+    -- A plan may count the years to retirement for these, but pays no more than the member earned.
+    ELSE annuity > 1.5 * was_income
+END;

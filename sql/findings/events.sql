@@ -2,7 +2,8 @@
 -- The rate of a first death among several lives is not at hand, and a rough one by age will do.
 CREATE OR REPLACE TEMP TABLE events AS
 SELECT
-    f.line AS was_line, coalesce(today_line, exit_line) AS line, f.policy_id, f.product, was.product_no, f.count,
+    f.line AS was_line, coalesce(today_line, exit_line) AS line, f.policy_id, was.product_no, f.count,
+    concat_ws(', ', f.product, nullif(in_words(altered.changes), '')) AS note,
     abs(f.aged) AS size, coalesce(f.closing, 0) - f.aged AS effect,
     f.count * exposure AS years,
     $lives[list_position($products, f.product)] AS lives,

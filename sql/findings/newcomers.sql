@@ -11,16 +11,27 @@ ANTI JOIN (
     SELECT policy_id FROM previous.left_out WHERE reason = 'not_started' UNION SELECT policy_id FROM previous.rejected
 ) USING (policy_id);
 
--- One row: a policy that vanished, paired with a newcomer that is the same but for its id.
+-- One row: a policy that vanished or left for no stated cause, paired with a newcomer that is the same but for its id.
+-- Where the dates of birth and issue tell that it is the same, a migration may have changed its other data too.
+CREATE OR REPLACE TEMP MACRO likeness(contract, product, sex, birth_date, issue_date) AS
+    if(birth_date IS NULL OR issue_date IS NULL, contract, hash(product, sex, birth_date, issue_date));
+
 CREATE OR REPLACE TEMP TABLE renumbered AS
 WITH gone AS (
-    SELECT line AS was_line, p.policy_id AS was_id, aged, hash(@contract) AS contract,
-        row_number() OVER (PARTITION BY contract ORDER BY p.duration, line) AS place
-    FROM previous.policies AS p JOIN (SELECT line, aged FROM followed WHERE cause = 'unexplained') USING (line)
+    SELECT
+        line AS was_line, p.policy_id AS was_id, aged, hash(@contract) AS was_contract,
+        likeness(was_contract, product, sex, birth_date, issue_date) AS same,
+        row_number() OVER (PARTITION BY same ORDER BY sum_insured, annuity, p.duration, line) AS place
+    FROM previous.policies AS p JOIN (SELECT line, aged FROM followed WHERE cause IN ('unexplained', 'other')) USING (line)
+),
+come AS (
+    SELECT
+        *, likeness(contract, product, sex, birth_date, issue_date) AS same,
+        row_number() OVER (PARTITION BY same ORDER BY sum_insured, annuity, duration, line) AS place
+    FROM arrivals
 )
-SELECT line, policy_id, was_line, was_id, closing - aged AS effect
-FROM (SELECT *, row_number() OVER (PARTITION BY contract ORDER BY duration, line) AS place FROM arrivals)
-JOIN gone USING (contract, place);
+SELECT line, policy_id, was_line, was_id || if(contract = was_contract, '', ', with other data') AS was_id, closing - aged AS effect
+FROM come JOIN gone USING (same, place);
 
 INSERT INTO suspects
 WITH originals AS (

@@ -1,9 +1,10 @@
--- One row: a product's means.
+-- One row: a product's means. That of an amount is over the policies that have one.
 SELECT
     product,
     exact_sum(count) AS policies,
-    nullif(exact_sum(count * sum_insured), 0) / exact_sum(count) AS sum_insured,
-    nullif(exact_sum(count * annuity), 0) / exact_sum(count) AS annuity,
+    exact_sum(count * sum_insured) / exact_sum(if(sum_insured > 0, count, NULL)) AS sum_insured,
+    exact_sum(count * annuity) / exact_sum(if(annuity > 0, count, NULL)) AS annuity,
+    exact_sum(count * @salary) / exact_sum(if(@salary > 0, count, NULL)) AS salary,
     exact_sum(count * (entry_age + duration)) / exact_sum(count) AS age,
     exact_sum(count * duration) / exact_sum(count) AS duration,
     exact_sum(count * (sex = 'M')::INTEGER) / exact_sum(if(sex IS NULL, NULL, count)) AS men

@@ -10,7 +10,7 @@ SELECT
     before.death_benefit, before.maturity_benefit, @surrender_value AS surrender_value,
     before.death_probability, before.disability_probability, before.withdrawal_probability,
     greatest(least($elapsed, was.cover_term - was.duration), 0) AS exposure,
-    was_valued.@booked AS opening,
+    was_valued.@balance AS opening,
     coalesce(before.balance_reserve, opening) AS revalued,
     coalesce(after.balance_reserve, revalued) AS aged,
     today_valued.balance_reserve AS closing,
@@ -48,7 +48,7 @@ LEFT JOIN (
 CREATE OR REPLACE TEMP TABLE newcomers AS
 SELECT
     line, policy_id, product, count, balance_reserve AS closing,
-    policy_id IN (SELECT policy_id FROM @former) AS is_reinstated
+    (policy_id IN (SELECT policy_id FROM @former)) IS TRUE AS is_reinstated
 FROM results
 ANTI JOIN followed ON today_line = results.line;
 

@@ -12,7 +12,8 @@ END;
 
 CREATE OR REPLACE TEMP MACRO date_fault(day, first_year) AS if(
     day IS NULL,
-    'is not a date that exists. Correct it, or set date_format under [portfolio] if it is written in another form',
+    'is not a date that exists. Correct it, or set date_format under [portfolio] if it is written in another form. '
+        || 'A year alone is issue_year or birth_year',
     format('is not between the years {} and 9999', first_year)
 );
 

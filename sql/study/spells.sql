@@ -43,12 +43,13 @@ LEFT JOIN closes AS vanished ON vanished.seen = last_seen.after;
 -- One row: a policy in one state, from the day `start` to the day `stop`, both included, and the event that ended that.
 CREATE TABLE spells AS
 WITH states AS (
-    SELECT policy_id, state, is_dead, min(seen) AS seen FROM sightings WHERE in_force GROUP BY ALL
-    UNION ALL SELECT policy_id, state, false, seen FROM known WHERE NOT in_force
+    SELECT policy_id, state, is_dead, min(seen) AS seen, arg_max(annuity, seen) AS annuity
+    FROM sightings WHERE in_force GROUP BY ALL
+    UNION ALL SELECT policy_id, state, false, seen, annuity FROM known WHERE NOT in_force
 ),
 ordered AS (
     SELECT
-        policy_id, state, is_dead, if(row_number() OVER life > 1, amid + 1, NULL) AS since, lead(amid) OVER life AS until,
+        policy_id, state, is_dead, annuity, if(row_number() OVER life > 1, amid + 1, NULL) AS since, lead(amid) OVER life AS until,
         lead(seen) OVER life AS shown, CASE
             WHEN lead(is_dead) OVER life OR (lead(state) OVER life = 'spouse' AND state <> 'spouse') THEN 'death'
             WHEN lead(state) OVER life = 'disabled' AND state = 'active' THEN 'disability'
@@ -58,7 +59,7 @@ ordered AS (
     WINDOW life AS (PARTITION BY policy_id ORDER BY seen)
 )
 SELECT
-    k.* EXCLUDE (state, is_dead, reported), o.state,
+    k.* EXCLUDE (state, is_dead, annuity, reported), o.state, o.annuity,
     greatest(issued, since, $first::DATE + 1) AS start,
     least(until, if(exit_cause IS NULL AND maturity <= exit_date + 16, NULL, exit_date), maturity - 1, $last::DATE) AS stop,
     coalesce(until, exit_date) AS event_date,

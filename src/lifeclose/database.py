@@ -134,3 +134,9 @@ def single_threaded(connection: Connection) -> Iterator[None]:
         yield
     finally:
         connection.execute(f"SET threads = {threads}")
+
+
+def append_rows(connection: Connection, table: str, rows: Any, *, first: bool, temporary: bool = False) -> None:
+    start = f"CREATE OR REPLACE {'TEMP ' * temporary}TABLE {table} AS" if first else f"INSERT INTO {table}"
+    with registered(connection, valued_rows=rows):
+        connection.execute(f"{start} FROM valued_rows")

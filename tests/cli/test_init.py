@@ -89,3 +89,14 @@ def test_the_columns_of_shapes_and_salaries_are_proposed_in_three_languages(tmp_
     init(tmp_path, tmp_path / "a.csv")
     ours = ("escalation", "loan_rate", "bonus", "guarantee", "maturity_date", "gross_premium", "salary")
     assert read_config(tmp_path / "close.toml").portfolio.columns == dict(zip(ours, headers.split(","), strict=True))
+
+
+def test_several_files_become_sources_and_an_annuitys_frequency_is_its_own(tmp_path):
+    (tmp_path / "Leben 2025.csv").write_text("Vers.-Nr.;Vers.-Dauer;Versicherungssumme;Zahlweise\n1;20;1000;12\n")
+    (tmp_path / "annuities.csv").write_text("Contract Ref,Annuity,Payment Frequency\n1,1000,12\n")
+    init(tmp_path, [tmp_path / "Leben 2025.csv", tmp_path / "annuities.csv"])
+    sources = read_config(tmp_path / "close.toml").portfolios
+    assert {name: set(source.columns) for name, source in sources.items()} == {
+        "leben": {"policy_id", "term", "sum_insured", "frequency"},
+        "annuities": {"policy_id", "annuity_frequency"},
+    }

@@ -9,6 +9,7 @@ import pytest
 import lifeclose
 from lifeclose.errors import InputError
 from support.synthetic_office import CONFIG, Desk, Office, extract, month_end
+from support.valuing import settings
 
 BOOKS = CONFIG | {"accounts": {"file": "accounts-{date}.csv"}}
 
@@ -51,6 +52,18 @@ def closed(desk, month, rows, books, **options):
 
 def holding(summary):
     return [finding.id for finding in summary.findings if finding.holds]
+
+
+def test_a_single_premium_on_the_periods_first_day_counts(tmp_path):
+    row = {
+        "product": "annuity",
+        "entry_age": 65,
+        "issue_date": "2022-12-01",
+        "annuity": 12_000,
+        "annuity_frequency": 12,
+    }
+    close = closed(Desk(tmp_path), 0, [row | {"sex": "F"}], {("annuities", ""): 1_000, ("premiums", ""): 0})
+    assert (close.accounts.months, close.accounts.items[1].implied) == (1, pytest.approx(close.reserve))
 
 
 def without_single_premiums(office):
@@ -113,3 +126,25 @@ def test_accounts_that_cannot_be_read_are_refused(tmp_path, text, message):
     config = CONFIG | {"accounts": {"file": str(tmp_path / "books.csv")}}
     with pytest.raises(InputError, match=message):
         lifeclose.value(config, pd.DataFrame(Office(5).rows), month_end(0)).read_accounts()
+
+
+def test_rises_reversions_and_deaths_are_in_what_the_policies_imply(tmp_path):
+    products = {
+        "rising": {"kind": "annuity", "escalation": 0.03, "amounts": "at_issue"},
+        "couple": {"kind": "annuity", "lives": 2, "stop": "last_death", "reversion": 0.6},
+        "indexed": {"kind": "endowment", "premium_escalation": 0.02, "amounts": "at_issue"},
+    }
+    paying = {"term": 20, "sum_insured": 50_000, "gross_premium": 1_200, "frequency": 12}
+    rows = [
+        {"product": "rising", "annuity": 10_000},
+        {"product": "couple", "annuity": 10_000, "entry_age_2": 60, "alive_1": "no"},
+        {"product": "indexed", **paying},
+        {"product": "fixed_term", "alive_1": "no", **paying},
+    ]
+    (tmp_path / "books.csv").write_text("item,amount\npremiums,1\nannuities,1\n")
+    config = settings(
+        edition=2, products=products, portfolio=CONFIG["portfolio"], accounts={"file": "books.csv", "months": 12}
+    )
+    text = extract([row | {"entry_age": 60, "issue_date": "2012-04-01"} for row in rows])
+    implied = [item.implied for item in Desk(tmp_path).close(month_end(0), text, config, checked=False).accounts.items]
+    assert implied == pytest.approx([300 * 1.02**9 + 900 * 1.02**10, 10_000 * 1.03**10 + 6_000])

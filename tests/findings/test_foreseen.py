@@ -138,6 +138,11 @@ def test_a_rise_near_the_assumed_one_a_retirement_and_a_leaver_are_no_findings(t
     for row, state in ((later[-1], "retired"), (later[3], "deferred")):
         row |= {"state": state, "annuity": round(0.02 * row["duration"] * row["salary"]), "salary": None}
     assert closed(desk, SECOND, later, method, publish=False).findings == []
+    for number in (-1, 3):
+        on_the_salary = [row | {"annuity": 90_000} if row is later[number] else row for row in later]
+        assert [found.id for found in closed(desk, SECOND, on_the_salary, method, publish=False).findings] == [
+            "odd_retirements"
+        ]
     tenfold = [row | {"salary": row["salary"] * 10} if n == 12 else row for n, row in enumerate(later)]
     assert [found.id for found in closed(desk, SECOND, tenfold, method, publish=False).findings if found.holds] == [
         "altered_salary"
@@ -159,3 +164,23 @@ def test_rights_that_a_row_goes_without_are_findings(tmp_path):
     assert "service_before_issue" in [
         found.id for found in closed(Desk(tmp_path / "fund"), FIRST, early, "entry_age").findings
     ]
+
+
+def test_an_issue_that_is_known_by_its_year_moves_to_1_july_without_a_finding(tmp_path):
+    row = {"policy_id": 1, "product": "endowment", "entry_age": 40, "term": 20, "sum_insured": 9e4, "issue_year": 2025}
+    desk, stated = Desk(tmp_path), settings(edition=2, **FILE | {"checks": {}})
+    for day in ("03-31", "06-30", "09-30"):
+        close = desk.close(dt.date.fromisoformat(f"2025-{day}"), extract([row | {"frequency": 12}]), stated)
+        assert (close.findings, [warning for warning in close.warnings if "issue date" in warning]) == ([], [])
+
+
+@pytest.mark.parametrize(("key", "value"), [("salary_growth", 0.02), ("retired_mortality", 0.05)])
+def test_a_table_that_comes_or_goes_is_a_changed_table(tmp_path, key, value):
+    desk, with_it, without = Desk(tmp_path), plan("projected_unit_credit"), plan("projected_unit_credit")
+    with_it["bases"]["standard"][key], without["bases"]["standard"][key] = value, None
+    for years, stated in enumerate((without, with_it, without)):
+        rows = [row | {"product": "plan", "sex": "M", "duration": row["duration"] + years} for row in MEMBERS]
+        close = desk.close(FIRST.replace(year=2023 + years), extract(rows), stated, checked=False)
+        assert not years or [
+            change.setting for found in close.findings if found.id == "changed_tables" for change in found.settings
+        ] == [f"bases.standard.{key}"]

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from support.synthetic_office import CONFIG, Desk, Office, extract, years_on
+from support.synthetic_office import CONFIG, Desk, Office, extract, month_end, years_on
 
 
 @pytest.fixture(scope="module")
@@ -228,6 +228,38 @@ def test_new_ids_for_the_same_policies_are_immaterial(march):
     assert next(finding.policies for finding in summary.findings if finding.id == "renumbered") >= 495
 
 
+def test_a_migration_that_gives_new_ids_and_other_data_is_named_as_that(march):
+    planted = Planted(march)
+    for row in planted.some(60, "annuity", where=in_payment):
+        planted.rows.append(row | {"policy_id": f"M{row['policy_id']}", "annuity": 0.8 * row["annuity"]})
+        row |= {"status": "other", "exit_date": planted.date}
+    summary = planted.close()
+    (first,) = [finding for finding in summary.findings if finding.holds]
+    assert (first.id, first.effect) == (
+        "renumbered",
+        pytest.approx(summary.balance_reserve - march.true.balance_reserve, rel=0.01),
+    )
+
+
+def test_new_annuitants_thirty_years_too_young_and_new_business_that_never_came(tmp_path):
+    def sold(month, age=65):
+        row = {"product": "annuity", "sex": "F", "annuity": 6_000, "issue_date": month_end(month).replace(day=1)}
+        return [row | {"policy_id": f"{month}/{n}", "entry_age": age + n % 5} for n in range(15)]
+
+    desk, earlier = Desk(tmp_path), [row for month in range(-23, 1) for row in sold(month)]
+    desk.close(month_end(0), extract(earlier), checked=False)
+    earlier[0]["annuity"] += 120
+    right, young, lacking = (
+        desk.close(month_end(1), extract(earlier + new), publish=False, checked=False)
+        for new in (sold(1), sold(1, 35), [])
+    )
+    assert right.status == "published"
+    for close, cause in ((young, "new_ages"), (lacking, "few_new_policies")):
+        first = close.findings[0]
+        assert (first.id, first.holds) == (cause, True)
+        assert first.effect == pytest.approx(close.balance_reserve - right.balance_reserve, rel=0.1)
+
+
 def test_the_largest_findings_hold_until_the_rest_are_within_the_limit(march):
     planted = Planted(march)
     planted.change(20, "endowment", sum_insured=lambda row: 10 * row["sum_insured"])
@@ -272,3 +304,13 @@ def test_a_stated_severity_wins_whatever_the_effect(march, severity, outcome):
     planted.config["checks"]["severity"] = {"altered_sum_insured": severity}
     outcomes = {finding.id: finding.outcome for finding in planted.close().findings}
     assert outcomes.get("altered_sum_insured") == outcome
+
+
+def test_accepting_a_finding_whose_check_is_raised_to_a_hold_accepts_no_later_one(tmp_path):
+    office, desk = Office(60), Desk(tmp_path)
+    config = CONFIG | {"checks": {"severity": {"vanished": "hold"}}}
+    desk.close(office.date, extract(office.rows), config, checked=False)
+    office.live_a_month()
+    closes = [desk.close(office.date, extract(office.rows[lost:]), config, publish=False) for lost in (1, 3)]
+    first, second = (next(found for found in close.findings if found.id == "vanished") for close in closes)
+    assert first.holds and first.fingerprint != second.fingerprint

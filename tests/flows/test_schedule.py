@@ -1,6 +1,8 @@
 import datetime as dt
 import json
+import sqlite3
 import threading
+from contextlib import closing
 from functools import partial
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from subprocess import PIPE
@@ -8,6 +10,7 @@ from unittest import mock
 from zoneinfo import ZoneInfo
 
 import httpx
+import pandas as pd
 import psutil
 import pytest
 
@@ -227,3 +230,20 @@ def test_a_held_slot_notifies_and_is_repeated_only_on_other_inputs(closed, fire,
     closed.write_text(closed.read_text().replace("0.01", "0.025"))
     fire(closed, "2026-02-28T23:30Z")
     assert ([status for _, status in statuses(closed)[2:]], len(messages)) == (["held", "published"], 2)
+
+
+def test_a_querys_result_counts_among_a_held_runs_inputs(closed):
+    from lifeclose.store.history import History
+    from lifeclose.store.workspace import Workspace
+    from lifeclose.tasks.inputs import is_unchanged
+
+    source = 'database = "sqlite:///admin.db"\nquery = "admin.sql"'
+    closed.write_text(closed.read_text().replace('file = "inforce-{date}.csv"', source))
+    closed.with_name("admin.sql").write_text("SELECT * FROM policies")
+    with closing(sqlite3.connect(closed.with_name("admin.db"), isolation_level=None)) as database:
+        pd.DataFrame(policies(JANUARY)).to_sql("policies", database, index=False)
+        run_id = lifeclose("check", closed, "--date", JANUARY, "--json").json["run_id"]
+        record = History.read(Workspace.of(closed, None)).runs[run_id]
+        assert is_unchanged(record, closed)
+        database.execute("UPDATE policies SET term = 25")
+    assert not is_unchanged(record, closed)

@@ -198,3 +198,11 @@ def test_the_risk_result_is_placed_in_its_own_distribution(tmp_path):
     assert (result["chance_of_worse"], result["chance_of_better"]) == pytest.approx(
         (1 - sum(fewer[:3]), sum(fewer)), abs=1e-4
     )
+
+
+def test_an_ended_row_without_an_id_hides_no_new_business(tmp_path):
+    config = portfolios.config("soa:34068")
+    before = pd.DataFrame([policy("A", status="in_force"), policy(None, status="lapse")])
+    after = pd.DataFrame([policy("A"), policy("B")])
+    steps = two_closes(tmp_path, config, before, config, after)["movement"]
+    assert steps["new_business"] == pytest.approx(steps["closing"] / 2)

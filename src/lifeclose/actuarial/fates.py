@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifeclose.actuarial.arrays import Array, Integers
+from lifeclose.actuarial.arrays import Array, Integers, share_of
 from lifeclose.actuarial.chain import Cause, Chain, Move
 from lifeclose.actuarial.losses import loss_outcomes
 from lifeclose.actuarial.outlook import Outlook
@@ -74,10 +74,6 @@ def _deaths(outlook: Outlook, chain: Chain, amounts: list[Array] | None = None) 
     return total(occupancy), total(dying)
 
 
-def _ratio(part: Array, whole: Array) -> Array:
-    return np.divide(part, whole, out=np.zeros_like(part), where=whole > 0)
-
-
 def _alive(hazard: Array) -> Array:
     """At the start of each year, and after the last."""
     return np.cumprod(np.vstack([np.ones_like(hazard[0]), 1 - np.minimum(hazard, 1)]), axis=0)
@@ -86,15 +82,15 @@ def _alive(hazard: Array) -> Array:
 def cover(outlook: Outlook) -> tuple[Array, Array]:
     """`Fates.at_risk` and `claim_rate`. Where a death has several outcomes, the sum at risk is their mean."""
     in_force, dying = _deaths(outlook, outlook.chain)
-    at_risk = np.maximum(_ratio(_deaths(outlook, outlook.chain, outlook.at_risk)[1], dying), 0)
-    rate = _ratio(dying, _alive(_ratio(dying, in_force))[:-1])
+    at_risk = np.maximum(share_of(_deaths(outlook, outlook.chain, outlook.at_risk)[1], dying), 0)
+    rate = share_of(dying, _alive(share_of(dying, in_force))[:-1])
     return np.pad(at_risk.T, ((0, 0), (0, 1))), np.pad(rate.T, ((0, 0), (0, 1)))
 
 
 def lifetimes(outlook: Outlook, chain: Chain) -> Lifetimes:
     """A life that leaves by another cause goes on dying at the rate of those that stay."""
     in_force, dying = _deaths(outlook, chain)
-    hazard = _ratio(dying, in_force)
+    hazard = share_of(dying, in_force)
     upto = np.vstack([1 - _alive(hazard)[1:], np.ones_like(hazard[0])]).T
     if len(chain.moves) == 1:
         worth = outlook.at_risk[0] * outlook.chain.discount ** np.arange(1, outlook.years + 1)[:, None]
@@ -116,4 +112,4 @@ def lifetimes(outlook: Outlook, chain: Chain) -> Lifetimes:
         for year, outcomes in enumerate(part):
             table[:, year, first : first + len(outcomes[0])] = outcomes
     probability, loss = table.transpose(0, 3, 1, 2)
-    return Lifetimes(upto, _ratio(probability, probability.sum(axis=2, keepdims=True)), loss, claims)
+    return Lifetimes(upto, share_of(probability, probability.sum(axis=2, keepdims=True)), loss, claims)

@@ -11,7 +11,7 @@ from lifeclose.actuarial.outlook import Outlook
 from lifeclose.actuarial.pricing import Holding
 from lifeclose.actuarial.recursion import one_year_covariance
 
-SPLIT_COLUMNS = ("savings_premium", "risk_premium", "stay_premium", "exit_premium", "net_flow")
+SPLIT_COLUMNS = ("savings_premium", "risk_premium", "stay_premium", "exit_premium")
 
 
 class CauseFigures(NamedTuple):
@@ -32,7 +32,7 @@ def premium_splits(year: Outlook) -> tuple[dict[str, Array], dict[Cause, CauseFi
     """Equations (2) and (3), and π as `net_flow`, which comes from the payments and not from the reserves."""
     priced, v = year.priced, year.chain.discount
     size = year.index.shape[1]
-    splits = {column: np.zeros(size) for column in SPLIT_COLUMNS}
+    splits = {column: np.zeros(size) for column in (*SPLIT_COLUMNS, "net_flow")}
     causes: dict[Cause, Array] = defaultdict(lambda: np.zeros((len(CauseFigures._fields), size)))
     paid = [
         Holding(priced.premium_leg, priced.premium),

@@ -9,10 +9,10 @@ from lifeclose.database import run
 from lifeclose.findings.alterations import find_alterations
 from lifeclose.findings.books import find_gaps_in_the_books
 from lifeclose.findings.case import Case, Circumstances
-from lifeclose.findings.dates import find_doubts_on_the_date
+from lifeclose.findings.date_doubts import find_doubts_on_the_date
 from lifeclose.findings.exits import find_exits
 from lifeclose.findings.holds import Review, weigh
-from lifeclose.findings.newcomers import find_newcomers
+from lifeclose.findings.newcomers import find_missing_new_business, find_newcomers
 from lifeclose.findings.person_conflicts import find_person_conflicts
 from lifeclose.findings.plausibility import find_implausible_bases
 from lifeclose.findings.settings import find_changed_settings
@@ -28,6 +28,7 @@ _FINDERS = (
     find_alterations,
     find_newcomers,
     find_exits,
+    find_missing_new_business,
     find_unvalued_rights,
     find_person_conflicts,
     find_changed_settings,

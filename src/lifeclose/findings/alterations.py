@@ -40,10 +40,17 @@ def find_alterations(case: Case) -> None:
     rises += " + " + by_product([product.revaluation for product in case.setup.products.values()])
     case.run(
         "alterations",
-        {"rises": rises, "changes": ", ".join(changes), "a_life_died": " OR ".join(sorted(died)) or "false"},
+        {
+            "rises": rises,
+            "was_salary": was.get("salary", "NULL"),
+            "changes": ", ".join(changes),
+            "a_life_died": " OR ".join(sorted(died)) or "false",
+        },
     )
     for field, olds, news, others in case.run("altered_values", most=_SAMPLE).fetchall():
         pattern = pattern_of(list(zip(olds, news, strict=True)))
+        if field == "premium_term" and set(news) == {"0"}:
+            pattern = "made paid-up"
         case.details[ALTERED + field] = ", ".join(filter(None, [pattern, others and f"with {others}"]))
 
 

@@ -6,11 +6,12 @@ This is the one control that does not start from the extract, and so the one tha
 import math
 from typing import Any
 
+from lifeclose.actuarial.shapes import NEUTRAL
 from lifeclose.database import filled, records
 from lifeclose.findings.case import Case
 from lifeclose.intake.accounts import Accounts
 from lifeclose.summary.findings import BookedItem, Books
-from lifeclose.valuation.shape_columns import shape_columns
+from lifeclose.valuation.shape_columns import by_product, shape_columns
 
 _RECURRING = ("premiums", "annuities")
 _USUAL_MONTHS = (1, 3, 6, 12)
@@ -45,6 +46,9 @@ def find_gaps_in_the_books(case: Case) -> None:
             # Rows that are missing take their reserves with them, and a claim that is missing leaves one standing.
             effect = size * (1 - booked / amount) if item in _RECURRING and amount else booked - amount
             note = f"{booked:,.0f} booked{f' for {product}' * bool(product)}, {amount:,.0f} implied"
+            note += f" over {months:g} month(s), a guess that [accounts] months replaces" * (
+                not (settings.months or case.elapsed)
+            )
             case.connection.execute(
                 "INSERT INTO suspects (finding, effect, note) VALUES (?, ?, ?)",
                 [name := f"booked_{item}", effect, note],
@@ -66,12 +70,17 @@ def _sums(implied: list[dict[str, Any]], item: str, product: str | None) -> tupl
 
 
 def _likeliest_months(case: Case, accounts: Accounts) -> int:
-    """The usual periods lie a factor of two or more apart. `months` settles it where half the rows may be lost."""
+    """That which one item fits best. The usual periods lie a factor of two or more apart."""
     recurring = {key: booked for key, booked in accounts.items() if key[0] in _RECURRING}
 
     def distance(months: int) -> float:
         implied = _implied(case, months / 12, has_exits=False)
-        return abs(math.log((1 + sum(_sums(implied, *key)[0] for key in recurring)) / (1 + sum(recurring.values()))))
+        gaps = []
+        for item in {item for item, _ in recurring}:
+            own = [key for key in recurring if key[0] == item]
+            ours, theirs = sum(_sums(implied, *key)[0] for key in own), sum(recurring[key] for key in own)
+            gaps += [abs(math.log((1 + ours) / (1 + theirs)))] * bool(theirs)
+        return min(gaps, default=0)
 
     return min(_USUAL_MONTHS, key=distance)
 
@@ -81,9 +90,16 @@ def _implied(case: Case, period: float, *, has_exits: bool) -> list[dict[str, An
         return "coalesce(gross_premium, net_premium)" if "gross_premium" in case.columns(table) else "net_premium"
 
     products = list(case.setup.products.values())
-    fragments = {
+    columns = case.columns("policies")
+    first_died, second_died = (f"alive_{life} IS FALSE" if f"alive_{life}" in columns else "false" for life in (1, 2))
+    first_ends = by_product([p.lives == 1 or 2 in p.stop for p in products])
+    second_ends = by_product([1 in p.stop for p in products])
+    either_reduces = by_product([p.reversion_on == "either" for p in products])
+    fragments = {name: str(neutral) for name, neutral in NEUTRAL.items()} | shape_columns(columns, products, [])
+    fragments |= {
         "premium": premium("results"),
-        "arrears": shape_columns(case.columns("policies"), products, []).get("arrears", "0"),
+        "is_reduced": f"{first_died} OR {second_died} AND {either_reduces} > 0",
+        "has_stopped": f"{first_died} AND {first_ends} > 0 OR {second_died} AND {second_ends} > 0",
         "leavers": filled("findings/leavers_running", {"premium": premium("previous.results")}) if has_exits else "",
         "moved_on": "SELECT today_line FROM followed WHERE state <> was_state" if has_exits else "0",
     }

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from lifeclose.database import records
 from lifeclose.findings.case import Case
-from lifeclose.findings.plausibility import profile
+from lifeclose.findings.profile import profile
 from lifeclose.findings.topics import ALTERED, TOPICS, Topic
 from lifeclose.summary import Summary
 from lifeclose.summary.findings import Books, Finding, Profile
@@ -82,9 +82,7 @@ def _gathered(case: Case, raised: Mapping[str, Topic]) -> Iterator[Finding]:
         # An acceptance is for one change. Only what can stay as it is from close to close is known again.
         period = None if TOPICS.get(name, topic).lasts else case.setup.valuation_date
         identity = (name, period, figures.get("digest") or detail, [(c.setting, c.old, c.new) for c in settings])
-        fingerprint = hashlib.sha256(
-            repr(identity if name not in raised else (name, topic.advice)).encode()
-        ).hexdigest()
+        fingerprint = hashlib.sha256(repr(identity if name in TOPICS else (name, topic.advice)).encode()).hexdigest()
         accepted = case.circumstances.accepted.get(fingerprint[:16])
         if name == "replaced_close" and case.circumstances.restatement:
             accepted = case.circumstances.restatement

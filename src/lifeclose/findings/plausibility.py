@@ -1,39 +1,22 @@
-"""What can be said of a close with nothing to compare it with: its profile, and bases that are odd in themselves."""
-
-import numpy as np
+"""Bases that are odd in themselves."""
 
 from lifeclose.actuarial.basis import Basis
-from lifeclose.actuarial.decrements import Decrement
-from lifeclose.database import records
 from lifeclose.findings.case import Case
+from lifeclose.findings.profile import AGE, bases_in_use, years_left
 from lifeclose.intake.setup import Setup
-from lifeclose.summary.findings import LifeExpectancy, ProductProfile, Profile
 
 # What `init` writes.
 EXAMPLE_BASIS = (0.025, {"M": "soa:34068", "F": "soa:34067"})
-_AGE = 65
 _USUAL_YEARS_LEFT = (8, 35)
 # Half a year of life expectancy is about 6% of the death rates.
 _CLEARLY = 0.5
-
-
-def profile(case: Case) -> Profile:
-    expectancies = [
-        LifeExpectancy(basis=basis.name, role=role, men=_years_left(case, male), women=_years_left(case, female))
-        for basis in _bases_in_use(case)
-        for role, (male, female) in basis.tables.items()
-        if role == "mortality" or (role.endswith("_mortality") and basis.tables[role] is not basis.mortality)
-    ]
-    return Profile(
-        products=[ProductProfile(**row) for row in records(case.run("profile"))], life_expectancies=expectancies
-    )
 
 
 def find_implausible_bases(case: Case) -> None:
     """Said once: at the first close, and for a basis that is new or has changed."""
     old, found = case.circumstances.previous_setup, dict[str, list[str]]()
     changed = [change.setting for changes in case.settings.values() for change in changes]
-    for basis in _bases_in_use(case):
+    for basis in bases_in_use(case):
         is_known = basis.name in old.bases if old else case.valuation.previous is not None
         if not is_known or any(setting.startswith((f"bases.{basis.name}.", "products.")) for setting in changed):
             for finding, detail in _oddities(case, basis).items():
@@ -42,8 +25,8 @@ def find_implausible_bases(case: Case) -> None:
 
 
 def _oddities(case: Case, basis: Basis) -> dict[str, str]:
-    men, women = (_years_left(case, table) for table in basis.mortality)
-    years, found = f"leaves men {men:.1f} years at {_AGE} and women {women:.1f}", {}
+    men, women = (years_left(case, table) for table in basis.mortality)
+    years, found = f"leaves men {men:.1f} years at {AGE} and women {women:.1f}", {}
     if women < men - _CLEARLY:
         found["sexes_swapped"] = years
     is_flat = any(table.table.name.startswith("flat") for table in basis.mortality)
@@ -53,9 +36,9 @@ def _oddities(case: Case, basis: Basis) -> dict[str, str]:
         found["odd_interest"] = f"has {100 * basis.interest:g}%"
     if _is_the_example(case.setup, basis):
         found["example_basis"] = "has 2.5% on the Swiss tables GKM and GKF 95"
-    if basis in _bases_in_use(case, pay_for_life=True):
+    if basis in bases_in_use(case, pay_for_life=True):
         insured = [
-            sum(_years_left(case, t) for t in other.mortality) for other in _bases_in_use(case, pay_for_life=False)
+            sum(years_left(case, t) for t in other.mortality) for other in bases_in_use(case, pay_for_life=False)
         ]
         if insured and men + women < min(insured) - 2 * _CLEARLY:
             found["heavy_annuity_table"] = f"{years}, against {min(insured) / 2:.1f} for the insured"
@@ -65,20 +48,3 @@ def _oddities(case: Case, basis: Basis) -> dict[str, str]:
 def _is_the_example(setup: Setup, basis: Basis) -> bool:
     settings = setup.config.bases[basis.name]
     return (settings.interest, settings.mortality) == EXAMPLE_BASIS
-
-
-def _bases_in_use(case: Case, *, pay_for_life: bool | None = None) -> list[Basis]:
-    """All, or those of annuities and pensions, or those of the other products."""
-    names = {
-        name
-        for totals in case.valuation.sum_variances().products or ()
-        if pay_for_life in (None, totals.kind in ("annuity", "pension"))
-        for name in totals.bases
-    }
-    return [basis for name, basis in case.setup.bases.items() if name in names]
-
-
-def _years_left(case: Case, table: Decrement) -> float:
-    """The complete expectation of life of someone who enters today."""
-    rates = table.rates(np.array([float(_AGE)]), np.array([case.setup.valuation_date.year]), 70)
-    return float(np.cumprod(1 - rates).sum() + 0.5)

@@ -45,15 +45,21 @@ def changes_of_section(old: Setup, new: Setup, section: str) -> list[SettingChan
 def _of_basis(old: Basis, new: Basis) -> Iterator[Change]:
     for key in _differing_fields(old, new):
         was, now = getattr(old, key), getattr(new, key)
-        words = _table_words(was, now) if isinstance(was, BySex) else (_words(was), _words(now))
+        words = (
+            _table_words(was, now) if isinstance(was, BySex) and isinstance(now, BySex) else (_words(was), _words(now))
+        )
         if key == "interest" and (pattern := pattern_of([words])):
             words = words[0], f"{words[1]} ({pattern})"
         finding = (
-            "changed_interest" if key == "interest" else "changed_tables" if key in old.tables else "changed_basis"
+            "changed_interest"
+            if key == "interest"
+            else "changed_tables"
+            if key in old.tables | new.tables
+            else "changed_basis"
         )
         shown = SettingChange(setting=f"bases.{new.name}.{key}", old=words[0], new=words[1])
         # The tables that were not stated follow `mortality`, and are one change with it.
-        followers = [role for role, table in new.tables.items() if table is now and old.tables[role] is was]
+        followers = [role for role, table in new.tables.items() if table is now and old.tables.get(role) is was]
         if key in followers[:1] or not followers:
             yield Change(finding, shown, partial(_with_basis, new.name, dict.fromkeys(followers or [key], was)))
 
@@ -129,6 +135,8 @@ def _both_sexes(table: BySex) -> str:
 
 
 def _words(value: Any) -> str:
+    if isinstance(value, BySex):
+        return _both_sexes(value)
     if hasattr(value, "model_dump"):
         value = value.model_dump(exclude_defaults=True, mode="json")
     if isinstance(value, Mapping):

@@ -36,7 +36,7 @@ _TOPICS = {
         "Map it with columns under [portfolio].",
     ),
     "odd_retirements": Topic(
-        "Members have retired long before their retirement age, or on a pension far from the one earned",
+        "Members have left service on a pension far from the one earned, or retired long before their time",
         "Look at the state column, and at whether the pension is a yearly amount.",
     ),
     "early_maturities": Topic("Maturity is reported before the end of the term", "Look at the status and its codes."),
@@ -82,14 +82,18 @@ _TOPICS = {
         "See that the extract is complete. Keep an ended policy in the file for one close, with its status.",
     ),
     "rejected_rows": Topic("Rejected rows are missing from the reserve", "rejected.csv gives each one's problems."),
-    "deaths": Topic("Improbably many deaths", "Look at the status and its codes, and at the claims that were paid."),
+    "deaths": Topic(
+        "Improbably many deaths", "Look at the status or the alive columns, and at the claims that were paid."
+    ),
     "few_deaths": Topic("Improbably few deaths", "See that the period's deaths have reached the extract."),
     "disabilities": Topic("Improbably many disabilities", "Look at the state column and its codes."),
     "lapses": Topic(
         "Improbably many lapses and other exits",
-        "Look at the status and its codes, and at the surrenders that were paid.",
+        "Look at the status or a member's state, and at the surrenders that were paid.",
     ),
-    "renumbered": Topic("Policies have new ids", "The movement shows them as exits and as new business."),
+    "renumbered": Topic(
+        "Policies have new ids", "The movement shows them as exits and as new business. Any effect is of other data."
+    ),
     "copies": Topic("New rows are copies of other policies", "A duplicate's reserve is counted twice."),
     "came_back": Topic(
         "Policies that had ended are in force again", "Unless they were reinstated, one of the two files is wrong."
@@ -100,14 +104,22 @@ _TOPICS = {
     ),
     "new_amounts": Topic(
         "New policies have amounts out of line with their product's",
-        "Look for cents or thousands in place of units, or monthly amounts in place of yearly ones.",
+        "Look for cents or thousands in place of units, monthly amounts in place of yearly ones, or a purchase price.",
+    ),
+    "new_ages": Topic(
+        "New policies have entry ages far from their product's", "Look at their birth dates and products."
+    ),
+    "few_new_policies": Topic(
+        "Next to no new policies have come, unlike in each earlier period",
+        "Unless sales have stopped, see that the period's new business has reached the extract.",
     ),
     "new_single_premiums": Topic(
         "New policies pay no premium, unlike the others of their product", "Look at their premium_term."
     ),
     "booked_premiums": Topic(
         "The books have other premiums than the policies imply",
-        "See that the extract is complete, and that it gives gross_premium or the products their costs.",
+        "See that the extract is complete, and that it gives gross_premium or the products their costs. "
+        "Single premiums of new policies count too.",
     ),
     "booked_annuities": Topic(
         "The books have other annuities than the policies imply", "See that the extract is complete."

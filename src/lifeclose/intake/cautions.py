@@ -102,9 +102,14 @@ def _idle_settings(config: Config, products: Mapping[str, Product]) -> Iterator[
 
 
 def _overridden_bases(config: Config) -> Iterator[str]:
-    default = config.portfolio.defaults.get("basis")
-    if default and (names := [name for name, p in config.products.items() if p.basis not in (None, default)]):
-        yield (
-            f'The default basis "{default}" under [portfolio] counts as each row\'s own, and so wins over the basis '
-            f"of the product {', '.join(names)}. If it should not, remove it and name the basis in each product."
-        )
+    for source, settings in config.sources.items():
+        default, section = settings.defaults.get("basis"), f"portfolios.{source}" if source else "portfolio"
+        # Among several sources, a product may well belong to another.
+        own = [settings.defaults["product"]] if source and "product" in settings.defaults else config.products
+        names = [name for name, p in config.products.items() if name in own and p.basis not in (None, default)]
+        if default and names:
+            yield (
+                f'The default basis "{default}" under [{section}] counts as each row\'s own, and so wins over the '
+                f"basis of the product {', '.join(names)}. If it should not, remove it and name the basis in "
+                "each product."
+            )

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from lifeclose.database import Connection, connect, query, quote_name, quote_text, records, run
+from lifeclose.store.migrations import balance_column
 
 _EXAMPLES = 5
 
@@ -38,7 +39,8 @@ def differing_policies(first: Path, second: Path, *, same_date: bool, rows: Path
         valued = all("results" in found for found in tables.values())
         shared = [name for name in tables["first"]["policies"] if name in tables["second"]["policies"]]
         fragments = {
-            name: f"SELECT p.*, r.reserve FROM {name}.policies p JOIN {name}.results r USING (line)"
+            name: f"SELECT p.*, r.{balance_column(connection, name)} AS reserve "
+            f"FROM {name}.policies p JOIN {name}.results r USING (line)"
             if valued
             else f"SELECT *, NULL::DOUBLE AS reserve FROM {name}.policies"
             for name in tables

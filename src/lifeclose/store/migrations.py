@@ -9,6 +9,7 @@ import json
 from collections.abc import Callable
 from pathlib import Path
 
+from lifeclose.database import Connection
 from lifeclose.errors import InputError
 from lifeclose.store.disk import move_into_place
 
@@ -54,3 +55,8 @@ def migrate(folder: Path) -> None:
         draft = folder / f"{FORMAT_FILE}.new"
         draft.write_text(json.dumps({"format": version + 1}) + "\n", encoding="utf-8")
         move_into_place(draft, folder / FORMAT_FILE)
+
+
+def balance_column(connection: Connection, catalog: str) -> str:
+    """A run of format 1 booked its net reserve."""
+    return "balance_reserve" if "balance_reserve" in connection.sql(f"FROM {catalog}.results").columns else "reserve"

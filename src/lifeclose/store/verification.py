@@ -44,9 +44,14 @@ def verify(workspace: Workspace, kept_head: str | None = None) -> Verification:
         *ledger.chain_faults(entries),
         *history.unrecorded([run_id for run_id in folders if run_id not in recorded]),
     ]
-    if kept_head is not None and kept_head.strip().lower() not in {entry.hash for entry in history.entries}:
-        result.problems.append(f"No entry has the hash {kept_head}: the ledger was cut short or rewritten.")
+    result.problems += head_faults(history, kept_head)
     return result
+
+
+def head_faults(history: History, kept_head: str | None) -> list[str]:
+    if kept_head is None or kept_head.strip().lower() in {entry.hash for entry in history.entries}:
+        return []
+    return [f"No entry has the hash {kept_head}: the ledger was cut short or rewritten."]
 
 
 def verify_runs(history: History, records: list[RunRecord]) -> Verification:

@@ -48,8 +48,9 @@ class Finding(Part):
 class ProductProfile(Part):
     product: Annotated[str, "its name"]
     policies: Annotated[float, "the sum of the counts"]
-    sum_insured: Annotated[float | None, "the mean"]
-    annuity: Annotated[float | None, "the mean"]
+    sum_insured: Annotated[float | None, "the mean of those that have one"]
+    annuity: Annotated[float | None, "likewise"]
+    salary: Annotated[float | None, "likewise"] = None
     age: Annotated[float, "the mean today, of the first life"]
     duration: Annotated[float, "the mean"]
     men: Annotated[float | None, "their share, where the sex is given"]

@@ -10,18 +10,18 @@ import pyarrow as pa
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.best_estimate.assumptions import Assumptions, Expectations
 from lifeclose.actuarial.best_estimate.estimator import Estimate, present_values
-from lifeclose.actuarial.best_estimate.scenarios import BENEFITS, KINDS, SIGNS
-from lifeclose.database import Connection, own_line, run
+from lifeclose.actuarial.best_estimate.scenarios import BENEFITS, FLOWS, SIGNS
+from lifeclose.database import Connection, append_rows, own_line, run
 from lifeclose.errors import InputError
+from lifeclose.intake.portfolio.columns import life_suffix
 from lifeclose.intake.setup import Setup
 from lifeclose.summary.adequacy import BestEstimate, Estimated, ProductEstimate, Way
 from lifeclose.summary.totals import PortfolioTotals, Sums
 from lifeclose.valuation.conventions import describe_decrement
-from lifeclose.valuation.partitions import append_rows
 from lifeclose.valuation.shape_columns import by_product, lives_in
 
 _TERMS_SHOWN = (1, 5, 10, 20, 30)
-_BENEFITS = [KINDS.index(kind) for kind in BENEFITS]
+_BENEFITS = [FLOWS.index(kind) for kind in BENEFITS]
 
 
 def require_rates(connection: Connection, setup: Setup, expectations: Expectations) -> None:
@@ -32,7 +32,7 @@ def require_rates(connection: Connection, setup: Setup, expectations: Expectatio
     youngest = [by_product([table[sex].youngest_entry_age if table else 0 for table in tables]) for sex in (0, 1)]
     needs_sex = by_product([bool(table and table.differs) for table in tables])
     for life in range(1, lives_in(connection.table("policies").columns) + 1):
-        suffix = f"_{life}" * (life > 1)
+        suffix = life_suffix(life)
         fragments = {
             "men": youngest[0],
             "women": youngest[1],
@@ -90,7 +90,7 @@ def cash_flows(estimate: Estimate, discount: Array) -> dict[str, Any]:
     worth = (SIGNS[:, None] * present_values(estimate.flows, discount)).sum(axis=0)
     return {
         "month": np.arange(months),
-        **dict(zip(KINDS, flows[:, :months], strict=True)),
+        **dict(zip(FLOWS, flows[:, :months], strict=True)),
         "present_value": worth[:months],
     }
 
@@ -106,7 +106,7 @@ def _figures(estimate: Estimate, totals: Sums, discount: Array) -> Estimated:
     return Estimated(
         liability=liability,
         benefits=benefits,
-        **{kind: worth[KINDS.index(kind)] for kind in ("premiums", "expenses", "commissions")},
+        **{kind: worth[FLOWS.index(kind)] for kind in ("premiums", "expenses", "commissions")},
         duration=(SIGNS * timed).sum() / liability if abs(liability) > 1e-9 * benefits else None,
         benefit_duration=timed[_BENEFITS].sum() / benefits if benefits else None,
         shortfall=max(liability - totals.balance_reserve, 0),

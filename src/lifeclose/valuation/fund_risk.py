@@ -8,13 +8,12 @@ import pyarrow as pa
 
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.persons import Persons, Treaty
-from lifeclose.database import Connection, own_line, records, registered, run
+from lifeclose.database import Connection, append_rows, own_line, records, registered, run
 from lifeclose.intake.setup import Setup
 from lifeclose.summary.safety_figures import LargeRisk, Reinsurance, Safety, SharedLives
 from lifeclose.summary.totals import Sums
 from lifeclose.valuation.individual import Reserves
 from lifeclose.valuation.kept_risks import KeptRisks
-from lifeclose.valuation.partitions import append_rows
 from lifeclose.valuation.portfolio_totals import runoff_rows, years_at_risk
 from lifeclose.valuation.safety import Assessment, Exposure, assess
 from lifeclose.valuation.shared_lives import likely_sharing

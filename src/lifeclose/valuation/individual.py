@@ -9,10 +9,10 @@ import numpy as np
 from lifeclose.actuarial.best_estimate.estimator import Estimate
 from lifeclose.actuarial.engine import Request, Shock
 from lifeclose.actuarial.fund import FundSums, Horizon
-from lifeclose.database import Connection
+from lifeclose.database import Connection, append_rows
 from lifeclose.intake.setup import Setup
 from lifeclose.summary.totals import Sensitivities, ShockTerms
-from lifeclose.valuation.partitions import Mapper, append_rows, value_partitions
+from lifeclose.valuation.partitions import Mapper, value_partitions
 from lifeclose.valuation.shared_lives import persons_by_line
 from lifeclose.valuation.spool import RiskSpool
 

@@ -9,12 +9,13 @@ import pyarrow as pa
 from lifeclose.database import Connection, records, registered, run, table_names
 from lifeclose.intake.accounts import Accounts
 from lifeclose.intake.setup import Setup
+from lifeclose.store.migrations import balance_column
 from lifeclose.summary import Summary
 from lifeclose.summary.pension_fund import FundMovement
 from lifeclose.summary.since_previous import Experience, Movement, MovementDetail, ProductMovement, SincePrevious
 from lifeclose.valuation.partitions import Mapper
 from lifeclose.valuation.period_result import result_by_source
-from lifeclose.valuation.revaluing import Rows, balance_column, revalue
+from lifeclose.valuation.revaluing import Rows, revalue
 from lifeclose.valuation.shape_columns import by_product
 
 _Renamed = dict[str, dict[str, str]]
@@ -36,7 +37,7 @@ def analyse_movement(
     fragments = {
         "other_survivors": _other_survivors(connection),
         "has_died": _has_died(connection, setup),
-        "booked": balance_column(connection, "previous"),
+        "balance": balance_column(connection, "previous"),
         "surrender_value": "was_valued.surrender_value"
         if "surrender_value" in connection.sql("FROM previous.results").columns
         else "NULL::DOUBLE",

@@ -7,9 +7,9 @@ from typing import Any
 
 from lifeclose.actuarial.costs import COST_COLUMNS
 from lifeclose.actuarial.engine import VARIANCE_COLUMNS
+from lifeclose.actuarial.risk_year import SPLIT_COLUMNS
 from lifeclose.database import Connection, as_in_the_source, quote_name, quote_text
 from lifeclose.errors import InputError
-from lifeclose.valuation.portfolio_totals import SPLIT_COLUMNS
 
 _POLICY_FACTS = ("policy_id", "product", "basis", "count", "entry_age", "duration")
 _POLICY_FIGURES = ("net_premium", "premium_due", "reserve", *VARIANCE_COLUMNS, *SPLIT_COLUMNS, *COST_COLUMNS)

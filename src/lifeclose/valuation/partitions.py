@@ -16,7 +16,7 @@ from lifeclose.actuarial.policies import FOR_LIFE, Policies
 from lifeclose.actuarial.pricing import Unsolvable
 from lifeclose.actuarial.product import MemberState
 from lifeclose.actuarial.shapes import NEUTRAL
-from lifeclose.database import Connection, query, registered
+from lifeclose.database import Connection, query
 from lifeclose.errors import InputError
 from lifeclose.valuation.shape_columns import life_columns, lives_in, pension_or_salary, shape_columns
 
@@ -80,12 +80,6 @@ def _valued(policies: Policies, request: Request) -> Any:
         return value_policies(policies, request)
     except Unsolvable as error:
         return error.args[0]
-
-
-def append_rows(connection: Connection, table: str, rows: pa.Table, *, first: bool, temporary: bool = False) -> None:
-    start = f"CREATE OR REPLACE {'TEMP ' * temporary}TABLE {table} AS" if first else f"INSERT INTO {table}"
-    with registered(connection, valued_rows=rows):
-        connection.execute(f"{start} FROM valued_rows")
 
 
 def read_lines(connection: Connection, table: str, request: Request, lines: range) -> tuple[pa.Table, Policies]:

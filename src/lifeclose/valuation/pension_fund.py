@@ -10,7 +10,7 @@ def sum_members(connection: Connection, setup: Setup, slope: float) -> PensionFu
     if not any(product.has_members for product in setup.products.values()):
         return None
     salary = "salary" if "salary" in connection.table("policies").columns else "NULL::DOUBLE"
-    if not (states := records(run(connection, "valuation/members", {"salary": salary}))):
+    if not (states := records(run(connection, "valuation/members_by_state", {"salary": salary}))):
         return None
     liability, payroll, cost, on_salaries = (
         sum(state[name] or 0.0 for state in states)

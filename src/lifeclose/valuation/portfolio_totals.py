@@ -8,14 +8,12 @@ import pyarrow as pa
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.engine import VARIANCE_COLUMNS
 from lifeclose.actuarial.fund import FundSums
+from lifeclose.actuarial.risk_year import SPLIT_COLUMNS
 from lifeclose.actuarial.runoff import EXITS, ROWS
-from lifeclose.database import Connection, records, run
+from lifeclose.database import Connection, append_rows, records, run
 from lifeclose.intake.setup import Setup
 from lifeclose.summary.totals import CauseSplit, PortfolioTotals, ProductTotals, Splits, Sums
 from lifeclose.valuation.conventions import describe_basis, describe_product
-from lifeclose.valuation.partitions import append_rows
-
-SPLIT_COLUMNS = ("savings_premium", "risk_premium", "stay_premium", "exit_premium")
 
 
 def portfolio_totals(connection: Connection, setup: Setup, fund: FundSums) -> PortfolioTotals:

@@ -8,10 +8,10 @@ import pyarrow as pa
 
 from lifeclose.actuarial.engine import Request
 from lifeclose.actuarial.period import PERIOD_COLUMNS
-from lifeclose.database import Connection
+from lifeclose.database import Connection, append_rows
 from lifeclose.intake.portfolio import restage
 from lifeclose.intake.setup import Setup
-from lifeclose.valuation.partitions import Mapper, append_rows, value_partitions
+from lifeclose.valuation.partitions import Mapper, value_partitions
 from lifeclose.valuation.shape_columns import shape_columns
 
 _KEPT = pa.schema({"line": pa.int64(), **dict.fromkeys(("balance_reserve", *PERIOD_COLUMNS), pa.float64())})
@@ -38,8 +38,3 @@ def revalue(connection: Connection, setup: Setup, rows: Rows, into: str, mapper:
     for valued, _ in value_partitions(connection, table, request, mapper):
         append_rows(connection, into, valued.select(_KEPT.names), first=False)
     connection.execute("DROP TABLE restaged")
-
-
-def balance_column(connection: Connection, catalog: str) -> str:
-    """A run of format 1 booked its net reserve."""
-    return "balance_reserve" if "balance_reserve" in connection.sql(f"FROM {catalog}.results").columns else "reserve"

@@ -10,7 +10,7 @@ import numpy as np
 from lifeclose.actuarial.arrays import Array, Integers
 from lifeclose.actuarial.best_estimate.assumptions import Assumptions, Expectations
 from lifeclose.actuarial.best_estimate.monthly_payments import Variants
-from lifeclose.actuarial.best_estimate.scenarios import KINDS, SIGNS, Block, first_month
+from lifeclose.actuarial.best_estimate.scenarios import FLOWS, SIGNS, Block, first_month
 from lifeclose.actuarial.best_estimate.yield_curve import MONTHS
 from lifeclose.actuarial.cells import Layout, combined, numbered
 from lifeclose.actuarial.chain import Contract
@@ -29,7 +29,7 @@ class Estimate:
     `way` has the liability after each step from the reserve, and `stressed` under each stress.
     """
 
-    flows: Array = field(default_factory=lambda: np.zeros((len(KINDS), 2, MONTHS)))
+    flows: Array = field(default_factory=lambda: np.zeros((len(FLOWS), 2, MONTHS)))
     way: dict[str, float] = field(default_factory=dict)
     stressed: dict[str, float] = field(default_factory=dict)
 

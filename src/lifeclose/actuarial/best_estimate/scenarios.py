@@ -16,9 +16,9 @@ from lifeclose.actuarial.chain import Contract
 from lifeclose.actuarial.policies import Policies
 
 BENEFITS = ("death_benefits", "maturities", "annuities", "surrenders")
-KINDS = ("in_force", "premiums", *BENEFITS, "expenses", "commissions")
+FLOWS = ("in_force", "premiums", *BENEFITS, "expenses", "commissions")
 # What each kind adds to the liability.
-SIGNS = np.array([0 if kind == "in_force" else -1 if kind == "premiums" else 1 for kind in KINDS])
+SIGNS = np.array([0 if kind == "in_force" else -1 if kind == "premiums" else 1 for kind in FLOWS])
 
 
 def first_month(duration: Array) -> Integers:
@@ -84,13 +84,13 @@ class Block:
         """As `Estimate.flows`. With `net`, the premiums are the net ones and nothing is spent on costs."""
         if (key := (_decrements(expected), net)) not in self._projected:
             self._project(expected, net=net)
-        flows = np.zeros((len(KINDS), 2, MONTHS))
+        flows = np.zeros((len(FLOWS), 2, MONTHS))
         for stream, flow in self._projected[key]:
             if stream.weight == "count":
                 flows[0, 0] += flow * (stream.kind == "in_force")
-                flows[KINDS.index("expenses"), int(stream.at_end)] += flow * _expense(stream, expected)
+                flows[FLOWS.index("expenses"), int(stream.at_end)] += flow * _expense(stream, expected)
             elif stream.weight != ("premium" if net else "net_premium"):
-                flows[KINDS.index(stream.kind), int(stream.at_end)] += flow
+                flows[FLOWS.index(stream.kind), int(stream.at_end)] += flow
         return flows
 
     def _project(self, expected: Assumptions, discount: Array | None = None, *, net: bool = False) -> Array:
@@ -144,4 +144,4 @@ def _worth(stream: Stream, expected: Assumptions, discount: Array) -> Array:
     factor = discount[1:] if stream.at_end else discount[:-1]
     if stream.weight == "count":
         return factor * _expense(stream, expected)
-    return factor * SIGNS[KINDS.index(stream.kind)] * (stream.weight != "net_premium")
+    return factor * SIGNS[FLOWS.index(stream.kind)] * (stream.weight != "net_premium")

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifeclose.actuarial.arrays import Array
+from lifeclose.actuarial.arrays import Array, share_of
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.policies import Policies, policy_years
 from lifeclose.actuarial.product import MemberState, Product
@@ -92,9 +92,9 @@ class Plan:
             return Earned()
         by_salary, service = self.cells.shape("by_salary"), self._service
         pension = np.where(by_salary, (self.product.accrual or 0) * service * self._pensionable, 1)
-        vested = np.where(by_salary, pension, _ratio(service, service[-1]))
+        vested = np.where(by_salary, pension, share_of(service, service[-1]))
         if per_unit:
-            pension, vested = _ratio(pension, self._units), _ratio(vested, self._units)
+            pension, vested = share_of(pension, self._units), share_of(vested, self._units)
         own = pension * self._since_retirement
         return Earned(own[:-1], (own / self._rising)[1:], (vested / self._revalued)[1:])
 
@@ -114,7 +114,3 @@ class Plan:
         if state is not MemberState.ACTIVE:
             return self.rising
         return np.where(self.cells.shape("by_salary"), self._last_salary[1:], self._since_retirement[:-1])
-
-
-def _ratio(part: Array, whole: Array) -> Array:
-    return np.divide(part, whole, out=np.zeros_like(part), where=whole > 0)

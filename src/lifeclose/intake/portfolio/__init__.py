@@ -5,6 +5,7 @@ decides how each column is written, and `derivation` runs the SQL that types, de
 """
 
 from lifeclose.intake.portfolio.messages import refusal
-from lifeclose.intake.portfolio.staging import Staged, restage, stage
+from lifeclose.intake.portfolio.restaging import restage
+from lifeclose.intake.portfolio.staging import Staged, stage
 
 __all__ = ["Staged", "refusal", "restage", "stage"]

@@ -105,7 +105,8 @@ _POLICY = (
     Column("policy_id", Type.TEXT, "unique, kept as typed; without the column, the row number",
            "policy_number policy_no pol_no pol_num pol_id policy contract_id contract_number contract_no "
            "member_id point_id id policennummer policen_nr police police_nr vertragsnummer vertrag_nr "
-           "vertrags_nr vertrag versicherungsnummer vsnr"),
+           "vertrags_nr vertrag versicherungsnummer vsnr vers_nr "
+           "contract_ref policy_ref member_no member_number versicherten_nr numéro_de_contrat"),
     Column("product", Type.WORD, "the product, or a kind's own name",
            "product_code product_name prod_code plan_code plan tariff produkt tarif produit"),
     Column("basis", Type.WORD, "the valuation basis, in place of the product's",
@@ -113,7 +114,8 @@ _POLICY = (
     *_LIFE,
     Column("issue_date", Type.DATE, "first day of cover",
            "date_of_issue start_date entry_date inception_date commencement_date effective_date "
-           "date_start_of_cover versicherungsbeginn vertragsbeginn beginn beginndatum eintrittsdatum",
+           "date_start_of_cover versicherungsbeginn vertragsbeginn beginn beginndatum eintrittsdatum "
+           "vers_beginn date_joined date_of_joining date_d_effet",
            one_of="time", **_YEARS),
     Column("duration", Type.NUMBER, "years in force; below 0, not yet started",
            "duration_years years_in_force durationif_y abgelaufene_dauer bestandsdauer",
@@ -122,7 +124,7 @@ _POLICY = (
            "duration_mth months_in_force durationif_m abgelaufene_monate",
            lowest=-12 * MAX_YEARS, highest=12 * MAX_YEARS, one_of="time"),
     Column("term", Type.WHOLE, "years of cover from issue; empty for an annuity for life",
-           "policy_term pol_term_y pol_term term_years versicherungsdauer vertragsdauer laufzeit dauer",
+           "policy_term pol_term_y pol_term term_years versicherungsdauer vertragsdauer laufzeit dauer vers_dauer",
            lowest=1, highest=MAX_YEARS, applies="p.takes_term", one_of="term"),
     Column("term_months", Type.WHOLE, "the same in months",
            "policy_term_months pol_term_m term_mth laufzeit_monate",
@@ -140,7 +142,7 @@ _POLICY = (
     Column("sum_insured", Type.AMOUNT, "per policy",
            "sum_assured face_amount face_value sa versicherungssumme vers_summe vs summe capital_assuré"),
     Column("annuity", Type.AMOUNT, "yearly annuity or pension, per policy",
-           "annual_annuity annuity_amount ann_annuity pension annual_pension jahresrente rente"),
+           "annual_annuity annuity_amount ann_annuity pension annual_pension pension_pa jahresrente rente"),
     Column("frequency", Type.WHOLE, "premium instalments a year; default 1",
            "premium_frequency prem_freq payment_frequency zahlweise zahlungsweise",
            lowest=1, highest=12, choices=_INSTALMENTS, words=FREQUENCIES),
@@ -152,11 +154,11 @@ _POLICY = (
     Column("count", Type.AMOUNT, "number of like policies; default 1; may be fractional",
            "policy_count number_of_policies no_of_policies init_pols_if anzahl stückzahl"),
     Column("state", Type.WORD, "a pension fund member's state; default active",
-           "member_state member_status zustand", words=STATES, applies="p.takes_state"),
+           "member_state member_status member_category category zustand", words=STATES, applies="p.takes_state"),
     Column("status", Type.WORD, "in force, or the cause of the exit",
            "policy_status policy_state current_status pol_status vertragsstatus statut", words=STATUSES),
     Column("exit_date", Type.DATE, "day of the exit; one after the valuation date is still in force",
-           "termination_date term_date date_of_exit abgangsdatum austrittsdatum",
+           "termination_date term_date date_of_exit abgangsdatum austrittsdatum date_left date_of_leaving",
            lowest=1901, highest=9999),
     Column("exit_cause", Type.WORD, "the cause of the exit",
            "exit_reason termination_reason cause_of_exit abgangsgrund austrittsgrund", words=STATUSES),
@@ -206,14 +208,16 @@ _SHAPES = (
            "insured_id life_id client_id client_no customer_id person_no personennummer versichertennummer "
            "kundennummer partnernummer numéro_d_assuré", edition=2),
     Column("gross_premium", Type.AMOUNT, "the office premium, yearly, per policy",
-           "office_premium annual_premium annual_prem bruttoprämie bruttobeitrag jahresbeitrag prime_commerciale",
+           "office_premium annual_premium annual_prem bruttoprämie bruttobeitrag jahresbeitrag prime_commerciale "
+           "jahresbeitrag_brutto bruttojahresbeitrag",
            edition=2),
     _shape("surrender_value", Type.AMOUNT, "today's, per policy",
            "cash_value surr_value rückkaufswert valeur_de_rachat"),
     _shape("salary", Type.AMOUNT, "an active member's, yearly",
            "pensionable_salary annual_salary gehalt jahresgehalt lohn versicherter_lohn salaire"),
     _shape("service", Type.NUMBER, "an active member's years of service today; by default the duration",
-           "years_of_service past_service dienstjahre dienstzeit ancienneté", highest=MAX_YEARS),
+           "years_of_service past_service pensionable_service dienstjahre dienstzeit ancienneté",
+           highest=MAX_YEARS),
     _shape("retirement_age", Type.WHOLE, "a member's own",
            "nra ret_age pensionsalter rentenalter rücktrittsalter âge_de_retraite", None, lowest=1, highest=MAX_AGE),
 )

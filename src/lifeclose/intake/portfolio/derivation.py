@@ -128,7 +128,7 @@ class Derivation:
             "sums": "".join(f", coalesce(exact_sum({name}), 0)" for name in names),
             "cells": cells,
         }
-        found = run(self._connection, "staging/totals", fragments, **self._parameters)
+        found = run(self._connection, "staging/amounts_read", fragments, **self._parameters)
         return dict(zip(["rows", *names], found.fetchall()[0], strict=True))
 
     def _run(self, name: str, cells: str, constants: Mapping[str, str], **fragments: str) -> Connection:

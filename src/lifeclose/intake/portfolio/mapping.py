@@ -8,7 +8,7 @@ from typing import Any
 
 from lifeclose.errors import InputError, suggest
 from lifeclose.intake.portfolio.columns import COLUMNS, Column, Type, alternatives
-from lifeclose.intake.portfolio.words import Vocabulary, is_empty
+from lifeclose.intake.portfolio.words import Vocabulary, says_nothing
 from lifeclose.intake.reader.notation import fold
 from lifeclose.intake.setup import Setup
 
@@ -126,7 +126,7 @@ class ColumnMapping:
         for vocabulary in self._vocabularies.get(name, []):
             with suppress(KeyError):
                 return vocabulary[text]
-        if is_empty(text):
+        if says_nothing(text):
             return None
         raise KeyError(text)
 

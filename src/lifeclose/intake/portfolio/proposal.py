@@ -3,6 +3,7 @@
 import datetime as dt
 import json
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from string import Template
@@ -13,7 +14,7 @@ from lifeclose.intake.portfolio.columns import COLUMNS, Type, alternatives
 from lifeclose.intake.portfolio.header_and_rows import Source
 from lifeclose.intake.portfolio.mapping import listed, missing_facts
 from lifeclose.intake.portfolio.sources import open_source
-from lifeclose.intake.portfolio.words import is_empty
+from lifeclose.intake.portfolio.words import says_nothing
 from lifeclose.intake.portfolio.worksheet import SheetSource
 from lifeclose.intake.reader.notation import fold
 from lifeclose.intake.settings.input_files import PortfolioSettings
@@ -43,6 +44,7 @@ class Proposal:
     missing: list[str] = field(default_factory=list)
     unused: list[str] = field(default_factory=list)
     sheet: str | None = None
+    product: str = "endowment"
 
 
 def propose(path: Path, sheet: str | None = None) -> Proposal:
@@ -57,11 +59,24 @@ def propose(path: Path, sheet: str | None = None) -> Proposal:
             continue
         if found := [places[fold(spelling)] for spelling in names if fold(spelling) in places]:
             positions[name] = found[0]
+    has_no_sums = "sum_insured" not in positions and bool({"annuity", "salary"} & {*positions})
+    if (
+        has_no_sums
+        and "annuity_frequency" not in positions
+        and "frequency" in positions
+        and "prem" not in fold(source.headers[positions["frequency"]])
+    ):
+        positions["annuity_frequency"] = positions.pop("frequency")
     headers = {name: source.headers[at] for name, at in positions.items()}
     codes = _unknown_words(source, positions)
 
     missing = [f"a column or a default for {fact}" for fact in missing_facts(positions)]
-    missing += [f"{' or '.join(names)} ({why})" for names, why in _OFTEN_NEEDED.items() if not {*names} & {*positions}]
+    stated = {other for name in positions for other in alternatives(name)} | (
+        {"term", "annuity"} if has_no_sums else set()
+    )
+    missing += [f"{' or '.join(names)} ({why})" for names, why in _OFTEN_NEEDED.items() if not {*names} & stated]
+    if "salary" in positions:
+        missing.append('a product of kind = "pension" for the members, as in docs/pension-fund.md')
     missing += [
         f"codes for {name} {listed(words)}" + ", or an entry for each under [products]" * (name == "product")
         for name, words in codes.items()
@@ -79,10 +94,24 @@ def propose(path: Path, sheet: str | None = None) -> Proposal:
         missing=missing,
         unused=[header for at, header in enumerate(source.headers) if header and at not in positions.values()],
         sheet=source.sheet if isinstance(source, SheetSource) and sheet else None,
+        product="plan" if "salary" in positions else "annuity" if has_no_sums else "endowment",
     )
 
 
-def config_text(template: str, proposal: Proposal, file: str, valuation_date: dt.date) -> str:
+def config_text(template: str, proposals: Mapping[str, Proposal], valuation_date: dt.date) -> str:
+    """`proposals` are by the file's name. Several files become sources, each named after its own."""
+    before, section, after = re.split(r"(?ms)(^\[portfolio\].*?^\$codes\n\n)", template)
+    sections, names = [], set[str]()
+    for number, (file, proposal) in enumerate(proposals.items(), 1):
+        name = re.sub(r"[^a-z]+", "_", Path(file).stem.lower()).strip("_") or "source"
+        names.add(name := f"{name}_{number}" if name in names else name)
+        own = section.replace("[portfolio", f"[portfolios.{name}") if len(proposals) > 1 else section
+        sections.append(_section_text(own, proposal, file))
+    start, end = (Template(part).substitute(valuation_date=valuation_date) for part in (before, after))
+    return start + "".join(sections) + end
+
+
+def _section_text(template: str, proposal: Proposal, file: str) -> str:
     columns = [f"{name} = {_quoted(header)}  # a guess: confirm it" for name, header in proposal.guesses.items()]
     comments = proposal.cautions + [f"Not read: {listed(proposal.unused)}"] * bool(proposal.unused)
     codes = [
@@ -90,11 +119,12 @@ def config_text(template: str, proposal: Proposal, file: str, valuation_date: dt
         for name, words in proposal.codes.items()
     ]
     return Template(template).substitute(
-        valuation_date=valuation_date,
         file=_quoted(file),
         sheet=f"sheet = {_quoted(proposal.sheet)}" if proposal.sheet else '# sheet = "In force"',
         columns="\n".join(columns + _commented(comments)) or '# policy_id = "POL_NO"',
-        defaults="\n".join(_commented(['product = "endowment"', *(f"Still missing: {m}" for m in proposal.missing)])),
+        defaults="\n".join(
+            _commented([f'product = "{proposal.product}"', *(f"Still missing: {m}" for m in proposal.missing)])
+        ),
         codes="\n".join(_commented(codes or ['sex = { "1" = "M", "2" = "F" }'])),
     )
 
@@ -110,7 +140,9 @@ def _unknown_words(source: Source, positions: dict[str, int]) -> dict[str, list[
             for name in worded:
                 known = {fold(word) for word in (map(str, PLAIN_KINDS) if name == "product" else COLUMNS[name].words)}
                 found = run(connection, "staging/survey_texts", {"text": f"cell_{name}::VARCHAR", "where": "true"})
-                words = [text.strip() for text, _ in found.fetchall() if fold(text) not in known and not is_empty(text)]
+                words = [
+                    text.strip() for text, _ in found.fetchall() if fold(text) not in known and not says_nothing(text)
+                ]
                 if words:
                     unknown[name] = list(dict.fromkeys(words))[:_MOST_CODES]
     return unknown

@@ -1,6 +1,5 @@
 """From a portfolio to the tables `policies`, `left_out`, `rejected` and `raw`."""
 
-import datetime as dt
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -10,8 +9,8 @@ from typing import Any
 import duckdb
 
 from lifeclose.database import Connection, connect, quote_name, run
-from lifeclose.intake.portfolio.column_formats import Readings, Survey
-from lifeclose.intake.portfolio.columns import COLUMNS, OPTIONAL, life_suffix
+from lifeclose.intake.portfolio.column_formats import Survey
+from lifeclose.intake.portfolio.columns import COLUMNS
 from lifeclose.intake.portfolio.derivation import Derivation
 from lifeclose.intake.portfolio.header_and_rows import Source
 from lifeclose.intake.portfolio.mapping import ColumnMapping, listed
@@ -22,10 +21,6 @@ from lifeclose.intake.portfolio.unread_columns import lookalikes
 from lifeclose.intake.setup import Setup
 
 _ROW_LIMITS = (2**16, 2**20)
-_KEPT_AS_THEY_ARE = (
-    "policy_id product issue_date term deferment sum_insured annuity frequency annuity_frequency "
-    "net_premium count state booked_reserve"
-)
 
 
 @dataclass
@@ -64,7 +59,7 @@ def stage(connection: Connection, setup: Setup, source: Any, label: str, *, keep
     opened = open_source(source, label, settings, mapping.headers.values())
     positions = mapping.positions(opened.headers, opened.place)
     headers = {name: opened.headers[at] for name, at in positions.items()}
-    with _scratch_space(connection):
+    with scratch_space(connection):
         opened.load(connection, positions)
         run(connection, "staging/cells", {"where": "true"})
         readings = Survey(connection, opened, mapping).readings(settings, setup.valuation_date)
@@ -118,7 +113,7 @@ def keep_read_columns(setup: Setup, label: str, path: Path, target: Path) -> Non
     mapping = ColumnMapping(setup)
     opened = open_source(path, label, setup.config.portfolio, mapping.headers.values())
     positions = mapping.positions(opened.headers, opened.place)
-    with connect() as connection, _scratch_space(connection):
+    with connect() as connection, scratch_space(connection):
         opened.load(connection, positions)
         opened.warnings += lookalikes(mapping, opened, _unread(opened, positions), {*positions, *mapping.defaults})
         write_read_columns(connection, opened, target)
@@ -126,54 +121,6 @@ def keep_read_columns(setup: Setup, label: str, path: Path, target: Path) -> Non
 
 def _unread(source: Source, positions: Mapping[str, int]) -> list[int]:
     return [at for at, name in enumerate(source.headers) if name and at not in positions.values()]
-
-
-def restage(
-    connection: Connection,
-    setup: Setup,
-    previous: str,
-    previous_date: dt.date,
-    into: str,
-    renamed: Mapping[str, Mapping[str, str]] | None = None,
-) -> None:
-    """Derive the valued rows of the catalog `previous` again, under this setup and at its date.
-
-    A row that cannot be valued so, such as one now past its term, is absent from the table `into`.
-    `renamed` gives, for "product" and "basis", today's name of each that had another.
-    """
-    mapping, table = ColumnMapping(setup), f"{quote_name(previous)}.policies"
-    tomorrow = setup.valuation_date + dt.timedelta(1)
-    stored = {column[0] for column in connection.execute(f"FROM {table} LIMIT 0").description}
-    values = {name: name for name in _KEPT_AS_THEY_ARE.split()}
-    values |= {name: name for name in OPTIONAL if name in stored and name in mapping.columns}
-    values |= {
-        "basis": "if(basis_is_stated, basis, NULL)",
-        "premium_term": "stated_premium_term",
-        "duration": "duration_now",
-    }
-    for life in range(1, setup.most_lives + 1):
-        suffix = life_suffix(life)
-        names = (f"sex{suffix}", f"birth_date{suffix}", f"alive_{life}")
-        values |= {name: name for name in names if name in stored}
-        if f"stated_age{suffix}" in stored:
-            values[f"entry_age{suffix}"] = f"not_negative(stated_age{suffix})"
-            if life == 2 and mapping.has_members:  # A spouse may be younger than the contract.
-                values["entry_age_2"] = "if(state IS NOT NULL AND stated_age_2 < 0, NULL, not_negative(stated_age_2))"
-                values["age_2"] = (
-                    "if(state IS NOT NULL AND stated_age_2 < 0, stated_age_2 + coalesce(duration_now, "
-                    f"months_between(issue_date, DATE '{tomorrow}') / 12), NULL)"
-                )
-    readings = Readings({name: f"cell_{name}" for name in values}, {n: f"cell_{n} IS NOT NULL" for n in values})
-    for name, new_names in (renamed or {}).items():
-        readings.values[name] = f"coalesce($new_{name}[list_position($old_{name}, cell_{name})], cell_{name})"
-        readings.parameters |= {f"old_{name}": list(new_names), f"new_{name}": list(new_names.values())}
-    cells = ", ".join(f"{value} AS cell_{name}" for name, value in values.items())
-    dates = {"then": previous_date.isoformat(), "now": setup.valuation_date.isoformat()}
-    with _scratch_space(connection):
-        run(connection, "staging/read_previous", {"cells": cells, "policies": table, **dates})
-        # The other defaults stood for data, and are in the stored rows already.
-        defaults = {name: value for name, value in mapping.defaults.items() if name == "basis"}
-        Derivation(connection, setup, mapping, readings, defaults).create_policies(into)
 
 
 def _set_totals_row_aside(
@@ -200,7 +147,7 @@ def _counts(connection: Connection) -> tuple[int, int, int]:
 
 
 @contextmanager
-def _scratch_space(connection: Connection) -> Iterator[None]:
+def scratch_space(connection: Connection) -> Iterator[None]:
     run(connection, "staging/macros")
     try:
         yield

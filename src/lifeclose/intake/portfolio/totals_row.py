@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from lifeclose.database import Connection, records, run
 from lifeclose.intake.portfolio.columns import AMOUNTS, COLUMNS
 from lifeclose.intake.portfolio.mapping import ColumnMapping
-from lifeclose.intake.portfolio.words import is_empty
+from lifeclose.intake.portfolio.words import says_nothing
 from lifeclose.intake.reader.notation import tidy
 
 _LABEL = re.compile(
@@ -22,7 +22,7 @@ def find_totals_row(connection: Connection, mapping: ColumnMapping) -> tuple[int
     rows = records(run(connection, "staging/last_rows", rows=_LAST_ROWS))
     for place, row in enumerate(rows[:-1]):
         cells = {key.removeprefix("cell_"): cell for key, cell in row.items() if key.startswith("cell_")}
-        filled = {name: str(cell) for name, cell in cells.items() if cell is not None and not is_empty(str(cell))}
+        filled = {name: str(cell) for name, cell in cells.items() if cell is not None and not says_nothing(str(cell))}
         labels = {name: label for name, text in filled.items() if (label := _label(name, text, mapping))}
         # Some exports add up every column of numbers, even the ages and the ids.
         numbers = {name for name, text in filled.items() if COLUMNS[name].is_numeric or _is_count(name, text)}

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from lifeclose.intake.portfolio.columns import COLUMNS, alternatives
 from lifeclose.intake.portfolio.header_and_rows import Source
 from lifeclose.intake.portfolio.mapping import ColumnMapping
-from lifeclose.intake.portfolio.words import is_empty
+from lifeclose.intake.portfolio.words import says_nothing
 from lifeclose.intake.reader.notation import fold
 
 _ANNUITY, _PREMIUM, _FREQUENCY = (
@@ -46,7 +46,7 @@ def lookalikes(mapping: ColumnMapping, source: Source, unused: Sequence[int], gi
     own = [fold(name) for name in mapping.columns if fold(name) in spellings]
     wanting = [name for name in wanting if not any(other in given for other in _THE_SAME_FACT.get(name, ()))]
     for at in unused:
-        header, values = source.headers[at], {cell for cell in source.sample(at) if not is_empty(cell)}
+        header, values = source.headers[at], {cell for cell in source.sample(at) if not says_nothing(cell)}
         near = [fold(header)] if fold(header) in spellings else get_close_matches(fold(header), own, 1, 0.88)
         name = spellings[near[0]] if near else _by_its_name(header, values) or _by_its_values(values)
         if name in mapping.of_a_later_edition:

@@ -12,7 +12,7 @@ _WITHOUT_DOTS = str.maketrans("äöü", "aou")
 FAILED_LOOKUPS = {"#n/a", "#nv"}
 
 
-def is_empty(text: str) -> bool:
+def says_nothing(text: str) -> bool:
     return tidy(text) in BLANKS or tidy(text) in FAILED_LOOKUPS
 
 

@@ -13,7 +13,7 @@ from lifeclose.errors import InputError
 from lifeclose.intake.files import SOA_PREFIX, InputFiles, published_tables_folder, readable
 from lifeclose.intake.settings.input_files import TableSettings
 from lifeclose.intake.tables.headings import words_in
-from lifeclose.intake.tables.publication import Part
+from lifeclose.intake.tables.published_table import Part
 from lifeclose.intake.tables.reading import read_table
 from lifeclose.intake.tables.xtbml import read_xtbml
 

@@ -11,7 +11,6 @@ from typing import Any
 from lifeclose.errors import InputError, listing
 from lifeclose.intake.reader.notation import age_in, as_text, fold, is_empty, is_number, number_in
 from lifeclose.intake.reader.small_file import Row
-from lifeclose.intake.tables.blocks import Block, Column
 from lifeclose.intake.tables.figures_by_age import Unit
 from lifeclose.intake.tables.headings import (
     has_symbol,
@@ -23,6 +22,7 @@ from lifeclose.intake.tables.headings import (
     unit_in,
     year_in,
 )
+from lifeclose.intake.tables.sheet_blocks import Block, Column
 from lifeclose.intake.tables.years import three_readings
 
 _FRACTION = re.compile(r"\d*[.,]\d+\D*$")

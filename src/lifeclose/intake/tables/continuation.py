@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from lifeclose.intake.reader.notation import Cell, is_number
 from lifeclose.intake.reader.small_file import Row
-from lifeclose.intake.tables.blocks import Block, Column
+from lifeclose.intake.tables.sheet_blocks import Block, Column
 
 
 def joined(blocks: list[Block]) -> tuple[list[Block], set[int]]:

@@ -9,7 +9,6 @@ from lifeclose.intake.reader.records import DELIMITERS
 from lifeclose.intake.reader.small_file import Row, Sheet
 from lifeclose.intake.settings.input_files import TableSettings
 from lifeclose.intake.tables import headings
-from lifeclose.intake.tables.blocks import Block, Column, find_blocks
 from lifeclose.intake.tables.column_choice import (
     check_one_table,
     choose_column,
@@ -22,6 +21,7 @@ from lifeclose.intake.tables.column_choice import (
 from lifeclose.intake.tables.continuation import joined
 from lifeclose.intake.tables.figures_by_age import ByAge, Figures, Notes, Unit, overrule
 from lifeclose.intake.tables.parts import choose_part
+from lifeclose.intake.tables.sheet_blocks import Block, Column, find_blocks
 
 _ULTIMATE = 10_000
 

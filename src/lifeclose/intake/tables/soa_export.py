@@ -7,7 +7,7 @@ from lifeclose.intake.reader.notation import as_text
 from lifeclose.intake.reader.small_file import Row, Sheet
 from lifeclose.intake.tables.figures_by_age import ByAge, Notes
 from lifeclose.intake.tables.headings import key_of
-from lifeclose.intake.tables.publication import Part, Publication
+from lifeclose.intake.tables.published_table import Part, Publication
 
 _RATES = "rowcolumn"
 

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 from lifeclose.errors import InputError
 from lifeclose.intake.reader.notation import number_in
 from lifeclose.intake.tables.figures_by_age import ByAge
-from lifeclose.intake.tables.publication import Part, Publication
+from lifeclose.intake.tables.published_table import Part, Publication
 
 
 def is_xml(text: str) -> bool:

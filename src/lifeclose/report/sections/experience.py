@@ -34,7 +34,7 @@ def experience(close: Close) -> Section | None:
 def _by_sign(exits: Experience) -> Iterator[tuple[str, float | None, float | None, float | None]]:
     freed = exits.actual_released or 0.0, exits.expected_released or 0.0
     cost = (exits.actual_at_risk or 0.0) + freed[0], (exits.expected_at_risk or 0.0) + freed[1]
-    has_cost = max(cost) > 1e-9 * max(freed)
+    has_cost = max(cost) > 1e-3 * max(freed)
     if has_cost or not any(freed):
         yield exits.cause, *cost, None if any(freed) else exits.at_risk_sd
     if any(freed):

@@ -101,7 +101,7 @@ def profile(close: Close) -> Section | None:
             [
                 Column("product", "Product"),
                 Column("policies", "Policies", COUNT),
-                *close.amounts("sum_insured", "annuity"),
+                *close.amounts("sum_insured", "annuity", "salary"),
                 Column("age", "Age today", _YEARS),
                 Column("duration", "Years in force", _YEARS),
                 Column("men", "Men", SHARE),

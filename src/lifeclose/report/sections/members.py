@@ -54,7 +54,11 @@ def _movement(close: Close) -> Table:
         for step, amount in close.summary.fund_movement or ()
         if step in ("opening", "closing") or not close.amount.is_zero(amount)
     ]
-    note = "A gain or loss is against what the basis assumed. A gain lowers the liability."
+    note = (
+        "A gain or loss is against what the basis assumed. A gain lowers the liability. Here "
+        "those who left count for the whole period and at their actual pensions, so Movement and "
+        "Actual against expected split the same change a little otherwise."
+    )
     return Table(
         "Movement of the liability", [Column("step", "Step", "prose"), *close.amounts("amount")], rows, note, half=True
     )

@@ -77,7 +77,10 @@ def _to_the_balance_sheet(close: Close, products: Sequence[Row]) -> Table | None
         *close.amounts("surrender_value"),
     ]
     rows = [row for row in products if {"balance", "floor", "surrender"} & (row["terms"] or {}).keys()]
-    if others := [row["reserve"] for row in products if row not in rows]:
+    others = [row["reserve"] for row in products if row not in rows]
+    if len(others) < 3:
+        rows = list(products)
+    else:
         rows.append(
             {"product": counted(len(others), "other"), **dict.fromkeys(("net_reserve", "reserve"), sum(others))}
         )

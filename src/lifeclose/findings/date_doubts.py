@@ -7,7 +7,7 @@ from lifeclose.database import quote_text
 from lifeclose.findings.case import Case
 from lifeclose.intake.cautions import date_in_name, other_date
 from lifeclose.intake.portfolio.title_dates import other_date_in_title
-from lifeclose.valuation.revaluing import balance_column
+from lifeclose.store.migrations import balance_column
 
 # A fast close is run a few days before its date.
 _DAYS_EARLY = 5

@@ -1,0 +1,65 @@
+"""The valued rows of a close, derived again under another setup or at another date."""
+
+import datetime as dt
+from collections.abc import Mapping
+
+from lifeclose.database import Connection, quote_name, run
+from lifeclose.intake.portfolio.column_formats import Readings
+from lifeclose.intake.portfolio.columns import OPTIONAL, life_suffix
+from lifeclose.intake.portfolio.derivation import Derivation
+from lifeclose.intake.portfolio.mapping import ColumnMapping
+from lifeclose.intake.portfolio.staging import scratch_space
+from lifeclose.intake.setup import Setup
+
+_KEPT_AS_THEY_ARE = (
+    "policy_id product issue_date term deferment sum_insured annuity frequency annuity_frequency "
+    "net_premium count state booked_reserve"
+)
+
+
+def restage(
+    connection: Connection,
+    setup: Setup,
+    previous: str,
+    previous_date: dt.date,
+    into: str,
+    renamed: Mapping[str, Mapping[str, str]] | None = None,
+) -> None:
+    """Derive the valued rows of the catalog `previous` again, under this setup and at its date.
+
+    A row that cannot be valued so, such as one now past its term, is absent from the table `into`.
+    `renamed` gives, for "product" and "basis", today's name of each that had another.
+    """
+    mapping, table = ColumnMapping(setup), f"{quote_name(previous)}.policies"
+    tomorrow = setup.valuation_date + dt.timedelta(1)
+    stored = {column[0] for column in connection.execute(f"FROM {table} LIMIT 0").description}
+    values = {name: name for name in _KEPT_AS_THEY_ARE.split()}
+    values |= {name: name for name in OPTIONAL if name in stored and name in mapping.columns}
+    values |= {
+        "basis": "if(basis_is_stated, basis, NULL)",
+        "premium_term": "stated_premium_term",
+        "duration": "duration_now",
+    }
+    for life in range(1, setup.most_lives + 1):
+        suffix = life_suffix(life)
+        names = (f"sex{suffix}", f"birth_date{suffix}", f"alive_{life}")
+        values |= {name: name for name in names if name in stored}
+        if f"stated_age{suffix}" in stored:
+            values[f"entry_age{suffix}"] = f"not_negative(stated_age{suffix})"
+            if life == 2 and mapping.has_members:  # A spouse may be younger than the contract.
+                values["entry_age_2"] = "if(state IS NOT NULL AND stated_age_2 < 0, NULL, not_negative(stated_age_2))"
+                values["age_2"] = (
+                    "if(state IS NOT NULL AND stated_age_2 < 0, stated_age_2 + coalesce(duration_now, "
+                    f"months_between(issue_date, DATE '{tomorrow}') / 12), NULL)"
+                )
+    readings = Readings({name: f"cell_{name}" for name in values}, {n: f"cell_{n} IS NOT NULL" for n in values})
+    for name, new_names in (renamed or {}).items():
+        readings.values[name] = f"coalesce($new_{name}[list_position($old_{name}, cell_{name})], cell_{name})"
+        readings.parameters |= {f"old_{name}": list(new_names), f"new_{name}": list(new_names.values())}
+    cells = ", ".join(f"{value} AS cell_{name}" for name, value in values.items())
+    dates = {"then": previous_date.isoformat(), "now": setup.valuation_date.isoformat()}
+    with scratch_space(connection):
+        run(connection, "staging/read_previous", {"cells": cells, "policies": table, **dates})
+        # The other defaults stood for data, and are in the stored rows already.
+        defaults = {name: value for name, value in mapping.defaults.items() if name == "basis"}
+        Derivation(connection, setup, mapping, readings, defaults).create_policies(into)
