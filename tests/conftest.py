@@ -27,3 +27,12 @@ def term_is_a_new_kind(monkeypatch):
 
     for module in (commutation_inputs, group_reserves):
         monkeypatch.setattr(module, "PROJECTED_KINDS", ("endowment",))
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _charts_only_where_they_are_looked_at(request):
+    """Drawing them is a quarter of a small close, and most tests of a close never open its page."""
+    with pytest.MonkeyPatch.context() as patch:
+        if request.path.parent.name in ("flows", "audit", "release") and request.path.name != "test_demo.py":
+            patch.setattr("lifeclose.report.page.svg", lambda chart: "")
+        yield

@@ -1,10 +1,7 @@
 """The manual's examples run, its commands exist, and its links lead somewhere."""
 
-import os
 import re
 import shlex
-import subprocess
-import sys
 import tomllib
 from pathlib import Path
 
@@ -14,6 +11,7 @@ import typer
 from benchmarks.papers.__main__ import tables
 from lifeclose.cli.main import app
 from lifeclose.intake.config import read_config
+from support.small_office import lifeclose
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -25,32 +23,20 @@ def text(page):
     return page.read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(
-    "page",
-    [
-        pytest.param("first-close.md", marks=pytest.mark.flow),
-        pytest.param("pension-fund.md", marks=pytest.mark.flow),
-        pytest.param("python-api.md", marks=pytest.mark.flow),
-    ],
-)
-def test_a_tutorial_runs_from_top_to_bottom(page, tmp_path):
-    environment = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
-    environment["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment["PREFECT_HOME"] = str(tmp_path / ".prefect")
-
-    def run(*command):
-        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
-        assert done.stdout
-
-    blocks = BLOCK.findall(text(ROOT / "docs" / page))
-    for name, language, content in blocks:
+@pytest.mark.flow
+@pytest.mark.parametrize("page", ["first-close.md", "pension-fund.md", "python-api.md"])
+def test_a_tutorial_runs_from_top_to_bottom(page, tmp_path, monkeypatch, server):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for name, language, content in BLOCK.findall(text(ROOT / "docs" / page)):
         if name:
             (tmp_path / name).write_text(content, encoding="utf-8")
-        elif language == "sh":
-            run("sh", "-ec", content)
-    if program := "".join(content for _, language, content in blocks if language == "python"):
-        run(sys.executable, "-c", program)
+        elif language == "python":
+            exec(content, names)
+        for line in content.splitlines() * (language == "sh"):
+            program, *arguments = shlex.split(line, comments=True)
+            outcome = lifeclose(*arguments)
+            assert (program, outcome.status, bool(outcome.out)) == ("lifeclose", 0, True), outcome.err
 
 
 @every_page

@@ -13,13 +13,16 @@ WITH scopes AS (
     SELECT product, period, sum(rows) AS rows FROM usual_sales GROUP BY GROUPING SETS ((product, period), (period))
 ),
 usual AS (
-    SELECT product, median(rows) AS rows FROM scopes GROUP BY product HAVING count(*) = $periods AND min(rows) >= median(rows) / 4
+    SELECT product, greatest(median(rows), min(rows) FILTER (period <= 2)) AS expected
+    FROM scopes
+    GROUP BY product
+    HAVING count(*) = $periods AND min(rows) >= expected / 4
 ),
 lacking AS (
     SELECT usual.product
     FROM usual LEFT JOIN newcomers ON coalesce(usual.product = newcomers.product, true)
-    GROUP BY usual.product, rows
-    HAVING rows >= 12 AND count(line) <= (rows - 12) / 8
+    GROUP BY usual.product, expected
+    HAVING count(line) <= (expected - 12) / 8
 )
 SELECT 'few_new_policies', NULL, NULL, -reserve, format('{}: {:,} in the period before', product, rows)
 FROM usual_sales

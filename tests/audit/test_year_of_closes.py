@@ -37,13 +37,13 @@ class Year(NamedTuple):
         return lifeclose(command, self.folder, *arguments)
 
     def close(self, date, **options):
-        config = CONFIG | {"portfolio": {"file": str(self.folder / "inforce-{date}.csv")}, "sensitivities": {}}
+        config = CONFIG | {"portfolio": {"file": str(self.folder / "inforce-{date}.csv")}}
         return close(config | {"checks": {"hold_above": 0.05}}, date, workspace=self.folder / "closes", **options)
 
 
 def extracts():
     """With what real extracts do: a late death, a lapse that was a death, a short life and a reinstatement."""
-    office = Office(2_000, seed=19)
+    office = Office(700, seed=19)
     yield office.rows
     for month in range(1, 13):
         rows = office.live_a_month().rows

@@ -29,7 +29,7 @@ def test_the_last_file_has_every_product_state_and_exit(written):
     folder, closes = written
     rows = pd.read_csv(folder / "inforce-2025-12-31.csv")
     assert set(rows["product"]) == set(read_config(closes[-1][0]).products)
-    assert set(rows.state.dropna()) == {"active", "disabled", "retired", "spouse"}
+    assert set(rows.state.dropna()) == {"active", "deferred", "disabled", "retired", "spouse"}
     assert set(rows.status) == {"in_force", "death", "lapse", "maturity", "draw"}
     assert set(rows.frequency.dropna()) == {1, 2, 4, 12}
 

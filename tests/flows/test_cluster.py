@@ -16,7 +16,7 @@ FIGURES += ("reinsurance", "best_estimate")
 
 @pytest.fixture(autouse=True)
 def small_partitions(monkeypatch):
-    monkeypatch.setattr("lifeclose.valuation.partitions.PARTITION_ROWS", 8)
+    monkeypatch.setattr("lifeclose.valuation.partitions.PARTITION_ROWS", 17)
 
 
 @pytest.fixture(scope="module")

@@ -46,12 +46,12 @@ def test_exits_are_near_their_expectation(demo):
 
 def test_runs_again_and_keeps_what_is_signed(demo):
     config, _, summaries = demo
-    for summary in summaries[:2]:
+    for summary in summaries:
         assert lifeclose("sign-off", config, summary["run_id"], "--by", "The actuary").status == 0
     again = lifeclose("demo", config.parent, "--json")
     assert again.status == 0, again.err
     summary = json.loads(again.out)
-    assert (summary["run_id"], summary["reserve"]) == ("0004-2025-12-31", summaries[-1]["reserve"])
+    assert (summary["run_id"], summary["reserve"]) == ("0003-2025-12-31", summaries[-1]["reserve"])
 
 
 def test_leaves_a_real_workspace_alone(closed, tmp_path):

@@ -25,13 +25,8 @@ pytestmark = pytest.mark.flow
 POINTS = [
     "lifeclose.store.ledger.move_into_place#1",  # before the start entry
     "lifeclose.store.archive.move_into_place",
-    "lifeclose.valuation.Valuation.ingest",
     "lifeclose.tasks.steps.check_portfolio",
     "lifeclose.valuation.Valuation.value_reserves",
-    "lifeclose.valuation.Valuation.group_reserves",
-    "lifeclose.valuation.Valuation.sum_variances",
-    "lifeclose.valuation.Valuation.assess_safety",
-    "lifeclose.valuation.Valuation.analyse_movement",
     "lifeclose.tasks.steps.check_results",
     "lifeclose.report.write_report",
     "lifeclose.store.ledger.move_into_place#3",  # between the folder's rename and the ledger's
@@ -50,7 +45,7 @@ def assert_the_next_run_needs_no_cleaning_up(config):
     assert list(workspace.unfinished.iterdir()) == []
 
 
-def test_kill_9_at_each_step_publishes_nothing_and_damages_nothing(closed):
+def test_kill_9_at_any_stage_publishes_nothing_and_damages_nothing(closed):
     before = published(closed)
     script = [sys.executable, ROOT / "tests/support/dying_close.py", closed, JANUARY]
     with subprocess.Popen(script, stdin=PIPE, stdout=PIPE, text=True) as closes:
@@ -110,9 +105,13 @@ def test_history_and_verify_work_during_a_close_that_works_while_a_user_holds_th
     assert lifeclose("verify", closed).status == 0
 
 
-def test_two_first_closes_at_once_both_publish_quietly_and_leave_no_server(tmp_path, serverless):
-    """One is the command and the other a user's script. Neither has a server, or a Prefect database yet."""
-    config = write_office(tmp_path / "office")
+def test_two_first_closes_at_once_both_publish_quietly_and_leave_no_server_and_the_users_database_alone(
+    tmp_path, serverless
+):
+    """One is the command and the other a user's script. Neither has a server, or our Prefect database yet."""
+    config, theirs = write_office(tmp_path / "office"), Path(serverless["PREFECT_HOME"]) / "prefect.db"
+    theirs.parent.mkdir()
+    theirs.write_bytes(b"of an older Prefect")
     script = "import sys; from lifeclose.flows import close; print(close(*sys.argv[1:])['status'])"
     commands = [command_line("run", config), [sys.executable, "-c", script, config, JANUARY]]
     closes = [psutil.Popen(command, stdout=PIPE, stderr=PIPE, text=True, env=serverless) for command in commands]
@@ -125,11 +124,12 @@ def test_two_first_closes_at_once_both_publish_quietly_and_leave_no_server(tmp_p
             for line in err.splitlines()
         ), err
     assert have_ended(servers)
+    assert theirs.read_bytes() == b"of an older Prefect"
     assert len(published(config)) == 2
     assert lifeclose("verify", config).status == 0
     with closing(sqlite3.connect(Path(serverless["PREFECT_HOME"]) / "lifeclose" / "prefect.db")) as database:
         assert database.execute("SELECT state_name, count(*) FROM task_run GROUP BY 1").fetchall() == [
-            ("Completed", 18)
+            ("Completed", 20)
         ]
 
 

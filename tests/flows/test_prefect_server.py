@@ -16,7 +16,7 @@ import pytest
 
 from lifeclose.errors import InputError
 from support.prefect_fixtures import prefect_settings
-from support.small_office import command_line, wait_until, write_office
+from support.small_office import wait_until
 
 pytestmark = pytest.mark.flow
 
@@ -25,13 +25,6 @@ def webhook(name):
     from prefect.blocks.notifications import CustomWebhookNotificationBlock
 
     return CustomWebhookNotificationBlock(name=name, url="http://127.0.0.1:9/", secrets={"token": "kept"})
-
-
-def test_the_users_database_is_left_alone(tmp_path, serverless_again):
-    theirs = Path(serverless_again["PREFECT_HOME"]) / "prefect.db"
-    theirs.write_bytes(b"of an older Prefect")
-    subprocess.run(command_line("check", write_office(tmp_path)), env=serverless_again, check=True, capture_output=True)
-    assert theirs.read_bytes() == b"of an older Prefect"
 
 
 def test_a_block_in_the_users_database_is_found_without_a_server_on_it(tmp_path, server, client, prefect_home):
@@ -53,13 +46,15 @@ def test_a_block_past_the_first_page_is_found(server, client):
     last = webhook("last").save("zz-last")
     model = client.read_block_document(last)
     body = {"data": {}, "block_schema_id": str(model.block_schema_id), "block_type_id": str(model.block_type_id)}
-    with httpx.Client(base_url=server) as api:
-        others = [api.post("/block_documents/", json=body | {"name": f"b{n}"}).json()["id"] for n in range(201)]
-        try:
-            assert load_notifier("zz-last").name == "last"
-        finally:
-            for document in [*others, last]:
-                api.delete(f"/block_documents/{document}")
+    # Prefect's own client waits where the server's database is busy.
+    others = [
+        client.request("POST", "/block_documents/", json=body | {"name": f"b{n}"}).json()["id"] for n in range(201)
+    ]
+    try:
+        assert load_notifier("zz-last").name == "last"
+    finally:
+        for document in [*others, last]:
+            client.delete_block_document(document)
 
 
 def test_a_server_that_wants_a_password_is_reported_as_that(serverless_again):

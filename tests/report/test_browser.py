@@ -63,10 +63,16 @@ def test_page_stands_alone_and_fits_screen_and_paper(tab, name, request):
 
 
 @pytest.mark.parametrize("width", [390, 1280])
-def test_first_screen_has_the_verdict_and_the_four_answers(tab, demo, width):
+def test_first_screen_has_the_verdict_and_the_answers(tab, demo, width):
     show(tab, demo, width, height=700)
     answers = tab.locator(".answers")
     assert tab.locator(".verdict").inner_text().split()[1] == "Published."
-    assert answers.locator("dt").all_inner_texts() == ["Reserve", "Movement", "Checks", "To hold against chance"]
+    assert answers.locator("dt").all_inner_texts() == [
+        "Reserve",
+        "Movement",
+        "Checks",
+        "Is it enough?",
+        "To hold against chance",
+    ]
     box = answers.bounding_box()
     assert box["y"] + box["height"] < 700

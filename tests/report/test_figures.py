@@ -6,7 +6,12 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from support.report_files import number
+from lifeclose import report
+from lifeclose.report import blocks
+from lifeclose.report.reported_run import Close
+from support.folders import DOCS
+from support.report_files import Report, number
+from support.reported_closes import AUDIT
 
 
 def shows(text, value):
@@ -21,7 +26,7 @@ def test_first_screen(demo):
     for answer in (
         "Actuarial close at 31 December 2025",
         "Published.",
-        f"Reserve {summary['reserve']:,.0f} ",
+        f"Reserve {summary['balance_reserve']:,.0f} ",
         f"Movement {movement['closing'] - movement['opening']:+,.0f} ",
         f"Checks {summary['checks']['passed']} of {sum(summary['checks'].values())} passed",
         f"To hold against chance {summary['safety']['reserve']:,.0f} ",
@@ -34,7 +39,12 @@ def test_first_screen(demo):
 @pytest.mark.parametrize(
     ("title", "row", "column", "keys"),
     [
-        ("Reserves by product", "Total", "Reserve", "reserve"),
+        ("Reserves by product", "Total", "Reserve", "balance_reserve"),
+        ("From net to balance sheet", "Total", "Net reserve", "reserve"),
+        ("From net to balance sheet", "Total", "Floor adds", "floor_addition"),
+        ("Adequacy by product", "Total", "Best estimate", "best_estimate.liability"),
+        ("Members by state", "Total", "Liability", "fund.liability"),
+        ("The treaty", "Safety reserve, gross", "Value", "reinsurance.gross_safety_reserve"),
         ("Reserves by product", "Total", "Sum insured", "sum_insured"),
         ("Reserves by product", "Total", "Premium due", "premium_due"),
         ("With costs", "Total", "Zillmer reserve", "zillmer_reserve"),
@@ -44,7 +54,7 @@ def test_first_screen(demo):
         ("Movement", "Ageing", "Amount", "movement.ageing"),
         ("Movement", "Alterations", "Amount", "movement.alterations"),
         ("Movement", "New business", "Amount", "movement.new_business"),
-        ("Movement", "Closing reserve", "Amount", "reserve"),
+        ("Movement", "Closing reserve", "Amount", "balance_reserve"),
         ("Movement", "Closing reserve", "Policies", "policies"),
         ("Safety reserve by method", "Exact (used)", "Safety reserve", "safety.reserve"),
         ("Safety reserve by method", "Bruns", "Safety reserve", "safety.by_method.bruns"),
@@ -81,7 +91,7 @@ def test_page_and_workbook_show_the_summarys_figure(demo, title, row, column, ke
 
 def test_cohorts_are_the_policy_years_of_the_policies_file(demo):
     policies = pd.read_csv(demo.folder / "policies.csv")
-    expected = policies.groupby(["product", -(-policies.duration // 1)]).reserve.sum()
+    expected = policies.groupby(["product", -(-policies.duration // 1)]).balance_reserve.sum()
     shown = {(row["Product"], row["Policy year"]): row["Reserve"] for row in demo.sheet("Reserves by cohort")}
     assert shown == approx(expected.to_dict())
     band = policies.query("product == 'term' and 5 < duration <= 10").reserve.sum()
@@ -119,7 +129,7 @@ def test_lottery_has_its_auxiliary_rate(demo):
 
 def test_report_says_what_the_figures_rest_on(demo):
     for statement in (
-        "several on one person, without a person_id, understate the risk",
+        "rows share their life with another",
         "usually smaller than the matching sensitivity",
         "2 lives; ends at the first death",
         "2 lives; ends at the last death",
@@ -132,11 +142,11 @@ def test_report_says_what_the_figures_rest_on(demo):
 
 def test_charts_carry_their_figures_units_and_text_alternatives(demo):
     charts, summary = demo.page.charts, demo.summary
-    assert {f"{summary['reserve']:,.0f}", "Reserve, millions"} <= set(charts["From opening to closing reserve"])
+    assert {f"{summary['balance_reserve']:,.0f}", "Reserve, millions"} <= set(charts["From opening to closing reserve"])
     marks = {"Exact", "Bruns", "Normal", f"Safety reserve {summary['safety']['reserve']:,.0f}"}
     assert marks <= set(charts["Loss distribution"])
     labels = [attributes["aria-label"] for tag, attributes in demo.page.elements if tag == "svg"]
-    assert len(labels) == len(charts) == 10
+    assert len(labels) == len(charts) == 13
     assert all(label.startswith(title) and re.search(r"\d", label) for title, label in zip(charts, labels, strict=True))
 
 
@@ -167,3 +177,16 @@ def test_sheet_of_policies_is_the_policies_file(demo):
     policies, sheet = pd.read_csv(demo.folder / "policies.csv"), pd.DataFrame(demo.sheet("Policies"))
     assert list(sheet["Policy"]) == list(policies.policy_id)
     assert sheet.iloc[:, 3:].to_numpy(float) == approx(policies.iloc[:, 3:].to_numpy(float), nan_ok=True)
+
+
+def test_the_manuals_example_section_reaches_page_and_workbook(demo, tmp_path, monkeypatch):
+    manual = (DOCS / "report.md").read_text(encoding="utf-8")
+    names = vars(blocks) | {"Close": Close}
+    exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], names)
+    monkeypatch.setattr(report, "sections", lambda close: [names["annuities"](close)])
+    report.write_report(tmp_path, None, demo.summary, AUDIT)
+
+    written = Report(tmp_path, demo.summary)
+    annuity = next(row["annuity"] for row in demo.summary["products"] if row["product"] == "staff_plan")
+    assert written.page.row("Annuities by product", "staff_plan")["Annuity"] == f"{annuity:,.0f}"
+    assert {"Product": "staff_plan", "Annuity": annuity} in written.sheet("Annuities by product")

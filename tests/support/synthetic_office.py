@@ -37,6 +37,7 @@ CONFIG = {
     },
     "checks": {"first_close": START},
     "safety": {"horizon": 1},
+    "sensitivities": {},
 }
 _PRODUCTS = {"endowment": 50, "term": 25, "whole_life": 10, "annuity": 15}
 _LAPSE_RATES = {"endowment": 0.03, "term": 0.08, "whole_life": 0.03, "annuity": 0}
@@ -129,7 +130,10 @@ class Desk:
         self.folder, self.published, self.runs = folder, [], 0
 
     def close(self, date, text, config=CONFIG, *, publish=True, checked=True):
-        """The summary, with the findings and the warnings of a close."""
+        """The summary, with the findings and the warnings of a close.
+
+        Unless `checked`, it takes only the findings' steps.
+        """
         self.runs += 1
         (self.folder / f"inforce-{date}.csv").write_text(text)
         setup = build_setup(read_config(copy.deepcopy(config)), InputFiles(self.folder), date)
@@ -139,11 +143,14 @@ class Desk:
         with Valuation(setup, database=database, previous=previous) as valuation:
             valuation.ingest()
             checks = check_portfolio(valuation) if checked else []
-            summary = valuation.complete()
-            checks += check_results(valuation) if checked else []
+            if checked:
+                valuation.complete()
+                checks += check_results(valuation)
             review, checks = review_close(valuation, known, checks)
             assert [check.message for check in checks if check.status == "failed"] == []
             warnings = [check.message for check in checks if check.status == "warned"] + review.messages("warning")
+            valuation.sum_members()
+            summary = valuation.results()
             status = "held" if review.messages("hold") else "published"
             summary = review.added_to(summary).but(status=status, warnings=summary.warnings + warnings)
             store_summary(valuation.connection, summary.plain())

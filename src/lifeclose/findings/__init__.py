@@ -41,7 +41,7 @@ _FINDERS = (
 
 def review(valuation: Valuation, circumstances: Circumstances, raised: Iterable[tuple[str, Topic]] = ()) -> Review:
     """Create `finding_policies`. `raised` are the checks that were not met, and that the config makes hold."""
-    valuation.complete()
+    valuation.sum_variances()
     case = Case(valuation, circumstances)
     run(case.connection, "findings/prepare")
     for find in _FINDERS:

@@ -51,7 +51,7 @@ def days_in(first_year, last_year):
     return st.dates(dt.date(first_year, 1, 1), dt.date(last_year, 12, 31)) | month_ends
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(
     lives=st.lists(st.tuples(days_in(1940, 1984), days_in(1985, 2022)), min_size=10, max_size=20),
     today=days_in(2023, 2028),

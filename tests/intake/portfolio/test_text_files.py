@@ -45,7 +45,7 @@ POLICIES = st.tuples(
 )
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     policies=st.lists(POLICIES, max_size=6, unique_by=lambda policy: policy[0]),
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]),

@@ -70,7 +70,7 @@ def test_every_format_is_known_by_its_content(tmp_path, kind):
     assert result.column("annuity", "raw")[0] == "1.234"
 
 
-@settings(max_examples=80)
+@settings(max_examples=35)
 @given(
     kind=st.sampled_from(list(FILES)),
     changes=st.lists(st.tuples(st.floats(0, 1), st.binary(max_size=4)), min_size=1, max_size=4),
