@@ -3,13 +3,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 TYPED ?= build/typed
 
-.PHONY: demo test lint types keys bench
+.PHONY: demo test long lint types keys bench
 
 demo: $(VENV)/.installed
 	$(BIN)/lifeclose demo
 
 test: $(VENV)/.installed
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder -m "not long"
+
+long: $(VENV)/.installed
+	$(BIN)/pytest -n 2 -m long
 
 lint: $(VENV)/.installed types
 	$(BIN)/ruff check .

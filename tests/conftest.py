@@ -11,6 +11,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share slow fixtures go to one worker: those of a file, and all of the report's."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("report" if item.path.parent.name == "report" else item.path.stem))
+
+
 @pytest.fixture(scope="session")
 def samples():
     """Other people's files, which are kept beside the checkout and not in it."""

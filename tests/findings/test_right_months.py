@@ -5,7 +5,8 @@ import pytest
 from support.synthetic_office import Desk, Office, extract
 
 
-@pytest.mark.parametrize("size", [200, 2_000, 20_000])
+@pytest.mark.long
+@pytest.mark.parametrize("size", [20_000, 2_000, 200])
 def test_two_years_of_right_months_are_never_held_and_seldom_warn(tmp_path, size):
     office, desk = Office(size, seed=size), Desk(tmp_path)
     months = [desk.close(office.date, extract(office.rows))]

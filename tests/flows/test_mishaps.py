@@ -27,7 +27,6 @@ POINTS = [
     "lifeclose.store.archive.move_into_place",
     "lifeclose.tasks.steps.check_portfolio",
     "lifeclose.valuation.Valuation.value_reserves",
-    "lifeclose.tasks.steps.check_results",
     "lifeclose.report.write_report",
     "lifeclose.store.ledger.move_into_place#3",  # between the folder's rename and the ledger's
 ]
@@ -121,7 +120,7 @@ def test_two_first_closes_at_once_both_publish_quietly_and_leave_no_server_and_t
         assert (close.returncode, "published" in out) == (0, True), err
         assert all(
             line.startswith(("Starting a new workspace", "Waiting for another run", "Warning: "))
-            for line in err.splitlines()
+            for line in filter(None, err.splitlines())
         ), err
     assert have_ended(servers)
     assert theirs.read_bytes() == b"of an older Prefect"

@@ -46,15 +46,18 @@ def test_a_block_past_the_first_page_is_found(server, client):
     last = webhook("last").save("zz-last")
     model = client.read_block_document(last)
     body = {"data": {}, "block_schema_id": str(model.block_schema_id), "block_type_id": str(model.block_type_id)}
-    # Prefect's own client waits where the server's database is busy.
-    others = [
-        client.request("POST", "/block_documents/", json=body | {"name": f"b{n}"}).json()["id"] for n in range(201)
-    ]
-    try:
-        assert load_notifier("zz-last").name == "last"
-    finally:
-        for document in [*others, last]:
-            client.delete_block_document(document)
+    with httpx.Client(base_url=server) as api:
+
+        def created(name):
+            """The server refuses while its database is busy."""
+            return wait_until(lambda: api.post("/block_documents/", json=body | {"name": name}).json().get("id"), name)
+
+        others = [created(f"b{number}") for number in range(201)]
+        try:
+            assert load_notifier("zz-last").name == "last"
+        finally:
+            for document in [*others, last]:
+                wait_until(lambda one=document: api.delete(f"/block_documents/{one}").is_success, "its deletion")
 
 
 def test_a_server_that_wants_a_password_is_reported_as_that(serverless_again):

@@ -41,7 +41,7 @@ def test_two_files_and_postgresql_give_the_close_of_one_file_and_replay_without_
         rows[16:32].rename(columns={"sum_insured": "SA"}).to_csv(
             config.parent / f"new-{JANUARY}.csv", sep=";", index=False
         )
-        typed = {"birth_date": sa.Date, "issue_date": sa.Date, "sum_insured": sa.Numeric(12, 2)}
+        typed = {"birth_date": sa.Date(), "issue_date": sa.Date(), "sum_insured": sa.Numeric(12, 2)}
         future = rows[:1].assign(policy_id="LATER", issue_date="2026-02-01")
         stored = pd.concat([rows[32:], future]).astype(dict.fromkeys(("birth_date", "issue_date"), "datetime64[s]"))
         stored.to_sql("policies", engine, index=False, dtype=typed)
