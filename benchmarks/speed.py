@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -81,7 +82,7 @@ def monthly_projection(bench: Bench) -> Iterator[Row]:
     model = monthly_peers.Lifelib(100_000)
     arrays = model.arrays()
     with lifeclose.value(monthly_peers.CONFIG, model.frame) as valuation:
-        flows, request = valuation.cashflows, rows_only(valuation.setup)
+        flows, request = valuation.cashflows, replace(rows_only(valuation.setup), splits=False)
         _, policies = read_lines(valuation.connection, "policies", request, range(MILLION))
     ours = [flows[kind] @ model.discount[: len(flows)] for kind in monthly_peers.FLOWS]
     for theirs in (model.present_values(), monthly_peers.by_heavylight(arrays)):
@@ -135,6 +136,15 @@ def closes(bench: Bench) -> Iterator[Row]:
     time = race({**contenders(), "large": bench.run("endowments", MILLION)}, bench.rounds)
     yield Row("`run`", time["large"], "a close of 50 policies", time["small"], 2)
     yield Row("`run`, 50 policies, no server set up", time["small"], "an empty flow", time["empty"], 1.5)
+    with _running_server(bench) as url:
+        libraries = bench.python(HERE / "empty_flow.py", *LIBRARIES, PREFECT_API_URL=url)
+        time = race(contenders(PREFECT_API_URL=url) | {"libraries": libraries}, bench.rounds)
+    measure = "`run`, 50 policies, a running server"
+    yield Row(measure, time["small"], "an empty flow", time["empty"], 1.5)
+    yield Row(measure, time["small"], "an empty flow that imports the libraries", time["libraries"], None)
+
+
+def replay_and_disk(bench: Bench) -> Iterator[Row]:
     replayed = bench.case("endowments", 48) / "close.toml"
     bench.run("endowments", 48)()
     imports = bench.python("-c", "import lifeclose.audit.replay, lifeclose.expectations.runner")
@@ -146,12 +156,6 @@ def closes(bench: Bench) -> Iterator[Row]:
     kept = sum(path.stat().st_size for path in (case / "closes").rglob("*") if path.is_file())
     file = (case / "portfolio.csv").stat().st_size
     yield Row("The disk that a run keeps", Size(kept), "its file, with dates", Size(file), 6)
-    with _running_server(bench) as url:
-        libraries = bench.python(HERE / "empty_flow.py", *LIBRARIES, PREFECT_API_URL=url)
-        time = race(contenders(PREFECT_API_URL=url) | {"libraries": libraries}, bench.rounds)
-    measure = "`run`, 50 policies, a running server"
-    yield Row(measure, time["small"], "an empty flow", time["empty"], 1.5)
-    yield Row(measure, time["small"], "an empty flow that imports the libraries", time["libraries"], None)
 
 
 def ten_million(bench: Bench) -> Iterator[Row]:
@@ -169,12 +173,12 @@ def ten_million(bench: Bench) -> Iterator[Row]:
 
 
 def workers(bench: Bench) -> Iterator[Row]:
-    case = bench.case("two_lives", MILLION)
+    case = bench.case("mortgages", MILLION)
     for count in (1, 2):
         text = (case / "close.toml").read_text() + f"\n[compute]\nworkers = {count}\n"
         (case / f"{count}.toml").write_text(text)
-    time = race({str(count): bench.run("two_lives", MILLION, f"{count}.toml") for count in (1, 2)}, 1)
-    yield Row("`run`, a million on two lives, two Dask workers", time["2"], "one worker", time["1"], None)
+    time = race({str(count): bench.run("mortgages", MILLION, f"{count}.toml") for count in (1, 2)}, 1)
+    yield Row("`run`, each with its own loan rate, two Dask workers", time["2"], "one worker", time["1"], None)
 
 
 COMPARISONS = (

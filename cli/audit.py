@@ -10,6 +10,7 @@ from lifeclose.cli.history import RunName, open_workspace, read_history
 from lifeclose.cli.options import ConfigPath, JsonOption, WorkspaceOption
 from lifeclose.cli.print_policy_trace import explanation_as_text
 from lifeclose.cli.printing import conclude, tell
+from lifeclose.cli.quick_imports import importing
 from lifeclose.errors import InputError
 
 if TYPE_CHECKING:
@@ -95,12 +96,14 @@ def replay(
     as_json: JsonOption = False,
 ) -> None:
     """Compute a run again from the archive alone, and compare."""
-    from lifeclose.audit.replay import replay as replay_run
     from lifeclose.tasks.progress import ProgressLine
 
     history = read_history(config, workspace)
     record = history.find(run)
     with ProgressLine(f"Replaying run {record.run_id}"):
+        with importing():
+            import lifeclose.expectations.runner  # noqa: F401
+            from lifeclose.audit.replay import replay as replay_run
         result = replay_run(history, record, threads)
     for name, (then, now) in result["versions"].items():
         tell(f"Note: the run had {name} {then}, and this replay has {now}.")

@@ -5,7 +5,6 @@ Prefect server, so `demo` calls it once for each period. `show_run` prints a sum
 """
 
 import datetime as dt
-import gc
 import traceback
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -22,6 +21,7 @@ from lifeclose.cli.options import (
     WorkspaceOption,
 )
 from lifeclose.cli.printing import show, show_json, show_summary, tell
+from lifeclose.cli.quick_imports import importing
 
 _EXIT_STATUS = {"published": 0, "checked": 0, "held": 1, "failed": 1, "rejected": 2}
 
@@ -63,13 +63,8 @@ def run_flow(
     **options: Any,
 ) -> dict[str, Any]:
     """The summary of a run that was published, checked, held, failed or rejected. `options` go to the flow."""
-    # Imports make millions of objects and no garbage. Not searching them saves a fifth of their time.
-    gc.disable()
-    try:
+    with importing():
         _prepare(config, workspace)
-    finally:
-        gc.freeze()
-        gc.enable()
     from lifeclose import flows
     from lifeclose.tasks.outcomes import RunStopped
 

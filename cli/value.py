@@ -14,6 +14,7 @@ from lifeclose.cli.options import (
     TableFormat,
 )
 from lifeclose.cli.printing import show, show_json, show_summary, tell
+from lifeclose.cli.quick_imports import importing
 
 _MOST_FAILURES_SHOWN = 10
 
@@ -27,10 +28,11 @@ def value(
     as_json: JsonOption = False,
 ) -> None:
     """Write the figures, with no data checks and nothing stored."""
-    from lifeclose.tasks.progress import ProgressLine
-    from lifeclose.valuation.api import prepare
-    from lifeclose.valuation.export import export
-    from lifeclose.valuation.outputs import FORMATS
+    with importing():
+        from lifeclose.tasks.progress import ProgressLine
+        from lifeclose.valuation.api import prepare
+        from lifeclose.valuation.export import export
+        from lifeclose.valuation.outputs import FORMATS
 
     with ProgressLine() as progress, prepare(config, portfolio, date) as valuation:
         valuation.progress = progress.show_rows

@@ -94,6 +94,13 @@ class Layout:
         offset = first_row[positions] - (np.cumsum(rows_in) - rows_in)
         return place, ordered.take(offset.take(place) + np.arange(len(place)))
 
+    def rows_in(self, span: slice) -> tuple[Integers, Integers]:
+        """The same for a run of positions. A long run is found without sorting, and keeps the rows' order."""
+        if 8 * (span.stop - span.start) < len(self.positions):
+            return self.rows_of(np.arange(span.start, span.stop))
+        rows = np.flatnonzero((self.position >= span.start) & (self.position < span.stop))
+        return self.position.take(rows) - span.start, rows
+
     def chunks(self) -> Iterator[Chunk]:
         for start, stop in pairwise([*_run_starts(self._batch), len(self._batch)]):
             product = self.products[self.positions.product[start]]

@@ -19,6 +19,7 @@ _GROUP_FACTS = ("method", "basis", "sex", "cohort", "policies", "sum_insured", "
 _GROUP_RESERVES = ("group_reserve", "one_age_reserve", "individual_reserve", "booked_reserve", "difference")
 _GROUP_COLUMNS = (*_GROUP_FACTS, *_GROUP_RESERVES, "within_tolerance", "product", "state", "allowed", "diagnosis")
 _CHECK_COLUMNS = ("suite", "check", "severity", "status", "observed", "expected", "failing_rows", "examples", "advice")
+_USUALLY_THE_SAME = {"balance_reserve": "reserve", "premium_due": "net_premium"}
 FORMATS = {"csv": "csv", "parquet": "parquet", "excel-csv": "csv"}
 # By file: its table, and the columns that are written where the table has them (None: all).
 FILES: dict[str, tuple[str, tuple[str, ...] | None]] = {
@@ -60,6 +61,13 @@ def table_query(connection: Connection, table: str, wanted: Sequence[str] | None
     own = as_in_the_source(connection, types)
     if own:
         names, types = [*names, "source"], types | {"source": "VARCHAR"}
+    if format != "parquet" and table == "results" and "balance_reserve" in types:
+        # Writing out a double is most of the work, and these columns mostly repeat another.
+        texts = ", ".join(f"{name}::VARCHAR AS {name}_text" for name in _USUALLY_THE_SAME.values())
+        table = f"(SELECT *, {texts} FROM {table})"
+        for name, other in _USUALLY_THE_SAME.items():
+            own |= {other: f"{other}_text", name: f"if({name} = {other}, {other}_text, {name}::VARCHAR)"}
+        own["count"] = "if(count = 1, '1.0', count::VARCHAR)"
     # The byte-order mark is written as the start of the first heading.
     headings = ["\ufeff" * (format == "excel-csv" and not place) + name for place, name in enumerate(names)]
     columns = [

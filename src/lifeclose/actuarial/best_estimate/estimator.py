@@ -85,7 +85,7 @@ class Estimator:
         variant, example = numbered(
             combined([chunk.cell, *(np.round(amount, 13) for amount in amounts)]), in_order=True
         )
-        position, rows = self.layout.rows_of(np.arange(chunk.span.start, chunk.span.stop))
+        position, rows = self.layout.rows_in(chunk.span)
         size = max(_BLOCK_ELEMENTS // (years * cost_of_a_cell(chunk.product)), 16)
         order = np.argsort((variant // size).astype(np.int16)[position], kind="stable")
         rows, own = rows[order], variant[position[order]]
