@@ -147,7 +147,9 @@ def closes(bench: Bench) -> Iterator[Row]:
 def replay_and_disk(bench: Bench) -> Iterator[Row]:
     replayed = bench.case("endowments", 48) / "close.toml"
     bench.run("endowments", 48)()
-    imports = bench.python("-c", "import lifeclose.audit.replay, lifeclose.expectations.runner")
+    imports = bench.python(
+        "-c", "import gc; gc.disable(); import lifeclose.audit.replay, lifeclose.expectations.runner"
+    )
     replay = command(LIFECLOSE, "replay", replayed, "latest", env=bench.environment)
     time = race({"replay": replay, "imports": imports}, bench.rounds)
     yield Row("`replay`, 48 policies", time["replay"], "the imports that it needs", time["imports"], 1.2)
@@ -189,6 +191,7 @@ COMPARISONS = (
     exact_quantile,
     start_up,
     closes,
+    replay_and_disk,
     ten_million,
     workers,
 )
