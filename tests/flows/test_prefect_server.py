@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 from contextlib import closing
+from functools import partialmethod
 from pathlib import Path
 
 import anyio
@@ -40,24 +41,21 @@ def test_a_block_in_the_users_database_is_found_without_a_server_on_it(tmp_path,
     assert (tmp_path / "prefect.db").read_bytes() == before
 
 
-def test_a_block_past_the_first_page_is_found(server, client):
+def test_a_block_past_the_first_page_is_found(server, client, monkeypatch):
+    from prefect.client.orchestration import PrefectClient
+
     from lifeclose.tasks.notification import load_notifier
 
-    last = webhook("last").save("zz-last")
-    model = client.read_block_document(last)
-    body = {"data": {}, "block_schema_id": str(model.block_schema_id), "block_type_id": str(model.block_type_id)}
-    with httpx.Client(base_url=server) as api:
-
-        def created(name):
-            """The server refuses while its database is busy."""
-            return wait_until(lambda: api.post("/block_documents/", json=body | {"name": name}).json().get("id"), name)
-
-        others = [created(f"b{number}") for number in range(201)]
-        try:
-            assert load_notifier("zz-last").name == "last"
-        finally:
-            for document in [*others, last]:
-                wait_until(lambda one=document: api.delete(f"/block_documents/{one}").is_success, "its deletion")
+    # The server's own pages hold 200.
+    monkeypatch.setattr(
+        PrefectClient, "read_block_documents", partialmethod(PrefectClient.read_block_documents, limit=2)
+    )
+    documents = [webhook(name).save(name) for name in ("a", "b", "c", "d", "zz-last")]
+    try:
+        assert load_notifier("zz-last").name == "zz-last"
+    finally:
+        for document in documents:
+            client.delete_block_document(document)
 
 
 def test_a_server_that_wants_a_password_is_reported_as_that(serverless_again):
