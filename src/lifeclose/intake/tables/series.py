@@ -9,6 +9,10 @@ from lifeclose.intake.reader.notation import SIGNS, as_text, fold, is_empty, is_
 from lifeclose.intake.reader.small_file import Row, Sheet, read_sheets
 from lifeclose.intake.reader.unreadable_cells import has_formulas
 
+_OF_RATES, _OF_TERMS = (
+    re.compile(r"rate|spot|yield|zins|taux|lapse|storno"),
+    re.compile(r"term|year|tenor|matur|laufzeit|jahr|dur"),
+)
 _NO_RATES = re.compile(r"discount|diskont|price|forward|persist|surviv")
 
 
@@ -36,6 +40,9 @@ def read_series(path: Path, label: str, what: str, sheet: str | int | None, colu
         raise listing(f"{label}: several sheets hold rates. Pick one:", (f'sheet = "{one.name}"' for one, _ in found))
     ((chosen, rows),) = found
     header, at = [row for row in chosen.rows if row.line < rows[0].line], _first_filled(rows[0])
+    heading = as_text(header[-1].at(at)).lower() if header and len(header[-1].cells) > 1 else ""
+    if _OF_RATES.search(heading) and not _OF_TERMS.search(heading) and not is_empty(header[-1].at(at + 1)):
+        raise InputError(f'{chosen.place}: the first column is headed "{heading:.40}". Put the {what}s first.')
     chosen.check_fields([row for row in header if len(row.cells) > 1], rows)
     if (
         not header
@@ -73,6 +80,10 @@ def _first_filled(row: Row) -> int:
     return next(place for place, cell in enumerate(row.cells) if cell != "")
 
 
+def _first_term(row: Row) -> float:
+    return term_in(row.at(_first_filled(row))) or 0.0
+
+
 def _rows_of_figures(sheet: Sheet) -> list[Row]:
     """From the first row that starts with a term and has a figure beside it, to the last that starts with a term."""
     termed = [n for n, row in enumerate(sheet.rows) if term_in(row.at(_first_filled(row))) is not None]
@@ -81,10 +92,8 @@ def _rows_of_figures(sheet: Sheet) -> list[Row]:
     )
     if first is None:
         return []
-    # A first term that lacks its rate is a gap like any other.
-    while first - 1 in termed and all(
-        map(is_empty, sheet.rows[first - 1].cells[_first_filled(sheet.rows[first]) + 1 :])
-    ):
+    # A first term whose rate is missing or unreadable is a fault like any other, and no heading.
+    while first - 1 in termed and _first_term(sheet.rows[first - 1]) < _first_term(sheet.rows[first]):
         first -= 1
     last = termed[-1]
     while last + 1 < len(sheet.rows) and any(map(is_number, sheet.rows[last + 1].cells)):
