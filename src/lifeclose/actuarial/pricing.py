@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifeclose.actuarial.arrays import Array, Flags, Integers
+from lifeclose.actuarial.arrays import Array, Flags, Integers, share_of
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.cells import Chunk
 from lifeclose.actuarial.chain import Amounts, Chain, Contract, Leg
@@ -176,8 +176,7 @@ class Priced:
 
     def per_premium(self, value_at_issue: Array) -> Array:
         """The yearly premium that is worth a cell's value at issue; 0 where no premium is payable."""
-        annuity = self.premium_leg.values[0][0]
-        return np.divide(value_at_issue, annuity, out=np.zeros_like(annuity), where=annuity > 0)
+        return share_of(value_at_issue, self.premium_leg.values[0][0])
 
     def _premium_rate(self, valued: ValuedLeg) -> Array:
         """By cell, the premium that pays for one unit of a leg. The normal cost is per unit already."""

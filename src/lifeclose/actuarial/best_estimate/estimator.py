@@ -121,10 +121,11 @@ class Estimator:
 
     def add_mass_lapses(self, surrender_value: Array | float) -> None:
         """Those leave whose surrender value is more than the office expects them to cost."""
+        if not self.in_full:
+            return
         strain = np.maximum(surrender_value - self.liability, 0) * self._may_lapse
         by_product = np.bincount(self.policies.product, strain, len(self.layout.products))
         for product, amount in zip(self.layout.products, by_product, strict=True):
-            for name, stress in (
-                self.expectations.stresses.items() if self.in_full and product.name in self.sums else ()
-            ):
-                self.sums[product.name].stressed[name] += stress.mass_lapse * float(amount)
+            if product.name in self.sums:
+                for name, stress in self.expectations.stresses.items():
+                    self.sums[product.name].stressed[name] += stress.mass_lapse * float(amount)
