@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from lifeclose.audit.replay import database_of, recomputed, scratch_folder
+from lifeclose.audit.replay import database_of, recomputed
 from lifeclose.database import connect, quote_text
 from lifeclose.errors import InputError
+from lifeclose.paths import scratch_folder
 from lifeclose.store.history import History, RunRecord
 from lifeclose.summary import Summary
 from lifeclose.summary.spans import Span, movement_over

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from lifeclose.store.differences import disagreeing_rows
+from lifeclose.store.changed_tables import disagreeing_rows
 from lifeclose.summary import Summary
 
 TOLERANCE = 1e-9

@@ -9,9 +9,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from lifeclose.audit.replay import scratch_folder
 from lifeclose.database import connect, records, run
 from lifeclose.errors import InputError
+from lifeclose.paths import scratch_folder
 from lifeclose.store import ledger, provenance
 from lifeclose.store.disk import sha256_of
 from lifeclose.store.history import History, RunRecord

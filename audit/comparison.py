@@ -3,9 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from lifeclose.audit.replay import database_of, figures_of, scratch_folder
+from lifeclose.audit.replay import database_of, figures_of
 from lifeclose.errors import InputError
-from lifeclose.store.differences import differing_policies, differing_values
+from lifeclose.paths import scratch_folder
+from lifeclose.store.changed_policies import differing_policies
+from lifeclose.store.differences import differing_values
 from lifeclose.store.history import History, RunRecord
 
 

@@ -13,13 +13,15 @@ from scipy.special import gammaincinv
 
 from lifeclose.actuarial.basis import Basis, Life
 from lifeclose.actuarial.best_estimate.assumptions import by_policy_year
-from lifeclose.audit.replay import database_of, scratch_folder
-from lifeclose.database import Connection, connect, quote_text, records, registered, run, table_names
+from lifeclose.audit.replay import database_of
+from lifeclose.database import Connection, column_or, connect, quote_text, records, registered, run, table_names
 from lifeclose.errors import InputError, suggest
 from lifeclose.intake.setup import Setup
 from lifeclose.limits import MAX_YEARS
+from lifeclose.paths import scratch_folder
 from lifeclose.store.disk import remove
 from lifeclose.store.history import History
+from lifeclose.store.run_record import RunRecord
 from lifeclose.tasks.inputs import archived_setup
 
 KEYS = ("product", "sex", "age", "policy_year", "state", "source", "basis")
@@ -65,7 +67,7 @@ def study(
             ]
 
 
-def _setups(history: History, records: Sequence[Any]) -> list[Setup]:
+def _setups(history: History, records: Sequence[RunRecord]) -> list[Setup]:
     """The latest close's, and then those of earlier ones that had a basis or product which it lacks."""
     setups = [archived_setup(history, records[0])]
     for record in records[1:]:
@@ -80,8 +82,11 @@ def _setups(history: History, records: Sequence[Any]) -> list[Setup]:
 
 def _gather(connection: Connection, database: Path, date: dt.date) -> None:
     connection.execute(f"ATTACH {quote_text(str(database))} AS close (READ_ONLY)")
-    tables, columns = table_names(connection, "close"), connection.sql("FROM close.policies").columns
-    fragments = {name: name if name in columns else f"NULL::{kind}" for name, kind in _OPTIONAL.items()} | {
+    tables = table_names(connection, "close")
+    fragments = {
+        name: column_or(connection, "close.policies", name, f"NULL::{kind}") for name, kind in _OPTIONAL.items()
+    }
+    fragments |= {
         "into": "INSERT INTO seen BY NAME" if "seen" in table_names(connection) else "CREATE TABLE seen AS",
         "source": "split_part(policy_id, ':', 1)" if "sources" in tables else "NULL::VARCHAR",
         # A run of format 1 kept no more of an ended row than its exit and its amounts.
@@ -107,7 +112,7 @@ def _rates(lives: pd.DataFrame, bases: Mapping[str, Basis]) -> Iterator[pa.Table
 
 def _lapse_rates(setup: Setup) -> pa.Table:
     """Those of the best estimate. Without one, lapses have a rate but no expectation."""
-    expected = setup.expectations.by_product if setup.expectations else {}
+    expected = setup.best_estimate.by_product if setup.best_estimate else {}
     rows = [
         {"product": name, "t": t, "rate": float(rate)}
         for name, one in expected.items()

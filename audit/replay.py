@@ -2,10 +2,10 @@
 
 import shutil
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
-from tempfile import TemporaryDirectory, mkdtemp
+from tempfile import mkdtemp
 from typing import Any
 
 import duckdb
@@ -14,8 +14,10 @@ from lifeclose.audit.agreement import disagreeing_checks, disagreeing_figures, d
 from lifeclose.database import connect, table_names
 from lifeclose.errors import InputError
 from lifeclose.expectations import check_portfolio, check_results, review_close
+from lifeclose.paths import scratch_folder
 from lifeclose.store import provenance
-from lifeclose.store.differences import differing_rows, differing_values
+from lifeclose.store.changed_tables import differing_rows
+from lifeclose.store.differences import differing_values
 from lifeclose.store.disk import sha256_of
 from lifeclose.store.history import History, RunRecord
 from lifeclose.store.workspace import DATABASE
@@ -31,12 +33,6 @@ _ABOUT_THE_RUN |= {"superseded_by", "withdrawal"}
 
 def figures_of(summary: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in summary.items() if key not in _ABOUT_THE_RUN}
-
-
-@contextmanager
-def scratch_folder() -> Iterator[Path]:
-    with TemporaryDirectory(prefix="lifeclose-") as scratch:
-        yield Path(scratch)
 
 
 def database_of(history: History, record: RunRecord, scratch: Path, needs: str = "policies") -> Path:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from lifeclose.cli.decisions import deciding_on
-from lifeclose.cli.history import RunName, open_workspace, read_history
-from lifeclose.cli.options import ConfigPath, JsonOption, WorkspaceOption
+from lifeclose.cli.history import open_workspace, read_history
+from lifeclose.cli.options import ConfigPath, JsonOption, RunName, WorkspaceOption
 from lifeclose.cli.print_policy_trace import explanation_as_text
 from lifeclose.cli.printing import conclude, tell
 from lifeclose.cli.quick_imports import importing

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lifeclose.cli.history import RunName, read_history
-from lifeclose.cli.options import ConfigPath, JsonOption, WorkspaceOption
+from lifeclose.cli.history import read_history
+from lifeclose.cli.options import ConfigPath, JsonOption, RunName, WorkspaceOption
 from lifeclose.cli.printing import conclude, tell
 
 if TYPE_CHECKING:

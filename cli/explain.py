@@ -1,4 +1,4 @@
-"""The command `explain`: it finds the valuation, and `explanation` prints it."""
+"""The command `explain`: it finds the valuation, and `print_policy_trace` prints it."""
 
 import datetime as dt
 from pathlib import Path
@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from lifeclose.cli.history import RUN_HELP, read_history
-from lifeclose.cli.options import ConfigPath, DateOption, JsonOption, PortfolioOption, WorkspaceOption
+from lifeclose.cli.history import read_history
+from lifeclose.cli.options import RUN_HELP, ConfigPath, DateOption, JsonOption, PortfolioOption, WorkspaceOption
 from lifeclose.cli.printing import show_json, tell
 from lifeclose.errors import InputError
+from lifeclose.paths import scratch_folder
 
 if TYPE_CHECKING:
     from lifeclose.store.history import History, RunRecord
@@ -29,7 +30,6 @@ def explain(
     It is explained as the latest published close valued it, for --date if given. Without such a close, or
     with --portfolio, it is valued now.
     """
-    from lifeclose.audit.replay import scratch_folder
     from lifeclose.cli.print_policy_trace import show_explanation
 
     if run and (date or portfolio):

@@ -10,8 +10,9 @@ from typer.core import TyperGroup
 from lifeclose.cli.audit import audit, replay, sign_off, verify
 from lifeclose.cli.decisions import accept, rebuild, withdraw
 from lifeclose.cli.demo import demo
+from lifeclose.cli.diff import diff
 from lifeclose.cli.explain import explain
-from lifeclose.cli.history import diff, history
+from lifeclose.cli.history import history
 from lifeclose.cli.init import init
 from lifeclose.cli.over_time import experience, movement
 from lifeclose.cli.printing import escape_unprintable, show, show_json, tell

@@ -53,3 +53,6 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON documen
 FormatOption = Annotated[
     TableFormat, typer.Option("--format", help="Of the output tables. excel-csv is CSV with the mark that Excel needs.")
 ]
+
+RUN_HELP = 'A run\'s id or number, the date of a published close, or "latest".'
+RunName = Annotated[str, typer.Argument(metavar="RUN", help=RUN_HELP)]

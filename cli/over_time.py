@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from lifeclose.cli.history import RunName, read_history
-from lifeclose.cli.options import ConfigPath, JsonOption, WorkspaceOption, new_file, parse_date
+from lifeclose.cli.history import read_history
+from lifeclose.cli.options import ConfigPath, JsonOption, RunName, WorkspaceOption, new_file, parse_date
 from lifeclose.cli.printing import show, show_json, show_table, tell
 
 

@@ -108,13 +108,13 @@ def _show_interpolation(step: Mapping[str, Any]) -> None:
 
 def _show_balance(terms: Mapping[str, Any], figures: Mapping[str, Any]) -> None:
     if terms.keys() & {"balance", "floor"}:
-        booked, floor = figures["balance_reserve"], figures["floor_addition"]
+        balance, floor = figures["balance_reserve"], figures["floor_addition"]
         show("\nWhat is booked for the row")
         rows = [
             ("net reserve", figures["reserve"]),
-            (f"to the {terms.get('balance', 'net')} reserve", booked - floor - figures["reserve"]),
+            (f"to the {terms.get('balance', 'net')} reserve", balance - floor - figures["reserve"]),
             (f"floor: {terms.get('floor', 'none')}", floor),
-            ("balance_reserve", booked),
+            ("balance_reserve", balance),
         ]
         show_table((), [(f"  {name}", f"{amount:z,.2f}") for name, amount in rows])
 

@@ -20,10 +20,9 @@ from lifeclose.cli.options import (
     TableFormat,
     WorkspaceOption,
 )
-from lifeclose.cli.printing import show, show_json, show_summary, tell
+from lifeclose.cli.print_summary import show_summary
+from lifeclose.cli.printing import EXIT_STATUS, show, show_json, tell
 from lifeclose.cli.quick_imports import importing
-
-_EXIT_STATUS = {"published": 0, "checked": 0, "held": 1, "failed": 1, "rejected": 2}
 
 
 def run(
@@ -104,7 +103,7 @@ def show_run(plain: dict[str, Any], config: Path, workspace: Path | None, *, as_
     if summary.folder:
         say(f"Report: {Path(summary.folder) / 'report.html'}")
     say(f"Chain head: {record.chain_head}")
-    return _EXIT_STATUS[summary.status]
+    return EXIT_STATUS[summary.status]
 
 
 def _prepare(config: Path, workspace: Path | None) -> None:

@@ -13,7 +13,8 @@ from lifeclose.cli.options import (
     PortfolioOption,
     TableFormat,
 )
-from lifeclose.cli.printing import show, show_json, show_summary, tell
+from lifeclose.cli.print_summary import show_summary
+from lifeclose.cli.printing import EXIT_STATUS, show, show_json, tell
 from lifeclose.cli.quick_imports import importing
 
 _MOST_FAILURES_SHOWN = 10
@@ -50,4 +51,4 @@ def value(
         tell(f"Each problem is listed in {out / f'rejected.{FORMATS[format]}'}.")
     if len(shown) < len(problems):
         tell(f"{len(problems) - len(shown)} more are in {out / f'groups.{FORMATS[format]}'}.")
-    raise typer.Exit({"valued": 0, "failed": 1, "rejected": 2}[summary.status])
+    raise typer.Exit(EXIT_STATUS[summary.status])

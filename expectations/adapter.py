@@ -27,7 +27,7 @@ from great_expectations.execution_engine import SqlAlchemyExecutionEngine
 from great_expectations.expectations.expectation import Expectation
 from great_expectations.validator.validator import Validator
 
-from lifeclose.database import quote_name
+from lifeclose.database import columns_of, quote_name
 from lifeclose.expectations.dialect import VOCABULARY, read_only_engine
 
 # What the expectations on a column's distinct values report in place of an observed value.
@@ -91,7 +91,7 @@ class Judge:
     def columns(self, table: str) -> list[str]:
         """The names of a table's columns; none if this close has no such table."""
         try:
-            return self.cursor.sql(f"FROM {quote_name(table)}").columns
+            return columns_of(self.cursor, quote_name(table))
         except CatalogException:
             return []
 

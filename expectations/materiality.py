@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lifeclose.database import run, table_names
+from lifeclose.database import run, scalar, table_names
 from lifeclose.expectations.check_result import CheckResult
 from lifeclose.findings import Circumstances, Review, review
 from lifeclose.findings.topics import Topic
@@ -46,11 +46,11 @@ def _is_slight(valuation: Valuation, check: CheckResult, found: Review) -> bool:
     if check.id in _WEIGHED_BY and valuation.analyse_movement():
         return not any(name.startswith(_WEIGHED_BY[check.id]) for name in found.material)
     if check.id == "negative_reserves":
-        negative = connection.execute("SELECT exact_sum(least(balance_reserve, 0)) FROM results").fetchall()[0][0]
+        negative = scalar(connection.execute("SELECT exact_sum(least(balance_reserve, 0)) FROM results"))
         return bool(-negative <= found.limit) or _was_said_before(valuation, check, of_policies=False)
     if check.id in _OF_THE_BASES:
-        behind = connection.execute('SELECT count(*) FROM check_failures WHERE "check" = ?', [check.check]).fetchall()
-        return not behind[0][0] or _was_said_before(valuation, check, of_policies=False)
+        behind = scalar(connection.execute('SELECT count(*) FROM check_failures WHERE "check" = ?', [check.check]))
+        return not behind or _was_said_before(valuation, check, of_policies=False)
     return check.id in _OF_SINGLE_POLICIES and _was_said_before(valuation, check, of_policies=True)
 
 

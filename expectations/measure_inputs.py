@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection as Connection
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.decrements import Decrement, Outside
 from lifeclose.actuarial.product import Product
-from lifeclose.database import run
+from lifeclose.database import column_or, columns_of, run
 from lifeclose.errors import InputError, suggest
 from lifeclose.intake.portfolio.columns import life_suffix
 from lifeclose.valuation.movement import years_between
@@ -47,7 +47,7 @@ def lay_out(cursor: Connection, valuation: "Valuation", same_file: bool = False)
     run(
         cursor,
         "checks/prepare",
-        {"lives": _lives(cursor, "policies"), "annuity": pension_or_salary(cursor.sql("FROM policies").columns)},
+        {"lives": _lives(cursor, "policies"), "annuity": pension_or_salary(columns_of(cursor, "policies"))},
         rows_read=staged.read,
         has_birth_years=any(name.startswith("birth_year") for name in staged.columns),
         same_file=same_file,
@@ -63,15 +63,14 @@ def lay_out(cursor: Connection, valuation: "Valuation", same_file: bool = False)
 
 def _lives(cursor: Connection, table: str) -> str:
     """A query with one row a life. The columns of further lives exist only where a product has them."""
-    columns = cursor.sql(f"FROM {table}").columns
     return " UNION ALL ".join(
         _ONE_LIFE.format(
             table=table,
             life=life,
             suffix=life_suffix(life),
-            alive=f"alive_{life}" if f"alive_{life}" in columns else "true",
+            alive=column_or(cursor, table, f"alive_{life}", "true"),
         )
-        for life in range(1, lives_in(columns) + 1)
+        for life in range(1, lives_in(columns_of(cursor, table)) + 1)
     )
 
 

@@ -14,6 +14,8 @@ from tempfile import mkstemp
 
 from filelock import FileLock, Timeout
 
+from lifeclose.paths import SCRATCH_PREFIX
+
 _SECONDS_BETWEEN_LOOKS = 0.05
 
 
@@ -21,7 +23,7 @@ class Lifeline:
     """The parent's end. `path` is what the child needs."""
 
     def __init__(self) -> None:
-        descriptor, self.path = mkstemp(prefix="lifeclose-", suffix=".lock")
+        descriptor, self.path = mkstemp(prefix=SCRATCH_PREFIX, suffix=".lock")
         os.close(descriptor)
         self._lock = FileLock(self.path, thread_local=False)
         self._lock.acquire()

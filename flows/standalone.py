@@ -4,8 +4,6 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import httpx
@@ -19,6 +17,7 @@ from prefect.settings import get_current_settings
 from lifeclose.errors import InputError
 from lifeclose.flows.server import await_server, prepare_server, reporting_to
 from lifeclose.passwords import without_passwords
+from lifeclose.paths import scratch_folder
 
 # These take seconds. The flows themselves bring in pandas and Matplotlib.
 _SLOW_IMPORTS = (
@@ -95,8 +94,8 @@ def _frame_as_file(value: Any) -> Iterator[Any]:
     if not isinstance(value, pd.DataFrame):
         yield value
         return
-    with TemporaryDirectory(prefix="lifeclose-") as scratch:
-        path = Path(scratch) / "portfolio.parquet"
+    with scratch_folder() as scratch:
+        path = scratch / "portfolio.parquet"
         try:
             value.to_parquet(path, index=any(value.index.names))
         except (ValueError, TypeError, NotImplementedError) as error:

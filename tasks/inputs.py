@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from lifeclose.errors import InputError
@@ -17,6 +16,7 @@ from lifeclose.intake.reader.text_file import TextFile
 from lifeclose.intake.settings import Config
 from lifeclose.intake.setup import Setup, build_setup
 from lifeclose.passwords import without_passwords
+from lifeclose.paths import scratch_folder
 from lifeclose.store.archive import Archived, copy_whole, deposit, retrieve
 from lifeclose.store.disk import remove
 from lifeclose.store.history import History, RunRecord
@@ -109,8 +109,8 @@ def archived_setup(history: History, record: RunRecord) -> Setup:
 
 def is_unchanged(record: RunRecord, config: Path) -> bool:
     """Whether every input of a run, a query's result too, would be archived as it was."""
-    with suppress(InputError), TemporaryDirectory(prefix="lifeclose-") as scratch:
-        files = ArchivingFiles(config.parent, Workspace(Path(scratch)))
+    with suppress(InputError), scratch_folder() as scratch:
+        files = ArchivingFiles(config.parent, Workspace(scratch))
         files.workspace.unfinished.mkdir()
         setup = build_setup(files.read_config(config), files, record.valuation_date)
         for source, name in source_names(setup).items():

@@ -1,7 +1,7 @@
 -- One row: a valued row of a person whose rows do not agree. If the person is dead, its whole reserve is too much.
 INSERT INTO suspects
 WITH stated AS (
-    SELECT person_id, birth_date, sex, @is_dead AS is_dead FROM policies WHERE count = 1 AND state IS DISTINCT FROM 'spouse'
+    SELECT person_id, birth_date, sex, @alive IS FALSE AS is_dead FROM policies WHERE count = 1 AND state IS DISTINCT FROM 'spouse'
     UNION ALL
     SELECT person_id, NULL, NULL, true FROM ended_policies
     WHERE exit_cause = 'death' AND count = 1 AND state IS DISTINCT FROM 'spouse'
@@ -22,7 +22,7 @@ SELECT
     if(lives_on, 'dead_person', 'person_conflicts'), line, policy_id, if(lives_on, balance_reserve, NULL),
     format('person {} is {}', person_id, if(lives_on, 'dead in another row', conflict))
 FROM (
-    SELECT line, person_id, conflict, has_died AND NOT @is_dead AS lives_on
+    SELECT line, person_id, conflict, has_died AND @alive IS NOT FALSE AS lives_on
     FROM policies JOIN persons USING (person_id)
     WHERE count = 1 AND state IS DISTINCT FROM 'spouse'
 )

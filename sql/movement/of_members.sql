@@ -13,14 +13,14 @@ WITH members AS (
             WHEN cause IN ('lapse', 'other') OR (f.state = 'deferred' AND was_state = 'active') THEN 'leavers'
             WHEN cause IS NOT NULL OR alteration <> 'other data' THEN 'other'
             WHEN f.state <> 'active' THEN 'increases'
-            WHEN @has_salary THEN 'salaries'
+            WHEN today.salary IS NOT NULL THEN 'salaries'
             ELSE 'other'
         END AS event,
         if(today_count < f.count AND any_exit > 0 AND alteration = 'other data', (today_count / f.count - 1) * aged, 0) AS thinned,
         coalesce(closing, 0) - aged - thinned AS strain
     FROM followed AS f
     LEFT JOIN revalued_results AS r USING (line)
-    LEFT JOIN policies AS today ON today.line = today_line
+    LEFT JOIN (SELECT line, count, @salary AS salary FROM policies) AS today ON today.line = today_line
     WHERE was_state IS NOT NULL
 ),
 parts (step, amount) AS (

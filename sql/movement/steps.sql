@@ -7,10 +7,10 @@ SELECT
     ended.reason AS left_out_as, was.product, today.product AS today_product, was.state AS was_state, today.state,
     has_matured(was.issue_date, was.duration, was.cover_term, $then, $today) AS has_run_out,
     @has_died AS has_died,
-    before.death_benefit, before.maturity_benefit, @surrender_value AS surrender_value,
+    before.death_benefit, before.maturity_benefit, was_valued.surrender_value,
     before.death_probability, before.disability_probability, before.withdrawal_probability,
     greatest(least($elapsed, was.cover_term - was.duration), 0) AS exposure,
-    was_valued.@balance AS opening,
+    was_valued.balance_reserve AS opening,
     coalesce(before.balance_reserve, opening) AS revalued,
     coalesce(after.balance_reserve, revalued) AS aged,
     today_valued.balance_reserve AS closing,
@@ -34,7 +34,7 @@ SELECT
         ELSE 'other data'
     END AS alteration
 FROM previous.policies AS was
-JOIN previous.results AS was_valued USING (line)
+JOIN (SELECT line, @balance AS balance_reserve, @surrender_value AS surrender_value FROM previous.results) AS was_valued USING (line)
 LEFT JOIN revalued_results AS before USING (line)
 LEFT JOIN aged_results AS after USING (line)
 LEFT JOIN policies AS today ON today.policy_id = was.policy_id

@@ -1,6 +1,6 @@
 """DuckDB connections, and the running of the files in `sql/`."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from importlib.resources import files
@@ -71,36 +71,24 @@ def records(result: Connection) -> list[dict[str, Any]]:
     return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
 
+def scalar(result: Connection) -> Any:
+    """The pending result, which is one value."""
+    return result.fetchall()[0][0]
+
+
+def columns_of(connection: Connection, table: str) -> list[str]:
+    return connection.sql(f"FROM {table}").columns
+
+
+def column_or(connection: Connection, table: str, column: str, otherwise: str = "NULL::DOUBLE") -> str:
+    """SQL for a column that a table has only where the portfolio or a product uses it."""
+    return column if column in columns_of(connection, table) else otherwise
+
+
 def table_names(connection: Connection, catalog: str | None = None) -> set[str]:
     """The tables of an attached database, by default the connection's own."""
     query = "SELECT table_name FROM duckdb_tables() WHERE database_name = coalesce(?, current_database())"
     return {name for (name,) in connection.execute(query, [catalog]).fetchall()}
-
-
-def sources_in(connection: Connection, catalog: str | None = None) -> dict[str, int]:
-    """Where a close has several sources, the lines that come before each one's own."""
-    if "sources" not in table_names(connection, catalog):
-        return {}
-    return dict(
-        connection.execute(f"SELECT source, lines_before FROM {f'{catalog}.' if catalog else ''}sources").fetchall()
-    )
-
-
-def as_in_the_source(connection: Connection, columns: Collection[str]) -> dict[str, str]:
-    """SQL for a table's `line` and `policy_id` as its source has them, and for `source`. Nothing, for one source."""
-    sources = list(sources_in(connection).items())[::-1]
-    by_line = [f"WHEN line > {before} THEN {quote_text(source)}" for source, before in sources] * ("line" in columns)
-    by_id = [f"WHEN prefix(policy_id, {quote_text(f'{source}:')}) THEN {quote_text(source)}" for source, _ in sources]
-    if not (cases := by_line + by_id * ("policy_id" in columns)):
-        return {}
-    source = f"CASE {' '.join(cases)} END"
-    line = f"line - CASE {' '.join(f'WHEN line > {before} THEN {before}' for _, before in sources)} END"
-    own = {"line": line, "policy_id": f"coalesce(policy_id[length({source}) + 2:], policy_id)"}
-    return {name: sql for name, sql in own.items() if name in columns} | {"source": source}
-
-
-def own_line(connection: Connection) -> str:
-    return as_in_the_source(connection, ["line"]).get("line", "line")
 
 
 def quote_name(name: str) -> str:
@@ -128,7 +116,7 @@ def registered(connection: Connection, **tables: Any) -> Iterator[None]:
 @contextmanager
 def single_threaded(connection: Connection) -> Iterator[None]:
     """Sum doubles in one fixed order, for steps on small tables that need their full precision."""
-    threads = connection.execute("SELECT current_setting('threads')").fetchall()[0][0]
+    threads = scalar(connection.execute("SELECT current_setting('threads')"))
     connection.execute("SET threads = 1")
     try:
         yield

@@ -1,9 +1,20 @@
-"""Paths as users write them."""
+"""Paths as users write them, and where our own temporary files go."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
+
+SCRATCH_PREFIX = "lifeclose-"
 
 
 def home_expanded(name: str | os.PathLike[str]) -> Path:
     """Unlike `Path.expanduser`, this leaves a name such as "~old.csv" as it is."""
     return Path(os.path.expanduser(name))  # noqa: PTH111
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    with TemporaryDirectory(prefix=SCRATCH_PREFIX) as scratch:
+        yield Path(scratch)

@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from lifeclose.actuarial.arrays import Array, Integers
+from lifeclose.actuarial.arrays import Array, Integers, total
 from lifeclose.actuarial.cells import Layout
 from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.pricing import Holding, Priced
-from lifeclose.actuarial.recursion import total
 
 # A share of the year times the frequency that is this close to a whole number is that number.
 WHOLE_WITHIN = 1e-5

@@ -12,7 +12,7 @@ from lifeclose.actuarial.product import Product
 from lifeclose.actuarial.shapes import NEARLY_WHOLE
 
 
-class Booked(NamedTuple):
+class BalanceSheet(NamedTuple):
     """By row. `floor` is minus infinity where there is none."""
 
     before_floor: Array
@@ -32,7 +32,7 @@ def surrender_share(product: Product, duration: Array, deferment: Integers) -> A
     return share * (duration >= after) * ((duration < deferment) | (not product.needs("annuity")))
 
 
-def booked(policies: Policies, products: Sequence[Product], reserves: Mapping[str, Array]) -> Booked:
+def balance_sheet(policies: Policies, products: Sequence[Product], reserves: Mapping[str, Array]) -> BalanceSheet:
     reserve, floor, surrender = reserves["reserve"].copy(), np.full(len(policies), -np.inf), np.zeros(len(policies))
     stated = np.broadcast_to(policies.shape("surrender_value") * policies.count, len(policies))
     for number in np.unique(policies.product):
@@ -44,4 +44,4 @@ def booked(policies: Policies, products: Sequence[Product], reserves: Mapping[st
         surrender[rows] = np.where(np.isnan(stated[rows]), surrender[rows], stated[rows])
         if product.floor != "none":
             floor[rows] = surrender[rows] if product.floor == "surrender_value" else 0
-    return Booked(reserve, floor, surrender)
+    return BalanceSheet(reserve, floor, surrender)

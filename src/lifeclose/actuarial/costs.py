@@ -8,7 +8,6 @@ from lifeclose.actuarial.chain import Leg
 from lifeclose.actuarial.policies import policy_years
 from lifeclose.actuarial.pricing import Holding, Priced, value_leg
 
-COST_COLUMNS = ("gross_premium", "zillmer_reserve", "gross_reserve")
 # By the name that `balance` and `surrender` give it, the column of each reserve.
 RESERVES_BY_NAME = {"net": "reserve", "zillmer": "zillmer_reserve", "gross": "gross_reserve"}
 COSTS_DUE = slice(ANNIVERSARY_ROWS, ANNIVERSARY_ROWS + 2)

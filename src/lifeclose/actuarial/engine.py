@@ -8,9 +8,9 @@ import numpy as np
 
 from lifeclose.actuarial.anniversaries import PREMIUMS, RESERVES, Interpolation, anniversary_table
 from lifeclose.actuarial.arrays import Array
-from lifeclose.actuarial.balance_sheet import booked
+from lifeclose.actuarial.balance_sheet import balance_sheet
 from lifeclose.actuarial.basis import Basis
-from lifeclose.actuarial.best_estimate.assumptions import Expectations
+from lifeclose.actuarial.best_estimate.assumptions import BestEstimateBasis
 from lifeclose.actuarial.best_estimate.estimator import Estimate, Estimator
 from lifeclose.actuarial.cells import Layout
 from lifeclose.actuarial.costs import COSTS_DUE, reserve_table, reserve_today
@@ -22,8 +22,7 @@ from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.pricing import Priced, Unsolvable
 from lifeclose.actuarial.product import Product
 from lifeclose.actuarial.risk_year import premium_splits, variance_year
-
-VARIANCE_COLUMNS = ("variance_year", "variance_runoff")
+from lifeclose.summary.figure_columns import VARIANCE_COLUMNS
 
 
 class Shock(NamedTuple):
@@ -47,7 +46,7 @@ class Request:
     """What to compute besides net premium, reserves and both variances.
 
     `splits` gives the other columns of a policy, `period` those that a movement
-    analysis needs, `horizon` the fund's run-off and losses, `shocks` the sensitivities, and `expectations` the
+    analysis needs, `horizon` the fund's run-off and losses, `shocks` the sensitivities, and `best_estimate` the
     best estimate, which has its stresses only with a `horizon`.
     """
 
@@ -57,12 +56,12 @@ class Request:
     period: bool = False
     horizon: Horizon | None = None
     shocks: Mapping[str, Shock] = field(default_factory=dict)
-    expectations: Expectations | None = None
+    best_estimate: BestEstimateBasis | None = None
 
     @property
     def every_basis(self) -> list[Basis]:
         """With those of the best estimate, whose tables may tell more lives apart."""
-        expected = self.expectations.by_product.values() if self.expectations else ()
+        expected = self.best_estimate.by_product.values() if self.best_estimate else ()
         return [*self.bases, *(one.monthly(self.bases[0]) for one in expected if one.mortality)]
 
     @property
@@ -100,7 +99,9 @@ class _ByPosition(dict[str, Array]):
 def value_policies(policies: Policies, request: Request) -> Values:
     layout = Layout(policies, request.products, request.every_basis)
     tally = Tally(layout, policies, request.horizon) if request.horizon else None
-    estimator = Estimator(layout, policies, request.expectations, in_full=bool(tally)) if request.expectations else None
+    estimator = (
+        Estimator(layout, policies, request.best_estimate, in_full=bool(tally)) if request.best_estimate else None
+    )
     units, changes = _ByPosition(layout), _ByPosition(layout)
     for chunk in layout.chunks():
         try:
@@ -130,10 +131,10 @@ def value_policies(policies: Policies, request: Request) -> Values:
         or "surrender_value" in policies.shapes
         or any(p.surrender for p in request.products)
     ):
-        books = booked(policies, request.products, columns)
-        columns["balance_reserve"], columns["surrender_value"] = books.reserve(), books.surrender_value
-        columns["floor_addition"] = columns["balance_reserve"] - books.before_floor
-        moved = {name: books.reserve(change) - columns["balance_reserve"] for name, change in moved.items()}
+        sheet = balance_sheet(policies, request.products, columns)
+        columns["balance_reserve"], columns["surrender_value"] = sheet.reserve(), sheet.surrender_value
+        columns["floor_addition"] = columns["balance_reserve"] - sheet.before_floor
+        moved = {name: sheet.reserve(change) - columns["balance_reserve"] for name, change in moved.items()}
     sensitivities = {name: float(moved[name].sum()) if name in moved else 0.0 for name in request.shocks}
     if estimator:
         estimator.add_mass_lapses(columns.get("surrender_value", 0.0))
@@ -163,7 +164,7 @@ def _figures(priced: Priced, year: Outlook, request: Request, has_office_premium
 
 
 def _shocked(priced: Priced, net: Array, request: Request) -> dict[str, Array]:
-    """By shock, the change in the anniversaries of the reserve that is booked."""
+    """By shock, the change in the anniversaries of the balance-sheet reserve."""
     chunk = priced.chunk
 
     def table(of: Priced) -> Array:

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifeclose.actuarial.arrays import Array, Integers, share_of
+from lifeclose.actuarial.arrays import Array, Integers, share_of, total
 from lifeclose.actuarial.chain import Cause, Chain, Move
 from lifeclose.actuarial.losses import loss_outcomes
 from lifeclose.actuarial.outlook import Outlook
-from lifeclose.actuarial.recursion import roll_forward, total
+from lifeclose.actuarial.recursion import roll_forward
 
 # Outcomes kept for each year of death, where other causes leave several: in a few years, and in many.
 _FEW_YEARS, _MOST_OUTCOMES = 5, (32, 8)

@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from lifeclose.actuarial.arrays import Array
+from lifeclose.actuarial.arrays import Array, total
 from lifeclose.actuarial.chain import Chain
 from lifeclose.actuarial.outlook import Outlook
-from lifeclose.actuarial.recursion import total
 
 # Probabilities and losses, each with one row for each outcome and one column for each position.
 Outcomes = tuple[Array, Array]

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from lifeclose.actuarial.arrays import Array, Integers
+from lifeclose.actuarial.arrays import Array, Integers, total_by
 from lifeclose.actuarial.chain import Chain
 from lifeclose.actuarial.contracts import cost_of_a_cell
 from lifeclose.actuarial.pricing import Holding, Priced, ValuedLeg
-from lifeclose.actuarial.recursion import sums_at_risk, total
+from lifeclose.actuarial.recursion import sums_at_risk
 
 _WINDOW_ELEMENTS = 60_000
 _FEWEST_POSITIONS = 256
@@ -38,12 +38,11 @@ class Outlook:
 
     def amounts(self, holdings: list[Holding], part: Callable[[ValuedLeg], Mapping[int, Any]]) -> dict[int, Any]:
         """One part of each leg, times the amount held, summed by state or by move."""
-        parts: dict[int, list[Any]] = {}
-        for valued, amount in holdings:
-            for key, unit in part(valued).items():
-                here = unit if isinstance(unit, float) else unit.take(self.index)
-                parts.setdefault(key, []).append(here * amount[self.positions])
-        return {key: total(terms) for key, terms in parts.items()}
+        return total_by(
+            (key, (unit if isinstance(unit, float) else unit.take(self.index)) * amount[self.positions])
+            for valued, amount in holdings
+            for key, unit in part(valued).items()
+        )
 
     def reserves(self, years_on: int = 0) -> list[Array]:
         """By state, the reserve at the start of each year, or so many years later."""

@@ -3,11 +3,10 @@
 import numpy as np
 
 from lifeclose.actuarial.anniversaries import Interpolation
-from lifeclose.actuarial.arrays import Array
+from lifeclose.actuarial.arrays import Array, total
 from lifeclose.actuarial.chain import Cause
 from lifeclose.actuarial.outlook import Outlook
 from lifeclose.actuarial.pricing import Holding
-from lifeclose.actuarial.recursion import total
 from lifeclose.actuarial.risk_year import CauseFigures
 
 _EXIT_PARTS = ("probability", "expected_at_risk")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifeclose.actuarial.arrays import Array, Flags, Integers, share_of
+from lifeclose.actuarial.arrays import Array, Flags, Integers, share_of, total
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.cells import Chunk
 from lifeclose.actuarial.chain import Amounts, Chain, Contract, Leg
@@ -21,7 +21,6 @@ from lifeclose.actuarial.recursion import (
     roll_back,
     roll_forward,
     sums_at_risk,
-    total,
 )
 
 _ROUNDING = 1e-14
@@ -211,8 +210,7 @@ class Priced:
 
     @cached_property
     def _has_stopped(self) -> Flags:
-        product = self.chunk.product
-        return np.isin((2**product.lives - 1) & ~self.chunk.cells.dead.astype(np.int64), list(product.stop))
+        return self.chunk.product.has_stopped(self.chunk.cells.dead)
 
     def state_weights(self, index: Integers) -> dict[int, Any]:
         """The position's state, or the mix of Beinhauer's E(· | T > t) (4.1) where it is not known."""

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING, NamedTuple
 
-from lifeclose.actuarial.arrays import Array
+import numpy as np
+
+from lifeclose.actuarial.arrays import Array, Flags, Integers
 
 if TYPE_CHECKING:
     from lifeclose.actuarial.basis import Basis
@@ -131,6 +133,14 @@ class Product:
         if column == "bonus" and not self.needs("sum_insured"):
             return False
         return self.needs(column) or column in self.kind.allows
+
+    def has_stopped(self, dead: Integers) -> Flags:
+        """Whether the contract has ended, by each set of lives that are known to be dead."""
+        return np.isin((2**self.lives - 1) & ~dead.astype(np.int64), list(self.stop))
+
+    def months_to_lapse_in(self, policies: "Policies") -> Integers:
+        """From issue to the maturity, or to the start of an annuity."""
+        return 12 * (policies.deferment if self.needs("annuity") else policies.cover_term).astype(np.int64)
 
     @property
     def is_unit_credit(self) -> bool:

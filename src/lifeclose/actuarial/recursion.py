@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lifeclose.actuarial.arrays import Array, Integers
+from lifeclose.actuarial.arrays import Array, Integers, total
 from lifeclose.actuarial.chain import Amounts, Chain, Leg
 from lifeclose.actuarial.shapes import scaled
 
@@ -116,8 +116,3 @@ def one_year_covariance(chain: Chain, first: Sequence[Array], second: Sequence[A
         other = mean if second is first else total([move.probability * second[n] for n, move in moves])
         covariance[state] = chain.discount**2 * (product - mean * other)
     return covariance
-
-
-def total(parts: Sequence[Any]) -> Any:
-    """The sum of some arrays, without the pass over them that starting from 0 would cost."""
-    return sum(parts[1:], parts[0]) if parts else 0.0

@@ -10,8 +10,7 @@ from lifeclose.actuarial.chain import Cause
 from lifeclose.actuarial.outlook import Outlook
 from lifeclose.actuarial.pricing import Holding
 from lifeclose.actuarial.recursion import one_year_covariance
-
-SPLIT_COLUMNS = ("savings_premium", "risk_premium", "stay_premium", "exit_premium")
+from lifeclose.summary.figure_columns import SPLIT_COLUMNS
 
 
 class CauseFigures(NamedTuple):

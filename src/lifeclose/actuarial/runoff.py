@@ -1,15 +1,14 @@
 """Expected numbers, exits and payments in each future year (Romer 1979, eq. 6 and 14 to 18)."""
 
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
-from lifeclose.actuarial.arrays import Array
+from lifeclose.actuarial.arrays import Array, total, total_by
 from lifeclose.actuarial.chain import Cause
 from lifeclose.actuarial.outlook import Outlook, outlooks
 from lifeclose.actuarial.pricing import Holding, Priced
-from lifeclose.actuarial.recursion import paid_in_advance, roll_forward, total
+from lifeclose.actuarial.recursion import paid_in_advance, roll_forward
 from lifeclose.limits import MAX_AGE
 
 EXITS = (*(cause.value for cause in Cause), "maturity")
@@ -62,12 +61,8 @@ def _numbers(outlook: Outlook, occupancy: list[Array], count: Array) -> dict[str
     figures = {"in_force": _weighted(running, count)}
     for name, number in (("maturity", matures), ("maturity_variance", matures * (1 - matures))):
         figures[name] = np.bincount(to_maturity[ends], count[ends] * number, outlook.years).astype(np.float64)
-    chances = defaultdict(list)
-    for move in outlook.chain.moves:
-        if move.is_exit:
-            chances[move.cause].append(occupancy[move.source] * move.probability)
-    for cause, parts in chances.items():
-        chance = total(parts)
+    exits = (move for move in outlook.chain.moves if move.is_exit)
+    for cause, chance in total_by((move.cause, occupancy[move.source] * move.probability) for move in exits).items():
         figures[cause.value] = _weighted(chance, count)
         figures[f"{cause}_variance"] = figures[cause.value] - _weighted(chance * chance, count)
     return figures

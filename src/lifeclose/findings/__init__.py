@@ -9,13 +9,13 @@ from lifeclose.database import run
 from lifeclose.findings.alterations import find_alterations
 from lifeclose.findings.books import find_gaps_in_the_books
 from lifeclose.findings.case import Case, Circumstances
+from lifeclose.findings.changed_settings import find_changed_settings
 from lifeclose.findings.date_doubts import find_doubts_on_the_date
 from lifeclose.findings.exits import find_exits
 from lifeclose.findings.holds import Review, weigh
 from lifeclose.findings.newcomers import find_missing_new_business, find_newcomers
 from lifeclose.findings.person_conflicts import find_person_conflicts
 from lifeclose.findings.plausibility import find_implausible_bases
-from lifeclose.findings.settings import find_changed_settings
 from lifeclose.findings.stale_curve import find_stale_curve
 from lifeclose.findings.topics import Topic
 from lifeclose.findings.unvalued_rights import find_unvalued_rights

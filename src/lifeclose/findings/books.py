@@ -7,10 +7,10 @@ import math
 from typing import Any
 
 from lifeclose.actuarial.shapes import NEUTRAL
-from lifeclose.database import filled, records
+from lifeclose.database import column_or, filled, records
 from lifeclose.findings.case import Case
 from lifeclose.intake.accounts import Accounts
-from lifeclose.summary.findings import BookedItem, Books
+from lifeclose.summary.books import BookedItem, Books
 from lifeclose.valuation.shape_columns import by_product, shape_columns
 
 _RECURRING = ("premiums", "annuities")
@@ -87,11 +87,13 @@ def _likeliest_months(case: Case, accounts: Accounts) -> int:
 
 def _implied(case: Case, period: float, *, has_exits: bool) -> list[dict[str, Any]]:
     def premium(table: str) -> str:
-        return "coalesce(gross_premium, net_premium)" if "gross_premium" in case.columns(table) else "net_premium"
+        return f"coalesce({column_or(case.connection, table, 'gross_premium')}, net_premium)"
 
     products = list(case.setup.products.values())
     columns = case.columns("policies")
-    first_died, second_died = (f"alive_{life} IS FALSE" if f"alive_{life}" in columns else "false" for life in (1, 2))
+    first_died, second_died = (
+        f"{column_or(case.connection, 'policies', name, 'true')} IS FALSE" for name in ("alive_1", "alive_2")
+    )
     first_ends = by_product([p.lives == 1 or 2 in p.stop for p in products])
     second_ends = by_product([1 in p.stop for p in products])
     either_reduces = by_product([p.reversion_on == "either" for p in products])

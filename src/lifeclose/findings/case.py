@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from lifeclose.database import Connection, run
+from lifeclose.database import Connection, columns_of, run, scalar
 from lifeclose.intake.setup import Setup
 from lifeclose.summary import Summary
-from lifeclose.summary.findings import Books, SettingChange
+from lifeclose.summary.books import Books
+from lifeclose.summary.findings import SettingChange
 from lifeclose.valuation import Valuation
 from lifeclose.valuation.movement import years_between
 
@@ -58,7 +59,7 @@ class Case:
         self.settings: dict[str, list[SettingChange]] = defaultdict(list)
         self.doubts: set[str] = set()
         self.books: Books | None = None
-        size = self.connection.execute("SELECT exact_sum(abs(balance_reserve)) FROM results").fetchall()[0][0]
+        size = scalar(self.connection.execute("SELECT exact_sum(abs(balance_reserve)) FROM results"))
         self.limit: float = self.setup.config.checks.hold_above * size
         self.is_matched = valuation.analyse_movement() is not None
         then = valuation.previous and valuation.previous.valuation_date
@@ -84,4 +85,4 @@ class Case:
         return run(self.connection, f"findings/{name}", fragments, **shared, **parameters)
 
     def columns(self, table: str) -> list[str]:
-        return self.connection.sql(f"FROM {table}").columns
+        return columns_of(self.connection, table)

@@ -8,6 +8,7 @@ from lifeclose.findings.case import Case
 from lifeclose.intake.cautions import date_in_name, other_date
 from lifeclose.intake.portfolio.title_dates import other_date_in_title
 from lifeclose.store.migrations import balance_column
+from lifeclose.summary.spans import whole_months
 
 # A fast close is run a few days before its date.
 _DAYS_EARLY = 5
@@ -54,8 +55,8 @@ def _compare_with_the_rhythm(case: Case, earlier: list[dt.date]) -> None:
     if all(map(_ends_a_month, recent)) and not _ends_a_month(date):
         case.doubt("odd_date", f"they are at the ends of months, and {date} is not")
         return
-    steps = [_months(start, end) for start, end in pairwise(recent)]
-    step, usual = _months(recent[-1], date), min(steps, default=0)
+    steps = [whole_months(start, end) for start, end in pairwise(recent)]
+    step, usual = whole_months(recent[-1], date), min(steps, default=0)
     if len(set(steps)) != 1 or not usual or step == usual:
         return
     finding = "missing_close" if step % usual == 0 and step else "odd_date"
@@ -69,17 +70,13 @@ def _ends_a_month(date: dt.date) -> bool:
     return (date + _DAY).day == 1
 
 
-def _months(start: dt.date, end: dt.date) -> int:
-    return round((end - start).days / 30.4375)
-
-
 def _compare_with_the_replaced(case: Case) -> None:
     replaced = case.circumstances.replaced
     assert replaced is not None
     today = case.valuation.sum_variances().balance_reserve
     if replaced.database and case.valuation.stage().has_ids:
         case.connection.execute(f"ATTACH {quote_text(str(replaced.database))} AS replaced (READ_ONLY)")
-        case.run("replaced", {"booked": balance_column(case.connection, "replaced")})
+        case.run("replaced", {"balance": balance_column(case.connection, "replaced")})
         case.connection.execute("DETACH replaced")
     elif abs(difference := today - replaced.balance_reserve) >= 0.005:
         case.connection.execute("INSERT INTO suspects (finding, effect) VALUES ('replaced_close', ?)", [difference])

@@ -9,7 +9,9 @@ from lifeclose.findings.case import Case
 from lifeclose.findings.profile import profile
 from lifeclose.findings.topics import ALTERED, TOPICS, Topic
 from lifeclose.summary import Summary
-from lifeclose.summary.findings import Books, Finding, Profile
+from lifeclose.summary.books import Books
+from lifeclose.summary.findings import Finding
+from lifeclose.summary.first_close import Profile
 
 _EXAMPLES = 5
 # These are the same finding whichever policies they reach.

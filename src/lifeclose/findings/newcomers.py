@@ -1,5 +1,6 @@
 """Rows that are new: copies, old policies, amounts and ages out of line, and too few of them."""
 
+from lifeclose.database import scalar
 from lifeclose.findings.alterations import stated_fields
 from lifeclose.findings.case import Case
 from lifeclose.store.migrations import balance_column
@@ -12,7 +13,7 @@ def find_newcomers(case: Case) -> None:
     was, today = stated_fields(case, "previous.policies", "p"), stated_fields(case, "policies", "p")
     contract = ", ".join(f"{sql}::VARCHAR" for name, sql in today.items() if name in was and name != "duration")
     case.run("newcomers", {"contract": contract})
-    if factor := case.run("new_amounts", {"annuity": pension_or_salary(case.columns("policies"))}).fetchall()[0][0]:
+    if factor := scalar(case.run("new_amounts", {"annuity": pension_or_salary(case.columns("policies"))})):
         case.details["new_amounts"] = f"about {factor:.2g} times the usual" if factor < 100 else f"×{factor:,.0f}"
     case.run("new_ages")
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.decrements import Decrement
-from lifeclose.database import records
+from lifeclose.database import column_or, records
 from lifeclose.findings.case import Case
-from lifeclose.summary.findings import LifeExpectancy, ProductProfile, Profile
+from lifeclose.summary.first_close import LifeExpectancy, ProductProfile, Profile
 
 AGE = 65
 
@@ -18,7 +18,7 @@ def profile(case: Case) -> Profile:
         for role, (male, female) in basis.tables.items()
         if role == "mortality" or (role.endswith("_mortality") and basis.tables[role] is not basis.mortality)
     ]
-    salary = "salary" if "salary" in case.columns("policies") else "NULL::DOUBLE"
+    salary = column_or(case.connection, "policies", "salary")
     return Profile(
         products=[ProductProfile(**row) for row in records(case.run("profile", {"salary": salary}))],
         life_expectancies=expectancies,

@@ -9,11 +9,11 @@ from lifeclose.intake.cautions import DAYS_TO_DRAW_AN_EXTRACT, date_in_name
 def find_stale_curve(case: Case) -> None:
     """One whose name has no date in it may be kept for a year on purpose, and only warns."""
     setup, old = case.setup, case.circumstances.previous_setup
-    if not (setup.expectations and setup.config.best_estimate) or not isinstance(
+    if not (setup.best_estimate and setup.config.best_estimate) or not isinstance(
         source := setup.config.best_estimate.curve.source, str
     ):
         return
-    curve, before = setup.expectations.curve, old.expectations.curve if old and old.expectations else None
+    curve, before = setup.best_estimate.curve, old.best_estimate.curve if old and old.best_estimate else None
     stated = curve.date or date_in_name(source)
     if stated and abs((stated - setup.valuation_date).days) > DAYS_TO_DRAW_AN_EXTRACT:
         case.details["stale_curve"] = f"it is of {stated}"

@@ -1,23 +1,19 @@
 """The config's bases, with every table that they name read and checked."""
 
-import re
-from collections.abc import Mapping
-from dataclasses import replace
+import itertools
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lifeclose.actuarial.basis import Basis, BySex
-from lifeclose.actuarial.decrements import Decrement, Outside
-from lifeclose.actuarial.tables import ImprovementScale, RateTable, flat_table, makeham_table
-from lifeclose.errors import InputError, suggest
+from lifeclose.actuarial.decrements import Outside
+from lifeclose.actuarial.product import Product
+from lifeclose.errors import InputError
 from lifeclose.intake.files import InputFiles
 from lifeclose.intake.settings import Config
 from lifeclose.intake.settings.business import BasisSettings
-from lifeclose.intake.settings.input_files import TableSettings
-from lifeclose.intake.tables import read_improvement, read_table
-from lifeclose.intake.tables.figures_by_age import Notes
-from lifeclose.intake.tables.reading import HIGHEST_IMPROVEMENT
+from lifeclose.intake.table_shelf import Shelf, is_plain_number, per_sex
 
 TABLE_ROLES = {
     "mortality": Outside.CERTAIN,
@@ -31,7 +27,6 @@ TABLE_ROLES = {
 }
 _WIDEST_AGE_GAP = 30
 _FASTEST_GROWTH = 0.3
-_FILE_KEYS = ("part", "sheet", "column", "where", "holds", "select_by", "encoding", "decimal", "by")
 
 
 class Bases(NamedTuple):
@@ -71,8 +66,8 @@ def build_bases(config: Config, files: InputFiles) -> Bases:
 
 
 def _basis(name: str, settings: BasisSettings, tables: dict[str, BySex]) -> Basis:
-    gaps = _per_sex(settings.spouse_age_gap)
-    if not all(_is_number(gap) and abs(gap) <= _WIDEST_AGE_GAP for gap in gaps):
+    gaps = per_sex(settings.spouse_age_gap)
+    if not all(is_plain_number(gap) and abs(gap) <= _WIDEST_AGE_GAP for gap in gaps):
         raise InputError(f"must be a number of years from -{_WIDEST_AGE_GAP} to {_WIDEST_AGE_GAP}.")
     for role in ("disabled_mortality", "spouse_mortality"):
         tables.setdefault(role, tables["mortality"])
@@ -87,115 +82,19 @@ def _basis(name: str, settings: BasisSettings, tables: dict[str, BySex]) -> Basi
     )
 
 
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
-
-
-def _per_sex(value: Any) -> tuple[Any, Any]:
-    if not isinstance(value, Mapping):
-        return value, value
-    by_sex = {str(sex).upper(): one for sex, one in value.items()}
-    if set(by_sex) != {"M", "F"}:
-        raise InputError(f"a value per sex needs exactly the keys M and F, not {', '.join(map(str, value))}.")
-    return by_sex["M"], by_sex["F"]
-
-
-def _checked(name: str, settings: TableSettings) -> TableSettings:
-    """A setting that would do nothing is a mistake."""
-    idle = [key for key in _FILE_KEYS if getattr(settings, key) not in (None, {})]
-    if idle and not isinstance(settings.source, str):
-        raise InputError(f"[tables.{name}] {idle[0]} is only for a table that is read from a file. Remove it.")
-    return settings
-
-
-class Shelf:
-    """Reads each table once, however many bases name it."""
-
-    def __init__(self, config: Config, files: InputFiles) -> None:
-        self.config, self.files = config, files
-        self.notes = Notes()
-        self._read: dict[tuple[str, Outside], Decrement] = {}
-
-    def by_sex(self, reference: Any, outside: Outside) -> BySex:
-        decrements, problems = [], []
-        for one in _per_sex(reference):
-            try:
-                decrements.append(self._decrement(one, outside))
-            except InputError as error:
-                problems += error.problems
-        if problems:
-            raise InputError(problems)
-        return BySex(*decrements)
-
-    def _decrement(self, reference: Any, outside: Outside) -> Decrement:
-        key = (repr(reference), outside)
-        if key not in self._read:
-            settings = self.settings(reference)
-            if settings.improvement_form and settings.improvement is None:
-                raise InputError(f"[tables.{reference}] improvement_form needs improvement and base_year.")
-            self._read[key] = Decrement(
-                self._table(settings, outside is Outside.CERTAIN),
-                outside,
-                settings.scale,
-                self._improvement(settings.improvement, settings.improvement_form),
-                settings.base_year or 0,
-            )
-        return self._read[key]
-
-    def settings(self, reference: Any) -> TableSettings:
-        if not isinstance(reference, str):
-            return TableSettings.model_construct(source=reference)
-        if reference in self.config.tables:
-            return _checked(reference, self.config.tables[reference])
-        if re.fullmatch(r"[-\d.,\s]+[%‰]?", reference) and not self._is_file(reference):
-            raise InputError(
-                f'"{reference}" is text. Write a rate as a fraction without quotes, such as 0.03, and a '
-                'published table as "soa:ID".'
-            )
-        if not any(sign in reference for sign in ".:/\\") and not self._is_file(reference):
-            raise InputError(
-                f'there is no table "{reference}". {suggest(reference, self.config.tables)} '
-                'A published one is "soa:ID". Search with: lifeclose tables WORDS'
-            )
-        return TableSettings.model_construct(source=reference)
-
-    def _is_file(self, name: str) -> bool:
-        try:
-            self.files.fetch(name)
-        except InputError:
-            return False
-        return True
-
-    def _table(self, settings: TableSettings, mortality: bool) -> RateTable:
-        source = settings.source
-        if settings.makeham:
-            return makeham_table(settings.makeham.a, settings.makeham.b, settings.makeham.c)
-        if _is_number(source) and 0 <= source <= 1:
-            return flat_table(float(source), mortality=mortality)
-        if not isinstance(source, str):
-            raise InputError(f'{source!r} is not a table\'s name, "soa:ID", a file or a rate from 0 to 1.')
-        reading = read_table(self.files.fetch(source), source, settings, mortality=mortality)
-        self.notes.decisions += reading.decisions
-        self.notes.warnings += reading.warnings
-        return reading.table
-
-    def _improvement(self, reference: Any, form: str | None) -> ImprovementScale | None:
-        if reference is None:
-            return None
-        settings = self.settings(reference)
-        source = settings.source
-        if settings.improvement is not None:
-            raise InputError(f'improvement = "{reference}" names a table that has an improvement of its own.')
-        if _is_number(source) and abs(source) <= HIGHEST_IMPROVEMENT:
-            scale = ImprovementScale(f"flat rate {source:g}", np.full((1, 1), float(source)))
-        elif isinstance(source, str):
-            scale = read_improvement(self.files.fetch(source), source, settings, self.notes)
-        else:
-            raise InputError(f'improvement = {reference!r} is not "soa:ID", a file or a rate such as 0.01.')
-        if form and settings.improvement_form not in (None, form):
-            raise InputError(f"[tables.{reference}] has another improvement_form than the table that it improves.")
-        if (form or settings.improvement_form) == "exponential":
-            return replace(scale, name=f"{scale.name}, exponential", rates=-np.expm1(-scale.rates * settings.scale))
-        if (scale.rates * settings.scale >= 1).any():
-            raise InputError(f"[tables.{reference}] scale makes a rate of improvement 1 or more.")
-        return replace(scale, rates=scale.rates * settings.scale)
+def excess_rates(bases: Iterable[Basis], products: Iterable[Product], year: int) -> Iterator[str]:
+    """Dependent rates are shares of the same members, so before retirement they cannot sum above 1."""
+    for basis, product in itertools.product(bases, products):
+        if not (basis.dependent_rates and product.has_members):
+            continue
+        entry_age = np.arange(product.retirement_age)
+        age = entry_age[:, None] + entry_age
+        for sex in (0, 1):
+            tables = (basis.mortality[sex], basis.disability[sex], basis.withdrawal[sex])
+            total = sum(t.whole_age_rates(entry_age, np.full_like(entry_age, year), len(entry_age)) for t in tables)
+            excess = (total > 1 + 1e-12) & (age < product.retirement_age)
+            if excess.any():
+                yield (
+                    f'[products.{product.name}]: on basis "{basis.name}" the dependent rates of death, disability and '
+                    f'withdrawal sum above 1 at age {age[excess].min()}. Correct them, or set rates = "independent".'
+                )

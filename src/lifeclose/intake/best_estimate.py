@@ -4,12 +4,12 @@ import datetime as dt
 from collections.abc import Mapping
 from typing import Any
 
-from lifeclose.actuarial.best_estimate.assumptions import Assumptions, Expectations, Stress
+from lifeclose.actuarial.best_estimate.assumptions import Assumptions, BestEstimateBasis, Stress
 from lifeclose.actuarial.decrements import Outside
 from lifeclose.actuarial.product import Product
 from lifeclose.errors import InputError
-from lifeclose.intake.bases import Shelf
 from lifeclose.intake.settings.expected import AssumptionSettings
+from lifeclose.intake.table_shelf import Shelf, is_plain_number
 from lifeclose.intake.tables.lapse_rates import read_lapse_rates
 from lifeclose.intake.tables.spot_rates import read_curve
 
@@ -27,7 +27,7 @@ STRESSES = {
 _HIGHEST_COMMISSION = 3
 
 
-def build_expectations(shelf: Shelf, products: Mapping[str, Product], date: dt.date) -> Expectations | None:
+def build_best_estimate_basis(shelf: Shelf, products: Mapping[str, Product], date: dt.date) -> BestEstimateBasis | None:
     config, problems = shelf.config, list[str]()
     own = {name: settings.best_estimate for name, settings in config.products.items() if settings.best_estimate}
     if (section := config.best_estimate) is None:
@@ -59,7 +59,7 @@ def build_expectations(shelf: Shelf, products: Mapping[str, Product], date: dt.d
     if problems:
         raise InputError(problems)
     stresses = {name: Stress(**dict(stress)) for name, stress in section.sensitivities.items()}
-    return Expectations(curve, by_product, STRESSES | stresses)
+    return BestEstimateBasis(curve, by_product, STRESSES | stresses)
 
 
 def _reaching(product: Product, shared: dict[str, Any]) -> dict[str, Any]:
@@ -87,7 +87,7 @@ def _by_policy_year(shelf: Shelf, value: Any, highest: float) -> tuple[float, ..
         value = read_lapse_rates(shelf.files.fetch(settings.source), settings.source, settings)
     rates = list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
     for rate in rates:
-        if type(rate) not in (int, float):
+        if not is_plain_number(rate):
             raise InputError(f"{rate!r:.60} is not a rate, a list of rates by policy year, or a file.")
         if not 0 <= rate <= highest:
             raise InputError(f"{rate:g} is no rate from 0 to {highest}. Write a rate as a fraction: 5% is 0.05.")

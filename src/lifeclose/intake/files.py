@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from lifeclose.errors import InputError
-from lifeclose.paths import home_expanded
+from lifeclose.paths import SCRATCH_PREFIX, home_expanded
 
 SOA_PREFIX = "soa:"
 
@@ -46,7 +46,7 @@ class InputFiles:
 
     def made(self, name: str, write: Callable[[Path], None]) -> Path:
         """An input that is no file until it is written, such as a query's result."""
-        self._scratch.append(TemporaryDirectory(prefix="lifeclose-"))
+        self._scratch.append(TemporaryDirectory(prefix=SCRATCH_PREFIX))
         write(path := Path(self._scratch[-1].name) / "input.parquet")
         return path
 

@@ -1,23 +1,21 @@
 """A config with everything that it names resolved: bases, products and the portfolio's file."""
 
 import datetime as dt
-import itertools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-import numpy as np
-
 from lifeclose.actuarial.basis import Basis
-from lifeclose.actuarial.best_estimate.assumptions import Expectations
+from lifeclose.actuarial.best_estimate.assumptions import BestEstimateBasis
 from lifeclose.actuarial.product import Product
 from lifeclose.errors import InputError
-from lifeclose.intake.bases import Shelf, build_bases
-from lifeclose.intake.best_estimate import build_expectations
+from lifeclose.intake.bases import build_bases, excess_rates
+from lifeclose.intake.best_estimate import build_best_estimate_basis
 from lifeclose.intake.cautions import config_cautions
 from lifeclose.intake.files import InputFiles, dated_name
 from lifeclose.intake.products import build_products
 from lifeclose.intake.settings import Config
+from lifeclose.intake.table_shelf import Shelf
 
 T = TypeVar("T")
 
@@ -41,11 +39,15 @@ class Setup:
     products: dict[str, Product]
     table_decisions: list[str]
     warnings: list[str]
-    expectations: Expectations | None = None
+    best_estimate: BestEstimateBasis | None = None
 
     @property
     def most_lives(self) -> int:
         return max(self.lives_of(product) for product in self.products.values())
+
+    @property
+    def has_members(self) -> bool:
+        return any(product.has_members for product in self.products.values())
 
     def of_source(self, name: str) -> "Setup":
         return replace(self, config=self.config.of_source(name)) if name else self
@@ -97,30 +99,12 @@ def build_setup(config: Config, files: InputFiles, date: dt.date | None = None) 
         problems.append(f"The valuation date {date} is not between the years 1800 and 2200.")
     bases, products = attempt(build_bases), attempt(build_products)
     if date and bases and products:
-        problems += _excess_rates(bases.by_name.values(), products.values(), date.year)
-    shelf, expectations = Shelf(config, files), None
+        problems += excess_rates(bases.by_name.values(), products.values(), date.year)
+    shelf, best_estimate = Shelf(config, files), None
     if date and products and not problems:
-        expectations = attempt(lambda *_: build_expectations(shelf, products, date))
+        best_estimate = attempt(lambda *_: build_best_estimate_basis(shelf, products, date))
     if problems or date is None or bases is None or products is None:
         raise InputError(problems)
     warnings = list(dict.fromkeys(bases.warnings + shelf.notes.warnings)) + config_cautions(config, products)
     decisions = list(dict.fromkeys(bases.decisions + shelf.notes.decisions))
-    return Setup(config, date, files, bases.by_name, products, decisions, warnings, expectations)
-
-
-def _excess_rates(bases: Iterable[Basis], products: Iterable[Product], year: int) -> Iterator[str]:
-    """Dependent rates are shares of the same members, so before retirement they cannot sum above 1."""
-    for basis, product in itertools.product(bases, products):
-        if not (basis.dependent_rates and product.has_members):
-            continue
-        entry_age = np.arange(product.retirement_age)
-        age = entry_age[:, None] + entry_age
-        for sex in (0, 1):
-            tables = (basis.mortality[sex], basis.disability[sex], basis.withdrawal[sex])
-            total = sum(t.whole_age_rates(entry_age, np.full_like(entry_age, year), len(entry_age)) for t in tables)
-            excess = (total > 1 + 1e-12) & (age < product.retirement_age)
-            if excess.any():
-                yield (
-                    f'[products.{product.name}]: on basis "{basis.name}" the dependent rates of death, disability and '
-                    f'withdrawal sum above 1 at age {age[excess].min()}. Correct them, or set rates = "independent".'
-                )
+    return Setup(config, date, files, bases.by_name, products, decisions, warnings, best_estimate)

@@ -73,6 +73,7 @@ class Number:
 INDEX = Number(grouped=False)
 COUNT = Number(2, trim=True)
 DECIMAL = Number(2)
+YEARS = Number(1)
 SHARE = Number(1, percent=True)
 DEVIATION = Number(3, percent=True, signed=True)
 # A rate that the user set is shown with the digits that were typed.

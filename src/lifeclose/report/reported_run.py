@@ -6,9 +6,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from lifeclose.database import Connection, records, run, sources_in, table_names
+from lifeclose.database import Connection, records, run, table_names
 from lifeclose.report.blocks import Column
 from lifeclose.report.formats import Number, amount_format, in_a_funds_words, in_words
+from lifeclose.source_lines import sources_in
 from lifeclose.summary import Summary
 from lifeclose.summary.run_facts import RunFacts
 from lifeclose.summary.totals import ProductTotals, Sums
@@ -47,6 +48,11 @@ class Close:
     def amounts(self, *keys: str, on_page: bool = True) -> list[Column]:
         """Columns of amounts, each headed by its key in words."""
         return [Column(key, in_words(key), self.amount, on_page) for key in keys]
+
+    @property
+    def reserve_column(self) -> Column:
+        """To the reader, "the reserve" is what the office books."""
+        return Column("balance_reserve", "Reserve", self.amount)
 
     @cached_property
     def products(self) -> list[ProductTotals]:

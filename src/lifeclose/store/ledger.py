@@ -12,13 +12,13 @@ import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import duckdb
 
 from lifeclose.database import connect, run
 from lifeclose.errors import InputError
+from lifeclose.paths import scratch_folder
 from lifeclose.store.disk import move_into_place
 from lifeclose.store.workspace import Workspace
 
@@ -55,8 +55,8 @@ def read_entries(workspace: Workspace) -> list[Entry]:
     """The entries as they are stored, oldest first, whether or not their chain holds."""
     if not workspace.ledger.exists():
         return []
-    with TemporaryDirectory(prefix="lifeclose-") as scratch:
-        copy = shutil.copyfile(workspace.ledger, Path(scratch) / "ledger.duckdb")
+    with scratch_folder() as scratch:
+        copy = shutil.copyfile(workspace.ledger, scratch / "ledger.duckdb")
         try:
             with connect(copy, read_only=True) as connection:
                 return [Entry(*row) for row in run(connection, "store/read_entries").fetchall()]

@@ -9,7 +9,7 @@ import json
 from collections.abc import Callable
 from pathlib import Path
 
-from lifeclose.database import Connection
+from lifeclose.database import Connection, column_or
 from lifeclose.errors import InputError
 from lifeclose.store.disk import move_into_place
 
@@ -59,4 +59,4 @@ def migrate(folder: Path) -> None:
 
 def balance_column(connection: Connection, catalog: str) -> str:
     """A run of format 1 booked its net reserve."""
-    return "balance_reserve" if "balance_reserve" in connection.sql(f"FROM {catalog}.results").columns else "reserve"
+    return column_or(connection, f"{catalog}.results", "balance_reserve", "reserve")

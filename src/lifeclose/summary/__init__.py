@@ -4,8 +4,10 @@ import datetime as dt
 from typing import Annotated
 
 from lifeclose.summary.adequacy import BestEstimate
+from lifeclose.summary.books import Books
 from lifeclose.summary.business import Conventions
-from lifeclose.summary.findings import Books, Finding, Profile
+from lifeclose.summary.findings import Finding
+from lifeclose.summary.first_close import Profile
 from lifeclose.summary.grouped import Grouped
 from lifeclose.summary.part import WHERE_IT_APPLIES, Part
 from lifeclose.summary.pension_fund import PensionFund

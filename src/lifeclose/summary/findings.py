@@ -1,4 +1,4 @@
-"""What is more likely a mistake than the truth, and what a first close shows in place of a comparison."""
+"""What is more likely a mistake than the truth."""
 
 from typing import Annotated
 
@@ -45,41 +45,5 @@ class Finding(Part):
         return f"{self.headline} {self.advice}".rstrip()
 
 
-class ProductProfile(Part):
-    product: Annotated[str, "its name"]
-    policies: Annotated[float, "the sum of the counts"]
-    sum_insured: Annotated[float | None, "the mean of those that have one"]
-    annuity: Annotated[float | None, "likewise"]
-    salary: Annotated[float | None, "likewise"] = None
-    age: Annotated[float, "the mean today, of the first life"]
-    duration: Annotated[float, "the mean"]
-    men: Annotated[float | None, "their share, where the sex is given"]
-
-
-class LifeExpectancy(Part):
-    basis: Annotated[str, "its name"]
-    role: Annotated[str, "the table's key in it"]
-    men: Annotated[float, "years left at 65"]
-    women: Annotated[float, "likewise"]
-
-
-class Profile(Part):
-    products: Annotated[list[ProductProfile], "means by product"]
-    life_expectancies: Annotated[list[LifeExpectancy], "of each mortality table in use"]
-
-
 def accept_command(config: str, run_id: str) -> str:
     return f'lifeclose accept {config} {run_id} --by "NAME" --reason "TEXT"'
-
-
-class BookedItem(Part):
-    item: Annotated[str, "as in the accounts"]
-    product: Annotated[str | None, "likewise"]
-    booked: Annotated[float, "their amount"]
-    implied: Annotated[float | None, "by the policy data; null where they cannot tell"]
-    is_gap: Annotated[bool, "whether the two are further apart than the tolerance"]
-
-
-class Books(Part):
-    months: Annotated[float, "the period's length"]
-    items: Annotated[list[BookedItem], "each that the accounts give"]

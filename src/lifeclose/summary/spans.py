@@ -28,6 +28,11 @@ class Span(Steps):
     products: list[ProductSteps] | None
 
 
+def whole_months(start: dt.date, end: dt.date) -> int:
+    """The nearest number."""
+    return round((end - start).days / 30.4375)
+
+
 def movement_over(closes: Sequence[Summary]) -> Span:
     """From the first close's reserve to the last's. Each of the others must have a movement."""
     first, *later = closes

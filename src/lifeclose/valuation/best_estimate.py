@@ -8,30 +8,32 @@ import numpy as np
 import pyarrow as pa
 
 from lifeclose.actuarial.arrays import Array
-from lifeclose.actuarial.best_estimate.assumptions import Assumptions, Expectations
+from lifeclose.actuarial.best_estimate.assumptions import Assumptions, BestEstimateBasis
 from lifeclose.actuarial.best_estimate.estimator import Estimate, present_values
-from lifeclose.actuarial.best_estimate.scenarios import BENEFITS, FLOWS, SIGNS
-from lifeclose.database import Connection, append_rows, own_line, run
+from lifeclose.actuarial.best_estimate.scenarios import FLOWS, SIGNS
+from lifeclose.database import Connection, append_rows, column_or, columns_of, run
 from lifeclose.errors import InputError
 from lifeclose.intake.portfolio.columns import life_suffix
 from lifeclose.intake.setup import Setup
+from lifeclose.source_lines import own_line
 from lifeclose.summary.adequacy import BestEstimate, Estimated, ProductEstimate, Way
+from lifeclose.summary.figure_columns import BENEFIT_FLOWS
 from lifeclose.summary.totals import PortfolioTotals, Sums
 from lifeclose.valuation.conventions import describe_decrement
 from lifeclose.valuation.shape_columns import by_product, lives_in
 
 _TERMS_SHOWN = (1, 5, 10, 20, 30)
-_BENEFITS = [FLOWS.index(kind) for kind in BENEFITS]
+_BENEFITS = [FLOWS.index(kind) for kind in BENEFIT_FLOWS]
 
 
-def require_rates(connection: Connection, setup: Setup, expectations: Expectations) -> None:
+def require_rates(connection: Connection, setup: Setup, best_estimate: BestEstimateBasis) -> None:
     """The rows were checked against their bases. An expected table may start later, or differ by sex."""
-    tables = [expectations.by_product[name].mortality for name in setup.products]
+    tables = [best_estimate.by_product[name].mortality for name in setup.products]
     if not any(tables):
         return
     youngest = [by_product([table[sex].youngest_entry_age if table else 0 for table in tables]) for sex in (0, 1)]
     needs_sex = by_product([bool(table and table.differs) for table in tables])
-    for life in range(1, lives_in(connection.table("policies").columns) + 1):
+    for life in range(1, lives_in(columns_of(connection, "policies")) + 1):
         suffix = life_suffix(life)
         fragments = {
             "men": youngest[0],
@@ -51,8 +53,8 @@ def summarise_estimates(
     connection: Connection, setup: Setup, estimates: Mapping[str, Estimate], totals: PortfolioTotals
 ) -> tuple[BestEstimate, list[str]]:
     """Create `cashflows` and `adequacy`; return the figures, and warnings."""
-    assert setup.expectations is not None
-    curve, assumptions, stresses = setup.expectations
+    assert setup.best_estimate is not None
+    curve, assumptions, stresses = setup.best_estimate
     discount, whole, products = curve.discount(), Estimate(), []
     for sums in totals.products or ():
         whole.merge(estimates[sums.product])
@@ -133,7 +135,7 @@ def in_words(expected: Assumptions) -> dict[str, str]:
 
 
 def _without_premiums(connection: Connection, setup: Setup, assumptions: Mapping[str, Assumptions]) -> Iterator[str]:
-    gross = "gross_premium" if "gross_premium" in connection.table("results").columns else "NULL::DOUBLE"
+    gross = column_or(connection, "results", "gross_premium")
     for name, is_nil, rows, line in run(
         connection, "valuation/without_premiums", {"gross": gross, "line": own_line(connection)}
     ).fetchall():

@@ -8,8 +8,9 @@ import pyarrow as pa
 
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.persons import Persons, Treaty
-from lifeclose.database import Connection, append_rows, own_line, records, registered, run
+from lifeclose.database import Connection, append_rows, column_or, columns_of, records, registered, run
 from lifeclose.intake.setup import Setup
+from lifeclose.source_lines import own_line
 from lifeclose.summary.safety_figures import LargeRisk, Reinsurance, Safety, SharedLives
 from lifeclose.summary.totals import Sums
 from lifeclose.valuation.individual import Reserves
@@ -63,7 +64,7 @@ def assess_fund(
     if setup.config.reinsurance and not result.reinsurance:
         warnings.append("[reinsurance] has no effect, since no valued row has a product that it covers.")
     is_declined = any("person_id" in source.columns for source in setup.config.sources.values())
-    if "person_id" not in connection.table("policies").columns and not is_declined:
+    if "person_id" not in columns_of(connection, "policies") and not is_declined:
         warnings += likely_sharing(connection, totals.variance_year, result.safety.reserve)
     return result, warnings, assessment.notes
 
@@ -106,7 +107,7 @@ def _largest_persons(
     ]
     if not largest:
         return []
-    person_id = "person_id" if "person_id" in connection.table("policies").columns else "NULL::VARCHAR"
+    person_id = column_or(connection, "policies", "person_id", "NULL::VARCHAR")
     with registered(connection, largest=pa.Table.from_pylist(largest)):
         found = run(
             connection,

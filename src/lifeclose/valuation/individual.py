@@ -39,7 +39,7 @@ class Reserves:
 
 def rows_only(setup: Setup) -> Request:
     """The request for each row's figures, and none of the fund's."""
-    return Request(list(setup.products.values()), list(setup.bases.values()), expectations=setup.expectations)
+    return Request(list(setup.products.values()), list(setup.bases.values()), best_estimate=setup.best_estimate)
 
 
 def value_individually(

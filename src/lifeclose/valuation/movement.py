@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pyarrow as pa
 
-from lifeclose.database import Connection, records, registered, run, table_names
+from lifeclose.database import Connection, column_or, columns_of, records, registered, run, scalar, table_names
 from lifeclose.intake.accounts import Accounts
 from lifeclose.intake.setup import Setup
 from lifeclose.store.migrations import balance_column
@@ -38,12 +38,10 @@ def analyse_movement(
         "other_survivors": _other_survivors(connection),
         "has_died": _has_died(connection, setup),
         "balance": balance_column(connection, "previous"),
-        "surrender_value": "was_valued.surrender_value"
-        if "surrender_value" in connection.sql("FROM previous.results").columns
-        else "NULL::DOUBLE",
+        "surrender_value": column_or(connection, "previous.results", "surrender_value"),
         "former": "previous.former_policies" if "former_policies" in table_names(connection, "previous") else _ENDED,
     }
-    not_revalued = run(connection, "movement/steps", fragments, **period, **names).fetchall()[0][0]
+    not_revalued = scalar(run(connection, "movement/steps", fragments, **period, **names))
     details = [MovementDetail(**row) for row in records(connection.execute("FROM movement"))]
     steps = {step: sum((row.amount for row in details if row.step == step), 0.0) for step in Movement.model_fields}
     exits = [Experience(**row) for row in records(run(connection, "movement/experience"))]
@@ -69,10 +67,10 @@ def analyse_movement(
 
 
 def _of_members(connection: Connection, setup: Setup) -> FundMovement | None:
-    if not any(product.has_members for product in setup.products.values()):
+    if not setup.has_members:
         return None
-    has_salary = "today.salary IS NOT NULL" if "salary" in connection.table("policies").columns else "false"
-    steps = dict(run(connection, "movement/of_members", {"has_salary": has_salary}).fetchall())
+    salary = column_or(connection, "policies", "salary")
+    steps = dict(run(connection, "movement/of_members", {"salary": salary}).fetchall())
     return FundMovement(**steps) if steps else None
 
 
@@ -90,7 +88,7 @@ def _renamed(connection: Connection, names: Mapping[str, list[str]]) -> tuple[_R
 
 def _other_survivors(connection: Connection) -> str:
     """The condition that a life's being alive has changed. Only lives that some product has get a column."""
-    then, today = (connection.sql(f"FROM {table}").columns for table in ("previous.policies", "policies"))
+    then, today = (columns_of(connection, table) for table in ("previous.policies", "policies"))
     changes = [
         f"coalesce(was.{name}, true) <> coalesce(today.{name}, true)"
         for name in then
@@ -101,7 +99,7 @@ def _other_survivors(connection: Connection) -> str:
 
 def _has_died(connection: Connection, setup: Setup) -> str:
     """The condition that a single life has died, whose policy goes on."""
-    then, today = (connection.sql(f"FROM {table}").columns for table in ("previous.policies", "policies"))
+    then, today = (columns_of(connection, table) for table in ("previous.policies", "policies"))
     if "alive_1" not in today:
         return "false"
     single = by_product([product.lives == 1 for product in setup.products.values()]).replace(

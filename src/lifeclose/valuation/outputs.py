@@ -5,16 +5,13 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from lifeclose.actuarial.costs import COST_COLUMNS
-from lifeclose.actuarial.engine import VARIANCE_COLUMNS
-from lifeclose.actuarial.risk_year import SPLIT_COLUMNS
-from lifeclose.database import Connection, as_in_the_source, quote_name, quote_text
+from lifeclose.database import Connection, quote_name, quote_text
 from lifeclose.errors import InputError
+from lifeclose.source_lines import as_in_the_source
+from lifeclose.summary.figure_columns import POLICY_FIGURES
 
 _POLICY_FACTS = ("policy_id", "product", "basis", "count", "entry_age", "duration")
-_POLICY_FIGURES = ("net_premium", "premium_due", "reserve", *VARIANCE_COLUMNS, *SPLIT_COLUMNS, *COST_COLUMNS)
-_WHERE_THEY_APPLY = ("surrender_value", "floor_addition", "best_estimate", "ceded_sum_at_risk")
-POLICY_COLUMNS = (*_POLICY_FACTS, *_POLICY_FIGURES, "balance_reserve", *_WHERE_THEY_APPLY)
+POLICY_COLUMNS = (*_POLICY_FACTS, *POLICY_FIGURES)
 _GROUP_FACTS = ("method", "basis", "sex", "cohort", "policies", "sum_insured", "mean_age")
 _GROUP_RESERVES = ("group_reserve", "one_age_reserve", "individual_reserve", "booked_reserve", "difference")
 _GROUP_COLUMNS = (*_GROUP_FACTS, *_GROUP_RESERVES, "within_tolerance", "product", "state", "allowed", "diagnosis")

@@ -16,7 +16,7 @@ from lifeclose.actuarial.policies import FOR_LIFE, Policies
 from lifeclose.actuarial.pricing import Unsolvable
 from lifeclose.actuarial.product import MemberState
 from lifeclose.actuarial.shapes import NEUTRAL
-from lifeclose.database import Connection, query
+from lifeclose.database import Connection, columns_of, query
 from lifeclose.errors import InputError
 from lifeclose.valuation.shape_columns import life_columns, lives_in, pension_or_salary, shape_columns
 
@@ -84,7 +84,7 @@ def _valued(policies: Policies, request: Request) -> Any:
 
 def read_lines(connection: Connection, table: str, request: Request, lines: range) -> tuple[pa.Table, Policies]:
     """The rows on some lines of the file: the columns that results repeat, and the engine's arrays."""
-    columns = connection.sql(f"FROM {table}").columns
+    columns = columns_of(connection, table)
     lives, shapes = lives_in(columns), shape_columns(columns, request.products, request.every_basis)
     more = life_columns(lives, columns) | {f"shape_{name}": sql for name, sql in shapes.items()}
     rows = query(

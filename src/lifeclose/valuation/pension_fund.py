@@ -1,15 +1,15 @@
 """A pension fund's totals."""
 
-from lifeclose.database import Connection, records, run
+from lifeclose.database import Connection, column_or, records, run
 from lifeclose.intake.setup import Setup
 from lifeclose.summary.pension_fund import Members, PensionFund
 
 
 def sum_members(connection: Connection, setup: Setup, slope: float) -> PensionFund | None:
     """`slope` is the derivative of their liability by the interest rate."""
-    if not any(product.has_members for product in setup.products.values()):
+    if not setup.has_members:
         return None
-    salary = "salary" if "salary" in connection.table("policies").columns else "NULL::DOUBLE"
+    salary = column_or(connection, "policies", "salary")
     if not (states := records(run(connection, "valuation/members_by_state", {"salary": salary}))):
         return None
     liability, payroll, cost, on_salaries = (

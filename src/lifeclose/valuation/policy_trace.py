@@ -5,17 +5,18 @@ from typing import Any
 import numpy as np
 
 from lifeclose.actuarial.anniversaries import BENEFITS, PREMIUMS, RESERVES, Interpolation, anniversary_table
-from lifeclose.actuarial.best_estimate.assumptions import Expectations
+from lifeclose.actuarial.best_estimate.assumptions import BestEstimateBasis
 from lifeclose.actuarial.best_estimate.estimator import Estimate
 from lifeclose.actuarial.cells import Layout
 from lifeclose.actuarial.engine import value_policies
 from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.pricing import Holding, Priced
 from lifeclose.actuarial.recursion import roll_forward
-from lifeclose.database import Connection, own_line, records, run, sources_in, table_names
+from lifeclose.database import Connection, records, run, scalar, table_names
 from lifeclose.errors import InputError
 from lifeclose.intake.setup import Setup
-from lifeclose.store.differences import is_policy_data
+from lifeclose.source_lines import own_line, sources_in
+from lifeclose.store.changed_policies import is_policy_data
 from lifeclose.summary.part import plain
 from lifeclose.valuation.best_estimate import cash_flows, in_words
 from lifeclose.valuation.conventions import CONVENTIONS, describe_basis, describe_product
@@ -35,7 +36,7 @@ def explain(setup: Setup, connection: Connection, policy_id: str) -> dict[str, A
     found = {"valued": rows_of("policies"), "left_out": rows_of("left_out"), "rejected": rows_of("rejected")}
     status = next((status for status, rows in found.items() if rows), None)
     if status is None:
-        nearest = run(connection, "valuation/nearest_id", policy_id=policy_id).fetchall()[0][0]
+        nearest = scalar(run(connection, "valuation/nearest_id", policy_id=policy_id))
         hint = f'Did you mean "{nearest}"?' if nearest else "If it has left, give an earlier date with --date."
         raise InputError(f'There is no policy "{policy_id}" in the portfolio of {setup.valuation_date}. {hint}')
     row, tables = found[status][0], table_names(connection)
@@ -44,9 +45,7 @@ def explain(setup: Setup, connection: Connection, policy_id: str) -> dict[str, A
         "policy_id": policy_id,
         "valuation_date": setup.valuation_date.isoformat(),
         "status": status,
-        "line": connection.execute(f"SELECT {own_line(connection)} FROM (SELECT ? AS line)", [row["line"]]).fetchall()[
-            0
-        ][0],
+        "line": scalar(connection.execute(f"SELECT {own_line(connection)} FROM (SELECT ? AS line)", [row["line"]])),
         "as_written": {
             name: cell
             for name, cell in (written or [{}])[0].items()
@@ -57,7 +56,7 @@ def explain(setup: Setup, connection: Connection, policy_id: str) -> dict[str, A
         return plain({**explanation, "reasons": found[status]})
     if {"groups", "group_members"} <= tables:
         groups = "SELECT coalesce(label, 'none: ' || reason) FROM group_members LEFT JOIN groups USING (group_no)"
-        explanation["group"] = connection.execute(f"{groups} WHERE line = ?", [row["line"]]).fetchall()[0][0]
+        explanation["group"] = scalar(connection.execute(f"{groups} WHERE line = ?", [row["line"]]))
     _, policy = read_lines(connection, "policies", rows_only(setup), range(row["line"], row["line"] + 1))
     understood = {k: v for k, v in row.items() if v is not None and is_policy_data(k)}
     explanation |= {"understood": understood, **_valued(setup, policy)}
@@ -88,10 +87,8 @@ def _valued(setup: Setup, policy: Policies) -> dict[str, Any]:
     product, basis = priced.chunk.product, priced.chunk.basis
     values = value_policies(policy, request)
     figures = values.columns
-    level, funded = (
-        float(np.ravel(priced.level(priced.contract.premium))[0]),
-        [h for h in priced.benefits if h.valued.leg.is_funded],
-    )
+    level = float(np.ravel(priced.level(priced.contract.premium))[0])
+    funded = [holding for holding in priced.benefits if holding.valued.leg.is_funded]
     annuity = float(priced.premium_leg.values[0][0, 0])
     return {
         "product": {"name": product.name, **describe_product(product, [basis]).plain()},
@@ -110,22 +107,22 @@ def _valued(setup: Setup, policy: Policies) -> dict[str, Any]:
         "risk_year": int(layout.risk_year[0]),
         "figures": {name: float(figures[name][0]) for name in POLICY_COLUMNS if name in figures},
     } | (
-        {"best_estimate": _projection(setup.expectations, product.name, values.estimates[product.name])}
-        if setup.expectations
+        {"best_estimate": _projection(setup.best_estimate, product.name, values.estimates[product.name])}
+        if setup.best_estimate
         else {}
     )
 
 
-def _projection(expectations: Expectations, product: str, estimate: Estimate) -> dict[str, Any]:
+def _projection(best_estimate: BestEstimateBasis, product: str, estimate: Estimate) -> dict[str, Any]:
     """For the whole row."""
-    flows = cash_flows(estimate, discount := expectations.curve.discount())
+    flows = cash_flows(estimate, discount := best_estimate.curve.discount())
     months = [
         {name: column[month].item() for name, column in flows.items()} | {"discount": discount[month].item()}
         for month in flows["month"]
     ]
     return {
-        "curve": expectations.curve.name,
-        "assumptions": in_words(expectations.by_product[product]),
+        "curve": best_estimate.curve.name,
+        "assumptions": in_words(best_estimate.by_product[product]),
         "months": months,
     }
 

@@ -6,12 +6,11 @@ import numpy as np
 import pyarrow as pa
 
 from lifeclose.actuarial.arrays import Array
-from lifeclose.actuarial.engine import VARIANCE_COLUMNS
 from lifeclose.actuarial.fund import FundSums
-from lifeclose.actuarial.risk_year import SPLIT_COLUMNS
 from lifeclose.actuarial.runoff import EXITS, ROWS
-from lifeclose.database import Connection, append_rows, records, run
+from lifeclose.database import Connection, append_rows, columns_of, records, run
 from lifeclose.intake.setup import Setup
+from lifeclose.summary.figure_columns import SPLIT_COLUMNS, VARIANCE_COLUMNS
 from lifeclose.summary.totals import CauseSplit, PortfolioTotals, ProductTotals, Splits, Sums
 from lifeclose.valuation.conventions import describe_basis, describe_product
 
@@ -20,7 +19,7 @@ def portfolio_totals(connection: Connection, setup: Setup, fund: FundSums) -> Po
     """The totals for the portfolio and by product, with the bases that its policies use."""
     # The variances can be too large for an exact sum, and the query has them already.
     summed = {*Sums.model_fields, *SPLIT_COLUMNS} - {"policies", "sum_insured", "annuity", *VARIANCE_COLUMNS}
-    sums = ", ".join(f"exact_sum({name}) AS {name}" for name in connection.table("results").columns if name in summed)
+    sums = ", ".join(f"exact_sum({name}) AS {name}" for name in columns_of(connection, "results") if name in summed)
     whole, *by_product = records(run(connection, "valuation/totals", {"sums": sums}))
     used = connection.execute("SELECT DISTINCT product_no, basis_no FROM policies ORDER BY ALL").fetchall()
     pairs = [(list(setup.products.values())[p], list(setup.bases.values())[b]) for p, b in used]

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from lifeclose.actuarial.engine import Request
 from lifeclose.actuarial.period import PERIOD_COLUMNS
-from lifeclose.database import Connection, append_rows
+from lifeclose.database import Connection, append_rows, columns_of
 from lifeclose.intake.portfolio import restage
 from lifeclose.intake.setup import Setup
 from lifeclose.valuation.partitions import Mapper, value_partitions
@@ -30,7 +30,7 @@ def revalue(connection: Connection, setup: Setup, rows: Rows, into: str, mapper:
     restage(connection, setup, rows.catalog, rows.date, "restaged", rows.renamed)
     request = Request(list(setup.products.values()), list(setup.bases.values()), splits=False, period=True)
     table = "restaged"
-    if "stated_in" in shape_columns(connection.table(table).columns, request.products, request.bases):
+    if "stated_in" in shape_columns(columns_of(connection, table), request.products, request.bases):
         table = (
             f"(FROM restaged JOIN (SELECT line, duration AS stated_duration FROM {rows.catalog}.policies) USING (line))"
         )

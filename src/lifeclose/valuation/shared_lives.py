@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lifeclose.actuarial.arrays import Integers
-from lifeclose.database import Connection, run
+from lifeclose.database import Connection, column_or, columns_of, run, scalar
 
 # Births are not spread evenly over the week, which alone gives a few per cent more pairs.
 _FAR_BEYOND, _DEVIATIONS, _FEWEST_PAIRS, _NOTABLE = 1.3, 5, 5, 0.05
@@ -14,14 +14,13 @@ _FAR_BEYOND, _DEVIATIONS, _FEWEST_PAIRS, _NOTABLE = 1.3, 5, 5, 0.05
 
 def persons_by_line(connection: Connection) -> Integers | None:
     """For a row that shares its life, its person's first line, and else −1. None if no row does."""
-    columns = connection.table("policies").columns
-    if "person_id" not in columns:
+    if "person_id" not in columns_of(connection, "policies"):
         return None
-    is_alive = "alive_1 IS NOT FALSE" if "alive_1" in columns else "true"
-    shared = run(connection, "valuation/shared_lives", {"is_alive": is_alive}).fetchnumpy()
+    alive = column_or(connection, "policies", "alive_1", "true")
+    shared = run(connection, "valuation/shared_lives", {"alive": alive}).fetchnumpy()
     if not len(shared["line"]):
         return None
-    persons = np.full(connection.execute("SELECT max(line) FROM policies").fetchall()[0][0] + 1, -1, np.int32)
+    persons = np.full(scalar(connection.execute("SELECT max(line) FROM policies")) + 1, -1, np.int32)
     persons[shared["line"]] = shared["person"]
     return persons
 
@@ -30,7 +29,7 @@ def likely_sharing(connection: Connection, variance: float, safety_reserve: floa
     """The pairs beyond chance are taken to be like all pairs, and the safety reserve to go with the deviation."""
     alike, by_chance = run(connection, "valuation/like_births").fetchall()[0]
     if variance > 0 and alike > _FAR_BEYOND * by_chance + _DEVIATIONS * math.sqrt(by_chance) + _FEWEST_PAIRS:
-        added = (1 - by_chance / alike) * run(connection, "valuation/like_births_variance").fetchall()[0][0]
+        added = (1 - by_chance / alike) * scalar(run(connection, "valuation/like_births_variance"))
         factor = math.sqrt(max(1 + added / variance, 0))
         if abs(factor - 1) > _NOTABLE:
             yield (

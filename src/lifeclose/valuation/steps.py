@@ -9,13 +9,14 @@ from typing import Any, TypeVar
 import pandas as pd
 import pyarrow as pa
 
-from lifeclose.database import connect, quote_text, records, run
+from lifeclose.database import connect, quote_text, records, run, scalar
 from lifeclose.errors import InputError
 from lifeclose.intake.accounts import Accounts, read_accounts
 from lifeclose.intake.cautions import unused_bases, unused_products
 from lifeclose.intake.portfolio import Staged, refusal
 from lifeclose.intake.portfolio.several_sources import follow_renamed_sources, stage_sources
 from lifeclose.intake.setup import Setup
+from lifeclose.paths import SCRATCH_PREFIX
 from lifeclose.summary import Summary
 from lifeclose.summary.adequacy import BestEstimate
 from lifeclose.summary.grouped import Grouped
@@ -73,16 +74,14 @@ class Valuation:
         self._results: dict[str, Any] = {}
         self._warnings = list(setup.warnings)
         self._notes: list[str] = []
-        self._spill = None if database else TemporaryDirectory(prefix="lifeclose-")
+        self._spill = None if database else TemporaryDirectory(prefix=SCRATCH_PREFIX)
         self.connection = connect(database)
         if self._spill:
             self.connection.execute(f"SET temp_directory = {quote_text(self._spill.name)}")
         self.previous: Summary | None = None
         if previous:
             self.connection.execute(f"ATTACH {quote_text(str(previous))} AS previous (READ_ONLY)")
-            self.previous = Summary.model_validate_json(
-                self.connection.execute("FROM previous.summary").fetchall()[0][0]
-            )
+            self.previous = Summary.model_validate_json(scalar(self.connection.execute("FROM previous.summary")))
 
     def so_far(self, step: Callable[["Valuation"], T]) -> T | None:
         """A step's result, if it has been computed."""
@@ -108,8 +107,8 @@ class Valuation:
         staged, not_valued = self.stage(), self.not_valued()
         if problems := refusal(self.connection, self.setup, staged, ", ".join(staged.titles)):
             raise InputError(problems)
-        if self.setup.expectations:
-            require_rates(self.connection, self.setup, self.setup.expectations)
+        if self.setup.best_estimate:
+            require_rates(self.connection, self.setup, self.setup.best_estimate)
         if len(self.setup.bases) > 1:
             bases = [name for (name,) in self.connection.execute("SELECT DISTINCT basis FROM policies").fetchall()]
             bases += [basis.name for basis in self.previous.bases or ()] if self.previous else []
@@ -153,7 +152,7 @@ class Valuation:
     @_step
     def estimate_best(self) -> BestEstimate | None:
         """Create `cashflows` and `adequacy`, where the config has `[best_estimate]`."""
-        if self.setup.expectations is None:
+        if self.setup.best_estimate is None:
             return None
         estimates, totals = self.value_reserves().estimates, self.sum_variances()
         return self._warned(*summarise_estimates(self.connection, self.setup, estimates, totals))

@@ -14,17 +14,17 @@ from support.valuing import settings
 EIOPA = "tables/EIOPA_RFR_20251231_Term_Structures.xlsx"
 
 
-def expectations(folder, text=None, **keys):
+def best_estimate(folder, text=None, **keys):
     if text:
         (folder / "rates.csv").write_text(text)
-    return build_setup(read_config(settings(best_estimate={"curve": 0.02} | keys)), InputFiles(folder)).expectations
+    return build_setup(read_config(settings(best_estimate={"curve": 0.02} | keys)), InputFiles(folder)).best_estimate
 
 
 def test_eiopas_workbook_as_published(samples):
-    curve = expectations(samples, curve={"source": EIOPA, "sheet": "RFR_spot_no_VA", "column": "Euro"}).curve
+    curve = best_estimate(samples, curve={"source": EIOPA, "sheet": "RFR_spot_no_VA", "column": "Euro"}).curve
     assert (curve.rates[0], curve.rates[9], curve.date) == (0.02076, 0.02863, dt.date(2025, 12, 31))
     assert (
-        expectations(samples, curve={"source": EIOPA, "sheet": "RFR_spot_no_VA", "column": "Switzerland"}).curve.rates[
+        best_estimate(samples, curve={"source": EIOPA, "sheet": "RFR_spot_no_VA", "column": "Switzerland"}).curve.rates[
             0
         ]
         < 0
@@ -42,7 +42,7 @@ def test_eiopas_workbook_as_published(samples):
 )
 def test_eiopas_workbook_is_never_misread(samples, keys, message):
     with pytest.raises(InputError, match=message):
-        expectations(samples, curve={"source": EIOPA} | keys)
+        best_estimate(samples, curve={"source": EIOPA} | keys)
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_eiopas_workbook_is_never_misread(samples, keys, message):
     ],
 )
 def test_two_columns_in_percent_or_as_fractions(tmp_path, text):
-    discount = expectations(tmp_path, text, curve="rates.csv").curve.discount()
+    discount = best_estimate(tmp_path, text, curve="rates.csv").curve.discount()
     at_two, at_five = 1.02**-2, 1.025**-5
     wanted = [1, 1.01**-0.5, at_two, at_two * (at_five / at_two) ** (1 / 3), at_five * at_five / at_two]
     assert list(discount[[0, 6, 24, 36, 96]]) == pytest.approx(wanted)
@@ -79,18 +79,18 @@ def test_two_columns_in_percent_or_as_fractions(tmp_path, text):
 )
 def test_a_faulty_curve_gets_its_place_and_cause(tmp_path, text, message):
     with pytest.raises(InputError, match=rf"\[best_estimate\] curve: rates.csv.*{message}"):
-        expectations(tmp_path, text, curve="rates.csv")
+        best_estimate(tmp_path, text, curve="rates.csv")
 
 
 def test_a_stated_unit_settles_it(tmp_path):
-    curve = expectations(tmp_path, "term,rate\n1,0.1\n2,0.3\n", curve={"source": "rates.csv", "unit": "percent"}).curve
+    curve = best_estimate(tmp_path, "term,rate\n1,0.1\n2,0.3\n", curve={"source": "rates.csv", "unit": "percent"}).curve
     assert list(curve.rates) == [0.001, 0.003]
 
 
 def test_lapses_from_a_list_a_file_and_a_published_table(tmp_path):
     for text in ("year,rate\n1,0.1\n2,0.05\n", "Jahr;Storno\n0;10%\n1+;5%\n"):
-        assert expectations(tmp_path, text, lapse="rates.csv").by_product["term"].lapse == (0.1, 0.05)
-    linton_a = expectations(tmp_path, lapse="soa:750").by_product
+        assert best_estimate(tmp_path, text, lapse="rates.csv").by_product["term"].lapse == (0.1, 0.05)
+    linton_a = best_estimate(tmp_path, lapse="soa:750").by_product
     assert linton_a["term"].lapse[:3] == (0.1, 0.06, 0.05)
     assert linton_a["endowment"].lapse == ()
 
@@ -108,7 +108,7 @@ def test_lapses_from_a_list_a_file_and_a_published_table(tmp_path):
 )
 def test_faulty_lapse_rates_are_refused(tmp_path, lapse, text, message):
     with pytest.raises(InputError, match=rf"\[best_estimate\] lapse: .*{message}"):
-        expectations(tmp_path, text, lapse=lapse)
+        best_estimate(tmp_path, text, lapse=lapse)
 
 
 def test_a_new_curve_each_month_is_foreseen_and_a_stale_one_holds(tmp_path):
@@ -132,4 +132,4 @@ def test_a_new_curve_each_month_is_foreseen_and_a_stale_one_holds(tmp_path):
 )
 def test_swapped_columns_and_an_unreadable_first_rate_are_refused(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
-        expectations(tmp_path, text, curve="rates.csv")
+        best_estimate(tmp_path, text, curve="rates.csv")

@@ -51,7 +51,7 @@ class Stress(NamedTuple):
         )
 
 
-class Expectations(NamedTuple):
+class BestEstimateBasis(NamedTuple):
     """All that the best estimate needs. `by_product` goes by the product's name."""
 
     curve: YieldCurve

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lifeclose.actuarial.arrays import Array, Integers
-from lifeclose.actuarial.best_estimate.assumptions import Assumptions, Expectations
+from lifeclose.actuarial.best_estimate.assumptions import Assumptions, BestEstimateBasis
 from lifeclose.actuarial.best_estimate.monthly_payments import Variants
 from lifeclose.actuarial.best_estimate.scenarios import FLOWS, SIGNS, Block, first_month
 from lifeclose.actuarial.best_estimate.yield_curve import MONTHS
@@ -52,17 +52,17 @@ class Estimator:
     """Adds the chunks of one layout to `sums`, and their rows to `liability`. Only with `in_full` is there a way
     from the reserve, and are there stresses."""
 
-    def __init__(self, layout: Layout, policies: Policies, expectations: Expectations, *, in_full: bool) -> None:
+    def __init__(self, layout: Layout, policies: Policies, best_estimate: BestEstimateBasis, *, in_full: bool) -> None:
         self.in_full = in_full
-        self.layout, self.policies, self.expectations = layout, policies, expectations
+        self.layout, self.policies, self.best_estimate = layout, policies, best_estimate
         self.month = first_month(policies.duration)
-        shifts = {0.0, *(stress.curve for stress in expectations.stresses.values())}
-        self.discounts = {shift: expectations.curve.discount(shift) for shift in shifts}
+        shifts = {0.0, *(stress.curve for stress in best_estimate.stresses.values())}
+        self.discounts = {shift: best_estimate.curve.discount(shift) for shift in shifts}
         self.sums: dict[str, Estimate] = {}
         self.liability, self._may_lapse = np.zeros(len(policies)), np.zeros(len(policies), bool)
 
     def add(self, priced: Priced) -> None:
-        chunk, expected = priced.chunk, self.expectations.by_product[priced.chunk.product.name]
+        chunk, expected = priced.chunk, self.best_estimate.by_product[priced.chunk.product.name]
         longest = int(years_to_run(chunk.product, expected.monthly(chunk.basis), chunk.cells).max())
         years, contracts = max(chunk.years, longest), dict[Any, Contract]()
 
@@ -115,7 +115,7 @@ class Estimator:
         }
         stressed = {
             name: _liability(block.flows(stress.on(expected)), self.discounts[stress.curve])
-            for name, stress in self.expectations.stresses.items()
+            for name, stress in self.best_estimate.stresses.items()
         }
         return Estimate(block.flows(expected), way, stressed)
 
@@ -127,5 +127,5 @@ class Estimator:
         by_product = np.bincount(self.policies.product, strain, len(self.layout.products))
         for product, amount in zip(self.layout.products, by_product, strict=True):
             if product.name in self.sums:
-                for name, stress in self.expectations.stresses.items():
+                for name, stress in self.best_estimate.stresses.items():
                     self.sums[product.name].stressed[name] += stress.mass_lapse * float(amount)

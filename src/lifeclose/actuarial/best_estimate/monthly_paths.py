@@ -10,11 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from lifeclose.actuarial.arrays import Array, Integers
+from lifeclose.actuarial.arrays import Array, Integers, total, total_by
 from lifeclose.actuarial.best_estimate.monthly_payments import Steps, Stream
 from lifeclose.actuarial.best_estimate.yield_curve import MONTHS
 from lifeclose.actuarial.cells import numbered
-from lifeclose.actuarial.recursion import total
 
 # By the month of a track's start (rows) and of a later policy year (columns), the months between, less whole years.
 _APART = np.arange(12) - np.arange(12)[:, None]
@@ -35,20 +34,18 @@ class Tracks:
 
 
 def _then(first: Steps, second: Steps) -> Steps:
-    parts: dict[tuple[int, int], list[Array]] = {}
-    for (source, between), one in first.items():
-        for (start, target), other in second.items():
-            if start == between:
-                parts.setdefault((source, target), []).append(one * other)
-    return {key: total(terms) for key, terms in parts.items()}
+    return total_by(
+        ((source, target), one * other)
+        for (source, between), one in first.items()
+        for (start, target), other in second.items()
+        if start == between
+    )
 
 
 def _by_target(steps: Steps, start: Mapping[int, Any], pick: Callable[[Array], Array]) -> dict[int, Array]:
-    parts: dict[int, list[Array]] = {}
-    for (source, target), chance in steps.items():
-        if source in start:
-            parts.setdefault(target, []).append(start[source] * pick(chance))
-    return {state: total(terms) for state, terms in parts.items()}
+    return total_by(
+        (target, start[source] * pick(chance)) for (source, target), chance in steps.items() if source in start
+    )
 
 
 class Paths:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lifeclose.actuarial.anniversaries import interpolated, unearned
-from lifeclose.actuarial.arrays import Array, Integers
+from lifeclose.actuarial.arrays import Array, Integers, total, total_by
 from lifeclose.actuarial.balance_sheet import surrender_share
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.best_estimate.assumptions import Assumptions, by_policy_year
@@ -18,7 +18,6 @@ from lifeclose.actuarial.chain import Cause, Contract, Leg
 from lifeclose.actuarial.costs import reserve_parts
 from lifeclose.actuarial.policies import policy_years
 from lifeclose.actuarial.pricing import Holding, Priced
-from lifeclose.actuarial.recursion import total
 from lifeclose.actuarial.shapes import scaled
 
 # By source and target, the chance of a month's step.
@@ -96,9 +95,8 @@ class MonthlyContract:
     def _lapse(self, basis: Basis) -> Array:
         """Nobody lapses in the month before the maturity, or before an annuity starts."""
         variants, product = self.variants, self.variants.priced.chunk.product
-        end = variants.policies.deferment if product.needs("annuity") else variants.policies.cover_term
         rate = basis.per_step(by_policy_year(self.expected.lapse, variants.years))
-        return rate * (12 * policy_years(variants.years) + _MONTH + 1 < 12 * end.astype(np.int64))
+        return rate * (12 * policy_years(variants.years) + _MONTH + 1 < product.months_to_lapse_in(variants.policies))
 
     def _moves(self, *, in_amounts: bool) -> Steps:
         steps: Steps = {(state, state): self.variants.of_cells(stay) for state, stay in enumerate(self.chain.stay)}
@@ -118,17 +116,11 @@ class MonthlyContract:
         }
 
     def _after_the_moves(self, by_state: dict[int, Any]) -> dict[int, Any]:
-        parts: dict[int, list[Any]] = {}
-        for (source, target), chance in self._moves(in_amounts=True).items():
-            if target in by_state:
-                parts.setdefault(source, []).append(chance * by_state[target])
-        return {state: total(terms) for state, terms in parts.items()}
+        moves = self._moves(in_amounts=True).items()
+        return total_by((source, chance * by_state[target]) for (source, target), chance in moves if target in by_state)
 
     def _on_moves(self, amounts: dict[int, Any]) -> dict[int, Any]:
-        parts: dict[int, list[Any]] = {}
-        for number, amount in amounts.items():
-            parts.setdefault(self.chain.moves[number].source, []).append(self.chances[number] * amount)
-        return {state: total(terms) for state, terms in parts.items()}
+        return total_by((self.chain.moves[move].source, self.chances[move] * paid) for move, paid in amounts.items())
 
     def amounts(self) -> Iterator[Stream]:
         variants, priced = self.variants, self.variants.priced

@@ -14,9 +14,9 @@ from lifeclose.actuarial.best_estimate.yield_curve import MONTHS
 from lifeclose.actuarial.cells import Layout
 from lifeclose.actuarial.chain import Contract
 from lifeclose.actuarial.policies import Policies
+from lifeclose.summary.figure_columns import OUTGO
 
-BENEFITS = ("death_benefits", "maturities", "annuities", "surrenders")
-FLOWS = ("in_force", "premiums", *BENEFITS, "expenses", "commissions")
+FLOWS = ("in_force", "premiums", *OUTGO)
 # What each kind adds to the liability.
 SIGNS = np.array([0 if kind == "in_force" else -1 if kind == "premiums" else 1 for kind in FLOWS])
 
@@ -72,9 +72,7 @@ class Block:
 
     def may_lapse(self) -> Flags:
         product, policies = self.variants.priced.chunk.product, self.policies
-        end = policies.deferment if product.needs("annuity") else policies.cover_term
-        is_running = ~np.isin((2**product.lives - 1) & ~policies.dead.astype(np.int64), list(product.stop))
-        return is_running & (self.month < 12 * end.astype(np.int64))
+        return ~product.has_stopped(policies.dead) & (self.month < product.months_to_lapse_in(policies))
 
     def row_values(self, expected: Assumptions, discount: Array) -> Array:
         """Each row's outgo less its income."""

@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 
-from lifeclose.actuarial.arrays import Array
+from lifeclose.actuarial.arrays import Array, total
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.chain import Cause, Chain, Contract, Move
 from lifeclose.actuarial.policies import Policies, policy_years
 from lifeclose.actuarial.product import Lottery, LotteryMethod
-from lifeclose.actuarial.recursion import total
 
 
 def auxiliary_rate(interest: float, probability: float) -> float:

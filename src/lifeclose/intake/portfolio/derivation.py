@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from lifeclose.database import Connection, run
+from lifeclose.database import Connection, run, scalar
 from lifeclose.intake.portfolio.column_formats import Readings
 from lifeclose.intake.portfolio.columns import AMOUNTS, IN_MONTHS, OPTIONAL, Column, Type, alternatives
 from lifeclose.intake.portfolio.mapping import ColumnMapping
@@ -78,7 +78,7 @@ class Derivation:
         }
 
     def find_repeated_ids(self) -> None:
-        self._repeated = bool(self._run("repeated_ids", "cells", self._constants).fetchall()[0][0])
+        self._repeated = bool(scalar(self._run("repeated_ids", "cells", self._constants)))
 
     def create_policies(self, table: str) -> list[tuple[str, int, int]]:
         """The valued rows. Returns each note on them, with the number of its rows and the first line."""

@@ -22,7 +22,7 @@ class ColumnMapping:
         settings = setup.config.portfolio
         self.columns = {name: column for name, column in COLUMNS.items() if column.life <= setup.most_lives}
         self.mapped = settings.columns
-        self.has_members = any(product.has_members for product in setup.products.values())
+        self.has_members = setup.has_members
         self.of_a_later_edition = [
             name
             for name, column in self.columns.items()

@@ -30,7 +30,7 @@ def facts(setup: Setup) -> dict[str, Any]:
     member's states without a spouse's pension, and the same with one.
     """
     cases: list[tuple[MemberState | None, bool]] = [(None, False)]
-    if any(product.has_members for product in setup.products.values()):
+    if setup.has_members:
         cases += [(state, with_spouse) for with_spouse in (False, True) for state in MemberState]
     return {
         "product_names": list(setup.products),

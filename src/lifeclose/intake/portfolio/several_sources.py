@@ -11,7 +11,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from lifeclose.database import Connection, quote_name, quote_text, registered, run, sources_in, table_names
+from lifeclose.database import Connection, quote_name, quote_text, registered, run, scalar, table_names
 from lifeclose.errors import InputError
 from lifeclose.intake.cautions import other_date
 from lifeclose.intake.portfolio.messages import first_faults
@@ -19,6 +19,7 @@ from lifeclose.intake.portfolio.queries import export_query
 from lifeclose.intake.portfolio.staging import Staged, keep_read_columns, stage
 from lifeclose.intake.reader.text_file import TextFile, require_small
 from lifeclose.intake.setup import Setup, source_name
+from lifeclose.source_lines import sources_in
 
 _TABLES = ("policies", "left_out", "rejected", "ended_policies", "still_due")
 
@@ -73,7 +74,7 @@ def stage_sources(connection: Connection, setup: Setup, given: Any, *, keep_raw:
                 "source": ", $source AS source" * (table == "policies"),
             }
             run(connection, "staging/set_source_aside", fragments, source=source, offset=offsets[-1])
-        offsets.append(run(connection, "staging/last_line").fetchall()[0][0] + offsets[-1])
+        offsets.append(scalar(run(connection, "staging/last_line")) + offsets[-1])
     if problems:
         raise InputError(problems)
     for table in tables:

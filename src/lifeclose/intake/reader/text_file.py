@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TextIO
 
 import numpy as np
 
 from lifeclose.errors import InputError
 from lifeclose.limits import MAX_CELL_CHARACTERS, MAX_COLUMNS, MAX_SMALL_FILE_BYTES
+from lifeclose.paths import scratch_folder
 
 _BLOCK = 2**20
 _LONGEST_LINE = MAX_COLUMNS * (MAX_CELL_CHARACTERS + 3)
@@ -106,8 +106,8 @@ class TextFile:
         if self.encoding in _NAMES and header_line == 1 and not self._has_bare_returns:
             yield self.path.absolute(), 1
             return
-        with TemporaryDirectory(prefix="lifeclose-") as folder:
-            copy = Path(folder) / "portfolio.csv"
+        with scratch_folder() as folder:
+            copy = folder / "portfolio.csv"
             with self._open() as source, copy.open("w", encoding="utf-8", newline="\n") as target:
                 for _ in range(header_line):
                     source.readline()

@@ -9,7 +9,8 @@ from typing import Any
 
 from lifeclose.errors import InputError, listing
 from lifeclose.intake.reader.notation import fold
-from lifeclose.intake.reader.unreadable_cells import column_number, counts_from_1904, unreadable_cells, xml_blocks
+from lifeclose.intake.reader.unreadable_cells import unreadable_cells
+from lifeclose.intake.reader.workbook_parts import column_number, counts_from_1904, xml_blocks
 from lifeclose.limits import MAX_COLUMNS, MAX_UNPACKED_BYTES
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

@@ -23,9 +23,8 @@ def _time_zone(name: str) -> str:
 
 def _cron(expression: str) -> str:
     """Its shape alone. What it means is for Prefect to say, which fires it."""
-    if not re.fullmatch(r"([\d*?/,LlWw#-]|[A-Za-z]{3}| (?! ))+", " ".join(fields := expression.split())) or len(
-        fields
-    ) not in (5, 6):
+    fields = expression.split()
+    if len(fields) not in (5, 6) or not re.fullmatch(r"([\d*?/,LlWw#-]|[A-Za-z]{3}| (?! ))+", " ".join(fields)):
         raise ValueError('is no cron expression. An example is "0 6 2 * *"')
     return expression
 

@@ -17,8 +17,8 @@ def _no_truth_value(value: Any) -> Any:
     return value
 
 
-def _fraction_not_percentage(rate: float) -> float:
-    if abs(rate) > _HIGHEST_INTEREST:
+def fraction_not_percentage(rate: float) -> float:
+    if not abs(rate) <= _HIGHEST_INTEREST:
         raise ValueError(f"looks like a percentage. Write it as a fraction: {rate:g}% is {rate / 100:g}")
     return rate
 
@@ -50,7 +50,7 @@ NonNegative = Annotated[Number, Field(ge=0)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 SharesByYear = Annotated[list[Share], BeforeValidator(_one_or_many), Field(min_length=1, max_length=MAX_YEARS + 1)]
 Years = Annotated[Whole, Field(ge=0, le=MAX_YEARS)]
-Interest = Annotated[Number, AfterValidator(_fraction_not_percentage)]
+Interest = Annotated[Number, AfterValidator(fraction_not_percentage)]
 Factor = Annotated[NonNegative, AfterValidator(_factor_not_percentage)]
 FileName = Annotated[str, BeforeValidator(_path_as_text), Field(min_length=1)]
 # Tables, stop systems and age gaps take several shapes, so `intake.bases` and `intake.products` check them.

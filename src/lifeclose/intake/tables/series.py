@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lifeclose.errors import InputError, listing
 from lifeclose.intake.reader.notation import SIGNS, as_text, fold, is_empty, is_number, sign_of, term_in
 from lifeclose.intake.reader.small_file import Row, Sheet, read_sheets
-from lifeclose.intake.reader.unreadable_cells import has_formulas
+from lifeclose.intake.reader.workbook_parts import has_formulas
 
 _OF_RATES, _OF_TERMS = (
     re.compile(r"rate|spot|yield|zins|taux|lapse|storno"),

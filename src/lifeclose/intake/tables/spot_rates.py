@@ -10,6 +10,7 @@ from lifeclose.actuarial.best_estimate.yield_curve import YieldCurve, flat_curve
 from lifeclose.errors import InputError
 from lifeclose.intake.files import InputFiles, dated_name
 from lifeclose.intake.settings.expected import CurveSettings
+from lifeclose.intake.settings.value_types import fraction_not_percentage
 from lifeclose.intake.tables.series import Series, read_series
 
 # Up to the first, rates can only be fractions; from the second, only percentages.
@@ -39,9 +40,10 @@ def _flat(settings: CurveSettings) -> YieldCurve:
     if type(rate) not in (int, float) or settings.sheet is not None or settings.column is not None:
         raise InputError("give a file, or a flat rate with no sheet or column.")
     rate /= 100 if settings.unit == "percent" else 1
-    if not abs(rate) <= 0.25:
-        raise InputError(f"{rate:g} looks like a percentage. Write it as a fraction: {rate:g}% is {rate / 100:g}.")
-    return flat_curve(float(rate))
+    try:
+        return flat_curve(fraction_not_percentage(float(rate)))
+    except ValueError as error:
+        raise InputError(f"{rate:g} {error}.") from None
 
 
 def _unit(series: Series, stated: str | None) -> int:

@@ -7,14 +7,15 @@ from lifeclose.report.reported_run import Close
 from lifeclose.report.sections.accounts import accounts
 from lifeclose.report.sections.adequacy import adequacy
 from lifeclose.report.sections.audit import audit
-from lifeclose.report.sections.bases import bases, warnings
+from lifeclose.report.sections.bases import bases
 from lifeclose.report.sections.checks import checks
 from lifeclose.report.sections.experience import experience
-from lifeclose.report.sections.findings import findings, profile
+from lifeclose.report.sections.findings import findings
 from lifeclose.report.sections.groups import groups
 from lifeclose.report.sections.members import members
 from lifeclose.report.sections.movement import movement
 from lifeclose.report.sections.premiums import premiums
+from lifeclose.report.sections.profile import profile
 from lifeclose.report.sections.reinsurance import reinsurance
 from lifeclose.report.sections.reserves import reserves
 from lifeclose.report.sections.rows import rows
@@ -22,6 +23,7 @@ from lifeclose.report.sections.runoff import runoff
 from lifeclose.report.sections.safety import safety, safety_methods
 from lifeclose.report.sections.sensitivities import sensitivities
 from lifeclose.report.sections.trends import trends
+from lifeclose.report.sections.warnings import warnings
 
 _EVIDENCE = (checks, rows, bases, warnings, audit)
 # What a signer reads comes first.

@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from lifeclose.report.blocks import Chart, Column, Figure, Row, Section, Table, facts
-from lifeclose.report.formats import INDEX, Number, in_words
+from lifeclose.report.formats import INDEX, YEARS, Number, in_words
 from lifeclose.report.reported_run import MOST_ROWS, Close
 from lifeclose.report.sections.runoff import payments_chart
 from lifeclose.report.sections.waterfall import waterfall
 from lifeclose.summary.adequacy import BestEstimate
+from lifeclose.summary.figure_columns import OUTGO
 
-_YEARS, _SPOT, _SHOCK = Number(1), Number(3, percent=True), Number(4, trim=True)
-_FLOWS = ("premiums", "death_benefits", "maturities", "annuities", "surrenders", "expenses", "commissions")
+_SPOT, _SHOCK = Number(3, percent=True), Number(4, trim=True)
 _STEPS = {
     "balance_reserve": "Reserve",
     "timing": "Monthly claims",
@@ -33,8 +33,8 @@ def adequacy(close: Close) -> Section | None:
             for key in ("benefits", "expenses", "commissions", "premiums")
         ),
         ("Best estimate", estimate.liability),
-        ("Duration, in years", Figure(estimate.duration, _YEARS)),
-        ("Duration of the benefits", Figure(estimate.benefit_duration, _YEARS)),
+        ("Duration, in years", Figure(estimate.duration, YEARS)),
+        ("Duration of the benefits", Figure(estimate.benefit_duration, YEARS)),
     ]
     curve = ", ".join(f"{term} y {_SPOT(rate)}" for term, rate in estimate.spot_rates.items())
     return Section(
@@ -50,7 +50,7 @@ def adequacy(close: Close) -> Section | None:
         _assumptions(estimate),
         Table(
             "Cash flows by year",
-            [Column("year", "Year", INDEX), *close.amounts(*_FLOWS, "present_value")],
+            [Column("year", "Year", INDEX), *close.amounts("premiums", *OUTGO, "present_value")],
             years,
             f"Each month is in {close.file('cashflows')}.",
             page_rows=0,
@@ -59,7 +59,7 @@ def adequacy(close: Close) -> Section | None:
 
 
 def _cash_chart(close: Close, years: Sequence[Row]) -> Chart | None:
-    flows = [{"premiums": year["premiums"], "benefits": sum(year[kind] for kind in _FLOWS[1:])} for year in years]
+    flows = [{"premiums": year["premiums"], "benefits": sum(year[kind] for kind in OUTGO)} for year in years]
     largest = max((max(year.values()) for year in flows), default=0)
     last = max((number for number, year in enumerate(flows) if max(year.values()) >= 1e-3 * largest), default=0)
     return payments_chart(close, "Expected cash flows", flows, last + 1, "Outgo") if flows else None
@@ -69,7 +69,7 @@ def _by_product(close: Close, estimate: BestEstimate) -> Table:
     rows = [
         {
             **dict(one),
-            "reserve": one.from_the_reserve.balance_reserve,
+            "balance_reserve": one.from_the_reserve.balance_reserve,
             "margin": one.from_the_reserve.balance_reserve - one.liability,
         }
         | {"shortfall": one.shortfall or None}
@@ -77,11 +77,11 @@ def _by_product(close: Close, estimate: BestEstimate) -> Table:
     ]
     columns = [
         Column("product", "Product"),
-        *close.amounts("reserve"),
+        close.reserve_column,
         Column("liability", "Best estimate", close.amount),
         Column("margin", "Margin", close.amount.change),
         *close.amounts("shortfall"),
-        Column("benefit_duration", "Duration of benefits", _YEARS),
+        Column("benefit_duration", "Duration of benefits", YEARS),
         *close.amounts("premiums", "benefits", "expenses", "commissions", on_page=False),
     ]
     return Table("Adequacy by product", columns, rows[:-1], total={**rows[-1], "product": "Total"})

@@ -22,7 +22,9 @@ def audit(close: Close) -> Section:
         ("Ledger's head before this run", record.chain_head),
         ("Versions", ", ".join(f"{name} {version}" for name, version in record.versions.items())),
     ]
-    signing = f"To lock this date: lifeclose sign-off CONFIG {record.run_id} --by NAME" if close.published else ""
+    signing = (
+        f"To lock this date: lifeclose sign-off {record.config} {record.run_id} --by NAME" if close.published else ""
+    )
     return Section(
         "audit",
         "Audit record",

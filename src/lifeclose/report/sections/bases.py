@@ -1,9 +1,9 @@
-"""What the figures rest on: bases, products and conventions, and the run's warnings."""
+"""What the figures rest on: bases, products and conventions."""
 
 from collections.abc import Iterator, Sequence
 from math import comb
 
-from lifeclose.report.blocks import Column, Row, Section, Table, facts, messages
+from lifeclose.report.blocks import Column, Row, Section, Table, facts
 from lifeclose.report.formats import COUNT, RATE, in_words
 from lifeclose.report.reported_run import Close
 from lifeclose.summary.business import BasisTerms
@@ -49,18 +49,6 @@ def bases(close: Close) -> Section | None:
             [_product(product) for product in close.summary.products or ()],
         ),
         facts("Conventions", in_force),
-    )
-
-
-def warnings(close: Close) -> Section | None:
-    if not close.summary.warnings + close.summary.notes:
-        return None
-    return Section(
-        "warnings",
-        "Warnings" if close.summary.warnings else "Notes",
-        "A warning stops no close, but each can bear on how far the figures may be relied on. A note asks for nothing.",
-        messages("Warnings", close.summary.warnings),
-        messages("Notes", close.summary.notes),
     )
 
 

@@ -6,6 +6,7 @@ from lifeclose.report.blocks import Column, Figure, Section, Table, facts
 from lifeclose.report.formats import COUNT, DECIMAL, Number, in_words, long_date
 from lifeclose.report.reported_run import Close
 from lifeclose.summary.since_previous import Experience, Result
+from lifeclose.summary.spans import whole_months
 
 
 def experience(close: Close) -> Section | None:
@@ -66,7 +67,7 @@ def _how_often(close: Close, result: Result) -> str:
     chance = result.chance_of_worse if result.risk < 0 else result.chance_of_better
     if chance is None or not (close.summary.valuation_date and close.summary.previous_date):
         return ""
-    months = round((close.summary.valuation_date - close.summary.previous_date).days / 30.4375)
+    months = whole_months(close.summary.previous_date, close.summary.valuation_date)
     period, outcome = (
         {1: "month", 3: "quarter", 12: "year"}.get(months, "such period"),
         "loss" if result.risk < 0 else "gain",

@@ -2,12 +2,10 @@
 
 from collections.abc import Sequence
 
-from lifeclose.report.blocks import Column, Row, Section, Table, rows_of
-from lifeclose.report.formats import COUNT, INDEX, SHARE, Number
+from lifeclose.report.blocks import Column, Row, Section, Table
+from lifeclose.report.formats import COUNT, INDEX
 from lifeclose.report.reported_run import Close
 from lifeclose.summary.findings import Finding, accept_command
-
-_YEARS = Number(1)
 
 
 def decision_needed(close: Close) -> Section:
@@ -86,37 +84,3 @@ def _row(close: Close, finding: Finding) -> Row:
         "emphasis": "sum" if finding.holds else None,
         "remark": "\n".join(filter(None, remarks)),
     }
-
-
-def profile(close: Close) -> Section | None:
-    if not (found := close.summary.profile):
-        return None
-    return Section(
-        "profile",
-        "First close: please confirm",
-        "There is no earlier close to compare with, so a wrong unit, code or table shows only here. Are these your "
-        "portfolio and your tables?",
-        Table(
-            "Means by product",
-            [
-                Column("product", "Product"),
-                Column("policies", "Policies", COUNT),
-                *close.amounts("sum_insured", "annuity", "salary"),
-                Column("age", "Age today", _YEARS),
-                Column("duration", "Years in force", _YEARS),
-                Column("men", "Men", SHARE),
-            ],
-            rows_of(found.products),
-        ),
-        Table(
-            "Life expectancy at 65",
-            [
-                Column("basis", "Basis"),
-                Column("role", "Table"),
-                Column("men", "Men", _YEARS),
-                Column("women", "Women", _YEARS),
-            ],
-            rows_of(found.life_expectancies),
-            half=True,
-        ),
-    )

@@ -142,7 +142,7 @@ def _booked_differences(close: Close) -> Table:
         Column("policy_id", "Policy"),
         Column("line", "Line", INDEX),
         *close.amounts("booked_reserve"),
-        Column("balance_reserve", "Reserve", close.amount),
+        close.reserve_column,
         Column("difference", "Booked less ours", close.amount.change),
     ]
     note = "The policies whose booked reserve lies furthest from ours, twenty at most."

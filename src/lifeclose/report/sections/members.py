@@ -1,10 +1,9 @@
 """A pension fund's members and liabilities, and their movement in a fund's own words."""
 
 from lifeclose.report.blocks import Column, Figure, Section, Table, facts, rows_of
-from lifeclose.report.formats import COUNT, SHARE, Number, in_words
+from lifeclose.report.formats import COUNT, SHARE, YEARS, in_words
 from lifeclose.report.reported_run import Close
 
-_YEARS = Number(1)
 _STEPS = {"opening": "Opening liability", "basis_change": "Change of basis", "closing": "Closing liability"}
 _EXPERIENCE = ("salaries", "increases", "deaths", "disabilities", "leavers")
 
@@ -15,7 +14,7 @@ def members(close: Close) -> Section | None:
     columns = [
         Column("state", "State"),
         Column("members", "Members", COUNT),
-        Column("age", "Mean age", _YEARS),
+        Column("age", "Mean age", YEARS),
         *close.amounts("payroll", "pensions", "normal_cost", "liability"),
     ]
     rows = [
@@ -29,7 +28,7 @@ def members(close: Close) -> Section | None:
         ("Funding ratio", Figure(fund.funding_ratio, SHARE)),
         ("Normal cost", fund.normal_cost),
         ("Normal cost against payroll", Figure(fund.normal_cost_rate, SHARE)),
-        ("Duration, in years", Figure(fund.duration, _YEARS)),
+        ("Duration, in years", Figure(fund.duration, YEARS)),
     ]
     return Section(
         "members",

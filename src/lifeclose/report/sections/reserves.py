@@ -9,6 +9,7 @@ from lifeclose.report.blocks import PAGE_ROWS, Chart, Column, Figure, Row, Secti
 from lifeclose.report.drawing import BLUE, MOST_BARS, amount_axis, labelled_bars, whole_axis
 from lifeclose.report.formats import COUNT, DECIMAL, INDEX, SHARE, counted, in_words
 from lifeclose.report.reported_run import MOST_ROWS, Close
+from lifeclose.summary.figure_columns import COST_COLUMNS, POLICY_FIGURES
 
 # The sheet of policies takes about two seconds to write at this size.
 MOST_POLICIES = 10_000
@@ -18,16 +19,10 @@ _NET = (
     "stated below."
 )
 _BOOKED = "The reserve is what the office books: by product the net, Zillmer or gross reserve, with any floor."
-_COSTS = ("gross_premium", "zillmer_reserve", "gross_reserve")
-_POLICY_AMOUNTS = (
-    *("net_premium", "premium_due", "reserve", "variance_year", "variance_runoff"),
-    *("savings_premium", "risk_premium", "stay_premium", "exit_premium", *_COSTS),
-    *("balance_reserve", "surrender_value", "floor_addition", "best_estimate", "ceded_sum_at_risk"),
-)
 
 
 def reserves(close: Close) -> Section:
-    products = [_as_booked(row) for row in rows_of(close.products)]
+    products = rows_of(close.products)
     cohorts = close.rows("cohorts", of="results")
     return Section(
         "reserves",
@@ -48,7 +43,8 @@ def reserves(close: Close) -> Section:
                 Column("product", "Product"),
                 Column("cohort", "Policy year", INDEX),
                 Column("policies", "Policies", COUNT),
-                *close.amounts("premium_due", "reserve"),
+                *close.amounts("premium_due"),
+                close.reserve_column,
             ],
             cohorts[:MOST_ROWS],
             length=len(cohorts),
@@ -59,32 +55,31 @@ def reserves(close: Close) -> Section:
     )
 
 
-def _as_booked(sums: Row) -> Row:
-    """In this section "reserve" is what the office books."""
-    beyond = sums["balance_reserve"] - sums["reserve"] - (sums["floor_addition"] or 0)
-    return {**sums, "net_reserve": sums["reserve"], "costs": beyond, "reserve": sums["balance_reserve"]}
+def _with_beyond_net(sums: Row) -> Row:
+    return {**sums, "beyond_net": sums["balance_reserve"] - sums["reserve"] - (sums["floor_addition"] or 0)}
 
 
 def _to_the_balance_sheet(close: Close, products: Sequence[Row]) -> Table | None:
     if close.books_the_net_reserve:
         return None
+    products = [_with_beyond_net(row) for row in products]
     columns = [
         Column("product", "Product"),
-        *close.amounts("net_reserve"),
-        Column("costs", "Zillmer or gross", close.amount.change),
+        Column("reserve", "Net reserve", close.amount),
+        Column("beyond_net", "Zillmer or gross", close.amount.change),
         Column("floor_addition", "Floor adds", close.amount.change),
-        Column("reserve", "Balance sheet", close.amount),
+        Column("balance_reserve", "Balance sheet", close.amount),
         *close.amounts("surrender_value"),
     ]
     rows = [row for row in products if {"balance", "floor", "surrender"} & (row["terms"] or {}).keys()]
-    others = [row["reserve"] for row in products if row not in rows]
+    others = [row["balance_reserve"] for row in products if row not in rows]
     if len(others) < 3:
         rows = list(products)
     else:
         rows.append(
-            {"product": counted(len(others), "other"), **dict.fromkeys(("net_reserve", "reserve"), sum(others))}
+            {"product": counted(len(others), "other"), **dict.fromkeys(("reserve", "balance_reserve"), sum(others))}
         )
-    total = {**_as_booked(dict(close.summary)), "product": "Total"}
+    total = {**_with_beyond_net(dict(close.summary)), "product": "Total"}
     return Table("From net to balance sheet", columns, rows, "A floor is applied policy by policy.", total)
 
 
@@ -93,16 +88,19 @@ def _by_product(close: Close, products: Sequence[Row]) -> Table:
     columns = [
         Column("product", "Product"),
         Column("policies", "Policies", COUNT),
-        *close.amounts("sum_insured", "annuity", "premium_due", "reserve"),
+        *close.amounts("sum_insured", "annuity", "premium_due"),
+        close.reserve_column,
         Column("share", "Share", SHARE),
         *close.amounts("net_premium", "variance_year", "variance_runoff", on_page=False),
     ]
     # Shares of a total in which reserves of both signs cancel would mislead.
-    has_shares = total > 0 and not close.amount.is_zero(total) and all(p["reserve"] > -0.001 * total for p in products)
+    has_shares = (
+        total > 0 and not close.amount.is_zero(total) and all(p["balance_reserve"] > -0.001 * total for p in products)
+    )
     rows = [
-        {**row, "share": row["reserve"] / total if has_shares else None}
+        {**row, "share": row["balance_reserve"] / total if has_shares else None}
         | {key: row[key] or None for key in ("sum_insured", "annuity")}
-        for row in [*products, {**_as_booked(dict(close.summary)), "product": "Total"}]
+        for row in [*products, {**dict(close.summary), "product": "Total"}]
     ]
     note = "Annuities and premiums are yearly. The premium due is the net premium of policies that still pay."
     return Table("Reserves by product", columns, rows[:-1], note, total=rows[-1])
@@ -113,8 +111,8 @@ def _by_band(close: Close, products: Sequence[Row], cohorts: Sequence[Row]) -> T
     total: dict[str, float] = defaultdict(float)
     for cohort in cohorts:
         band = next(band for band, last_year in _BANDS.items() if cohort["cohort"] <= last_year)
-        by_product[cohort["product"]][band] += cohort["reserve"] or 0.0
-        total[band] += cohort["reserve"] or 0.0
+        by_product[cohort["product"]][band] += cohort["balance_reserve"] or 0.0
+        total[band] += cohort["balance_reserve"] or 0.0
     return Table(
         "Reserves by policy year",
         [Column("product", "Product"), *(Column(band, band, close.amount) for band in _BANDS)],
@@ -140,10 +138,10 @@ def _totals(close: Close) -> Table:
 
 
 def _with_costs(close: Close, products: Sequence[Row]) -> Table:
-    rows = [row for row in products if any(row.get(key) is not None for key in _COSTS)]
+    rows = [row for row in products if any(row.get(key) is not None for key in COST_COLUMNS)]
     return Table(
         "With costs",
-        [Column("product", "Product"), *close.amounts(*_COSTS)],
+        [Column("product", "Product"), *close.amounts(*COST_COLUMNS)],
         rows,
         "Only products with costs or a loading. The yearly gross premium includes policies that no longer pay.",
         total={"product": "Total"} | dict(close.summary),
@@ -167,14 +165,14 @@ def _policies(close: Close) -> Table:
         Column("count", "Count", COUNT),
         Column("entry_age", "Entry age", COUNT),
         Column("duration", "Duration", DECIMAL),
-        *(Column(key, in_words(key), amount) for key in _POLICY_AMOUNTS),
+        *(Column(key, in_words(key), amount) for key in POLICY_FIGURES),
     ]
     note = f"Amounts are for the whole row. The sheet is written for portfolios of up to {MOST_POLICIES:,} rows."
     return Table("Policies", columns, close.table("results", most=MOST_POLICIES), note, page_rows=0)
 
 
 def _product_chart(close: Close, products: Sequence[Row]) -> Chart:
-    bars = [(row["product"], row["reserve"]) for row in products]
+    bars = [(row["product"], row["balance_reserve"]) for row in products]
     if len(bars) > MOST_BARS:
         others = bars[MOST_BARS - 1 :]
         bars[MOST_BARS - 1 :] = [(counted(len(others), "other"), sum(reserve for _, reserve in others))]
@@ -190,7 +188,7 @@ def _product_chart(close: Close, products: Sequence[Row]) -> Chart:
 def _cohort_chart(close: Close, cohorts: Sequence[Row]) -> Chart:
     by_year: dict[int, float] = defaultdict(float)
     for cohort in cohorts:
-        by_year[cohort["cohort"]] += cohort["reserve"] or 0.0
+        by_year[cohort["cohort"]] += cohort["balance_reserve"] or 0.0
     largest = max(by_year, key=lambda year: abs(by_year[year]))
 
     def draw(axes: Axes) -> None:

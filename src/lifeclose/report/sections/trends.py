@@ -20,7 +20,7 @@ def trends(close: Close) -> Section | None:
         return None
     columns = [
         Column("date", "Close"),
-        *close.amounts("reserve"),
+        close.reserve_column,
         Column("policies", "Policies", COUNT),
         *close.amounts("best_estimate", "safety_reserve"),
         Column("deaths", "Deaths", COUNT),
@@ -32,7 +32,9 @@ def trends(close: Close) -> Section | None:
         "trends",
         "Trends",
         "Every published close up to this one, each as it was published.",
-        _chart("Reserve over time", "Reserve", closes, {"reserve": "Reserve", "best_estimate": "Best estimate"}),
+        _chart(
+            "Reserve over time", "Reserve", closes, {"balance_reserve": "Reserve", "best_estimate": "Best estimate"}
+        ),
         _chart("Deaths over time", "Deaths", closes, {"deaths": "Actual", "expected": "Expected"}),
         Table("Closes", columns, closes[::-1], "The latest comes first.", page_rows=13),
     )
@@ -42,7 +44,7 @@ def _row(summary: Summary) -> Row:
     deaths, findings = next((one for one in summary.experience or () if one.cause == "death"), None), summary.findings
     return {
         "date": summary.valuation_date,
-        "reserve": summary.balance_reserve,
+        "balance_reserve": summary.balance_reserve,
         "policies": summary.policies,
         "best_estimate": summary.best_estimate and summary.best_estimate.liability,
         "safety_reserve": summary.safety and summary.safety.reserve,

@@ -15,7 +15,7 @@ from lifeclose.actuarial.contracts.lottery import valuation_rate
 from lifeclose.actuarial.contracts.pension import assumed_spouse
 from lifeclose.actuarial.product import Product
 from lifeclose.actuarial.shapes import NEUTRAL, OF_EACH_LIFE, Spouse
-from lifeclose.database import Connection, registered, run
+from lifeclose.database import Connection, columns_of, registered, run
 from lifeclose.intake.setup import Setup
 from lifeclose.valuation.groups.survivor_formulas import formulas
 from lifeclose.valuation.shape_columns import life_columns, lives_in, pension_or_salary, shape_columns
@@ -28,7 +28,7 @@ _NO_TERM_OF_THE_CONTRACT = ("bonus", "gross_premium", "surrender_value", "stated
 def is_shaped(connection: Connection, setup: Setup) -> str:
     """SQL over `policies`: whether a row is beyond the commutation columns."""
     products, bases = list(setup.products.values()), list(setup.bases.values())
-    shapes = shape_columns(connection.table("policies").columns, products, bases)
+    shapes = shape_columns(columns_of(connection, "policies"), products, bases)
     neutral = {name: NEUTRAL[name.rstrip("_123456")] for name in shapes if not name.startswith("born")}
     skipped = ("gross_premium", "surrender_value", "stated_in", "retirement_age")
     tests = [f"{shapes[name]} <> {value}" for name, value in neutral.items() if name not in skipped]
@@ -71,7 +71,7 @@ def _number(value: float) -> str:
 
 
 def _inputs(connection: Connection, setup: Setup, product: Product, basis: Basis) -> dict[str, str]:
-    columns = connection.table("policies").columns
+    columns = columns_of(connection, "policies")
     lives = range(1, (2 if product.has_members else product.lives) + 1)
     neutral = {name: _number(value) for name, value in NEUTRAL.items() if name not in OF_EACH_LIFE}
     neutral |= {f"{name}_{life}": "0::DOUBLE" for name in OF_EACH_LIFE for life in lives}

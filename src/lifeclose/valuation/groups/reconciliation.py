@@ -5,7 +5,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from lifeclose.database import Connection, records, registered, run
+from lifeclose.database import Connection, column_or, columns_of, records, registered, run
 from lifeclose.intake.setup import Setup
 from lifeclose.summary.grouped import Grouped, NotGrouped
 from lifeclose.valuation.booked_causes import booked_causes
@@ -21,15 +21,14 @@ _LOOK = (
 def reconcile(connection: Connection, setup: Setup) -> Grouped:
     """Create `groups`, `group_total`, `ungrouped` and `booked_differences`."""
     checks, rule = setup.config.checks, setup.config.grouping.mean_age
-    figures = connection.table("results").columns
     others = [
-        name if name in figures else f"NULL::DOUBLE AS {name}"
+        f"{column_or(connection, 'results', name)} AS {name}"
         for name in ("zillmer_reserve", "gross_reserve", "floor_addition")
     ]
     run(
         connection,
         "groups/compare",
-        {"others": ", ".join(others), "annuity": pension_or_salary(connection.table("policies").columns)},
+        {"others": ", ".join(others), "annuity": pension_or_salary(columns_of(connection, "policies"))},
         quadrature=rule == "quadrature",
         cohort_tolerance=checks.cohort_tolerance,
         total_tolerance=checks.total_tolerance,

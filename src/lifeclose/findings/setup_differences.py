@@ -16,6 +16,15 @@ from lifeclose.store.differences import differing_values
 from lifeclose.summary.findings import SettingChange
 from lifeclose.valuation.conventions import describe_decrement
 
+# These are each period's own.
+_NO_SETTINGS = (
+    "portfolio.file",
+    "portfolio.control_totals",
+    "portfolio.archive",
+    "checks.control_totals",
+    "best_estimate.curve.source",
+)
+
 
 class Change(NamedTuple):
     finding: str
@@ -38,7 +47,9 @@ def changes_of_business(old: Setup, new: Setup, products: Collection[str]) -> It
 
 def changes_of_section(old: Setup, new: Setup, section: str) -> list[SettingChange]:
     before, after = (setup.config.model_dump(mode="json")[section] for setup in (old, new))
-    values = differing_values(before, after, section)
+    values = {
+        key: pair for key, pair in differing_values(before, after, section).items() if not key.startswith(_NO_SETTINGS)
+    }
     return [SettingChange(setting=key, old=_words(was), new=_words(now)) for key, (was, now) in values.items()]
 
 
@@ -48,15 +59,10 @@ def _of_basis(old: Basis, new: Basis) -> Iterator[Change]:
         words = (
             _table_words(was, now) if isinstance(was, BySex) and isinstance(now, BySex) else (_words(was), _words(now))
         )
-        if key == "interest" and (pattern := pattern_of([words])):
-            words = words[0], f"{words[1]} ({pattern})"
-        finding = (
-            "changed_interest"
-            if key == "interest"
-            else "changed_tables"
-            if key in old.tables | new.tables
-            else "changed_basis"
-        )
+        finding = "changed_tables" if key in old.tables | new.tables else "changed_basis"
+        if key == "interest":
+            finding, pattern = "changed_interest", pattern_of([words])
+            words = words[0], words[1] + f" ({pattern})" * bool(pattern)
         shown = SettingChange(setting=f"bases.{new.name}.{key}", old=words[0], new=words[1])
         # The tables that were not stated follow `mortality`, and are one change with it.
         followers = [role for role, table in new.tables.items() if table is now and old.tables.get(role) is was]
