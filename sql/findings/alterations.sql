@@ -12,6 +12,11 @@ SELECT
         AND (was_state <> 'retired' OR f.state = 'spouse')) IS TRUE AS has_moved_on,
     $retirement_ages[today.product_no + 1] - today.entry_age - today.duration AS years_early,
     follows_its_year(was.issue_date, today.issue_date, $then, $today) AND len(changes) = 1 AS is_provisional,
+    -- The reserve stays with a policy that is made paid-up, less a deduction, and buys a lower benefit.
+    (coalesce(was.premium_term, 999) > today.duration AND today.premium_term <= today.duration + 1e-6
+        AND today.sum_insured + today.annuity < was.sum_insured + was.annuity
+        AND list_has_all($change_on_paying_up, list_transform(changes, lambda change: change.field))
+        AND effect BETWEEN -0.15 * abs(aged) - was_premium AND 0.03 * abs(aged) + was_premium) IS TRUE AS is_made_paid_up,
     today.annuity, greatest(was.annuity, 0.6 * @was_salary) AS was_income, was_premium,
     rises, premium_due, today.count * today.sum_insured AS insured
 FROM (FROM followed WHERE cause IS NULL AND (abs(closing - aged) >= 0.005 OR alteration <> 'other data')) AS f
@@ -26,6 +31,9 @@ WITH thinning AS (
     SELECT exact_sum(was_count - count) <= 0.2 * $elapsed * (SELECT exact_sum(count) FROM followed) AS is_ordinary
     FROM altered
 ),
+paying_up AS (
+    SELECT count(*) <= 3 + 0.1 * $elapsed * (SELECT count(*) FROM followed) AS are_few FROM altered WHERE is_made_paid_up
+),
 payroll AS (
     SELECT abs(exact_sum(effect)) <= 0.035 * ceil($elapsed) * (SELECT exact_sum(abs(aged)) FROM followed WHERE state = 'active')
         AS is_near_the_assumed
@@ -33,8 +41,8 @@ payroll AS (
     WHERE field IN ('salary', 'service') AND NOT has_moved_on
 )
 SELECT 'altered_' || field, line, policy_id, effect, in_words(changes)
-FROM altered, thinning, payroll
-WHERE NOT has_died AND NOT has_moved_on AND NOT is_provisional
+FROM altered, thinning, paying_up, payroll
+WHERE NOT has_died AND NOT has_moved_on AND NOT is_provisional AND NOT (is_made_paid_up AND are_few)
     -- What a product foresees, such as an indexed sum, leaves only the rounding of the new amount.
     AND abs(effect) > 0.005 + if(len(changes) = 0 OR field SIMILAR TO '.*(sum_insured|annuity|_premium)', 1e-4, 0) * abs(aged)
     AND NOT (field = 'count' AND len(changes) = 1 AND count < was_count AND count <> 1 AND is_ordinary)

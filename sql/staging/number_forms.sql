@@ -1,7 +1,6 @@
 -- Numbers as people write them. DuckDB's own cast is asked only once the text is known to be one number.
 
-CREATE OR REPLACE TEMP MACRO currency_pattern() AS
-    '(?i)(?:US|[ACRS])?\p{Sc}|CHF|EUR|USD|GBP|JPY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|ZAR|INR|CNY|S?Fr\.?|kr\.?';
+CREATE OR REPLACE TEMP MACRO currency_pattern() AS '(?i)(?:US|[ACRS])?\p{Sc}|' || @currencies;
 
 -- With one kind of space, apostrophe and minus.
 CREATE OR REPLACE TEMP MACRO plain_signs(text) AS

@@ -8,6 +8,10 @@ import pytest
 
 import lifeclose
 from lifeclose.errors import InputError
+from lifeclose.intake.accounts import read_accounts
+from lifeclose.intake.config import read_config
+from lifeclose.intake.files import InputFiles
+from lifeclose.intake.setup import build_setup
 from support.synthetic_office import CONFIG, Desk, Office, extract, month_end
 from support.valuing import settings
 
@@ -119,13 +123,34 @@ def test_the_journal_balances_and_books_each_products_change(tmp_path):
         ("item,amount\n", "no item"),
         ("account,value\npremiums,5\n", "need one header with item and amount"),
         ("item,product,amount\npremiums,term,5\npremiums,,9\n", "both by product and without one"),
+        ("item,amount\nTotal,5\n", "no item"),
+        ("item,amount\npremiums,€5\nannuities,£7\n", "amounts are in £ and €"),
+        ("item,amount\npremiums,5 apples\n", '"5 apples" is not a number'),
+        ("item,product,amount\npremiums,term,500\npremiums,Total,900\n", "line 3: the total of premiums is 900.00"),
     ],
 )
 def test_accounts_that_cannot_be_read_are_refused(tmp_path, text, message):
-    (tmp_path / "books.csv").write_text(text)
-    config = CONFIG | {"accounts": {"file": str(tmp_path / "books.csv")}}
     with pytest.raises(InputError, match=message):
-        lifeclose.value(config, pd.DataFrame(Office(5).rows), month_end(0)).read_accounts()
+        accounts_in(tmp_path, text)
+
+
+def accounts_in(folder, text):
+    (folder / "books.csv").write_text(text, encoding="utf-8")
+    config = CONFIG | {"accounts": {"file": str(folder / "books.csv")}}
+    return read_accounts(build_setup(read_config(config), InputFiles(folder), month_end(0)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'item,amount\npremiums,"£412,300.50"\ninvestment_income,"(£1,200)"\nTotal,"£411,100.50"\n',
+        "Item;Amount\nPremiums;412.300,50 €\nInvestment income;1.200,00- €\nSumme;\n",
+        "item;amount\nTotal premiums;CHF 412'300.50\ninvestment_income;- CHF 1'200.-\n",
+        "item,amount\npremiums,$400000\npremiums,$12300.5\nTotal premiums,$412301\ninvestment_income,-$1200\n",
+    ],
+)
+def test_accounts_are_read_as_books_write_them(tmp_path, text):
+    assert accounts_in(tmp_path, text) == {("premiums", None): 412_300.5, ("investment_income", None): -1_200}
 
 
 def test_rises_reversions_and_deaths_are_in_what_the_policies_imply(tmp_path):

@@ -2,6 +2,7 @@
 
 import datetime as dt
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -184,3 +185,29 @@ def test_a_table_that_comes_or_goes_is_a_changed_table(tmp_path, key, value):
         assert not years or [
             change.setting for found in close.findings if found.id == "changed_tables" for change in found.settings
         ] == [f"bases.standard.{key}"]
+
+
+@pytest.fixture(scope="module")
+def paying(tmp_path_factory):
+    desk, row = Desk(tmp_path_factory.mktemp("paying")), {"product": "endowment", "entry_age": 35, "term": 25}
+    rows = [row | {"policy_id": n, "duration": 9, "sum_insured": 50_000 + 1000 * n} for n in range(40)]
+    desk.close(FIRST, extract(rows), settings(edition=2, **FILE), checked=False)
+    return desk, [row | {"duration": 10, "premium_term": None} for row in rows]
+
+
+@pytest.mark.parametrize(
+    ("policies", "of_the_reserve", "is_found"), [(5, 0.9, False), (5, 0.5, True), (5, 1.5, True), (20, 0.9, True)]
+)
+def test_a_few_policies_made_paid_up_at_about_their_reserve_are_foreseen(paying, policies, of_the_reserve, is_found):
+    def annuity_due(age, years):
+        return sum(np.prod(1 - makeham_rates(age)[:t]) / 1.03**t for t in range(years))
+
+    desk, rows = paying
+    paid_up_share = (1 - annuity_due(45, 15) / annuity_due(35, 25)) / (1 - 0.03 / 1.03 * annuity_due(45, 15))
+    factor = of_the_reserve * paid_up_share
+    rows = [row | {"premium_term": 0, "sum_insured": row["sum_insured"] * factor} for row in rows[:policies]] + rows[
+        policies:
+    ]
+    close = desk.close(SECOND, extract(rows), settings(edition=2, **FILE), checked=False, publish=False)
+    assert [finding.policies for finding in close.findings if finding.id.startswith("altered")] == [policies] * is_found
+    assert close.movement.alterations < 0 if of_the_reserve < 1 else close.movement.alterations > 0

@@ -12,6 +12,10 @@ _FIRST = ("product", "basis", "state", "birth_date", "issue_date", "duration", "
 # These move by themselves.
 _LAST = ("salary", "service", "bonus", "surrender_value")
 _NO_TERM_OF_THE_CONTRACT = ("policy_id", "booked_reserve", "issue_year", "person_id")
+_CHANGE_ON_PAYING_UP = (
+    *("premium_term", "sum_insured", "annuity", "frequency", "net_premium", "gross_premium"),
+    *("escalation", "premium_escalation", "bonus", "surrender_value"),
+)
 _SAMPLE = 5_000
 
 
@@ -46,6 +50,7 @@ def find_alterations(case: Case) -> None:
             "changes": ", ".join(changes),
             "a_life_died": " OR ".join(sorted(died)) or "false",
         },
+        change_on_paying_up=list(_CHANGE_ON_PAYING_UP),
     )
     for field, olds, news, others in case.run("altered_values", most=_SAMPLE).fetchall():
         pattern = pattern_of(list(zip(olds, news, strict=True)))

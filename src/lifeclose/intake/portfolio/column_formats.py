@@ -20,7 +20,7 @@ from lifeclose.intake.portfolio.header_and_rows import Source
 from lifeclose.intake.portfolio.mapping import ColumnMapping
 from lifeclose.intake.portfolio.merged_codes import merged_codes
 from lifeclose.intake.portfolio.words import FAILED_LOOKUPS
-from lifeclose.intake.reader.notation import BLANKS, NUMBER_FORMS, tidy
+from lifeclose.intake.reader.notation import BLANKS, CURRENCY_CODES, NUMBER_FORMS, tidy
 from lifeclose.intake.reader.records import long_cell
 from lifeclose.intake.settings.input_files import PortfolioSettings
 from lifeclose.limits import MAX_CELL_CHARACTERS
@@ -141,8 +141,8 @@ class Survey:
         self._look_up(name, texts, f"coalesce({native}, {value})" if native in self._types else value)
 
     def _survey_unusual_numbers(self, name: str, text: str) -> None:
-        forms = {"point": quote_text(NUMBER_FORMS["."]), "comma": quote_text(NUMBER_FORMS[","])}
-        run(self._connection, "staging/number_forms", forms)
+        forms = {"point": NUMBER_FORMS["."], "comma": NUMBER_FORMS[","], "currencies": CURRENCY_CODES}
+        run(self._connection, "staging/number_forms", {name: quote_text(form) for name, form in forms.items()})
         found = run(self._connection, "staging/survey_unusual_numbers", {"text": text}).fetchall()
         for fits, rows, line, example, padded, currencies in found:
             if fits.startswith("either"):

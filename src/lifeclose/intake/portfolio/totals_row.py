@@ -8,12 +8,8 @@ from lifeclose.database import Connection, records, run
 from lifeclose.intake.portfolio.columns import AMOUNTS, COLUMNS
 from lifeclose.intake.portfolio.mapping import ColumnMapping
 from lifeclose.intake.portfolio.words import says_nothing
-from lifeclose.intake.reader.notation import tidy
+from lifeclose.intake.reader.notation import TOTAL, tidy
 
-_LABEL = re.compile(
-    r"\W*(?:grand |overall )?(?:totals?|totale|totaux|sum|summen?|gesamt(?:summe|ergebnis|bestand)?|insgesamt|somme)"
-    r"(?: général| general)?(?:\W*|[ :(]+(?P<remark>.+))"
-)
 _LAST_ROWS = 5
 
 
@@ -51,7 +47,7 @@ def _label(name: str, text: str, mapping: ColumnMapping) -> re.Match[str] | None
     try:
         mapping.meaning(name, text)
     except KeyError:
-        return _LABEL.fullmatch(tidy(text))
+        return TOTAL.fullmatch(tidy(text))
     return None
 
 

@@ -26,6 +26,12 @@ NUMBER_FORMS = {
     rf"([{mark}](\d{{3}}( \d{{1,3}})+|\d*))?|[{mark}]\d+)([eE][+-]?\d+)?"
     for mark, group, indian in ((".", ",", r"(,\d\d)+,\d{3}|"), (",", ".", ""))
 }
+CURRENCY_CODES = r"CHF|EUR|USD|GBP|JPY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|ZAR|INR|CNY|S?Fr\.?|kr\.?"
+_CURRENCY = re.compile(rf"(?:US|[ACRS])?[$¢-¥\u20a0-\u20c0]|{CURRENCY_CODES}", re.IGNORECASE)
+TOTAL = re.compile(
+    r"\W*(?:grand |overall )?(?:totals?|totale|totaux|sum|summen?|gesamt(?:summe|ergebnis|bestand)?|insgesamt|somme)"
+    r"(?: général| general)?(?:\W*|[ :(]+(?P<remark>.+))"
+)
 _PLAIN_NUMBER = re.compile(r"[+-]?[0-9]{1,15}(\.[0-9]*)?")
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 SIGNS = {"%": 100, "‰": 1000}
@@ -81,6 +87,16 @@ def number_in(cell: Cell, decimal: str) -> float | None:
             return None
         cell = float(re.sub(rf"[^-+\deE{decimal}]", "", text).replace(",", "."))
     return cell if math.isfinite(cell) else None
+
+
+def bare_amount(cell: Cell) -> tuple[Cell, str]:
+    """An amount as books write it, such as "(CHF 1'200.-)", as a plain number and its currency."""
+    if not isinstance(cell, str):
+        return cell, ""
+    currency = _CURRENCY.search(cell)
+    text = re.sub(r"(?<=\d[.,])[-–—]+(?=\)?$)", "00", _CURRENCY.sub("", cell, count=1).strip())
+    text = re.sub(r"^\( *(.*?) *\)$|^(.*\d) *-$|^- +(.*)", r"-\1\2\3", text)
+    return (text, currency[0].upper() if currency else "") if is_number(text) else (cell, "")
 
 
 @lru_cache(maxsize=4096)

@@ -13,7 +13,7 @@ from lifeclose.report.sections.experience import experience
 from lifeclose.report.sections.findings import findings
 from lifeclose.report.sections.groups import groups
 from lifeclose.report.sections.members import members
-from lifeclose.report.sections.movement import movement
+from lifeclose.report.sections.movement import movement, movement_as_for_an_insurer
 from lifeclose.report.sections.premiums import premiums
 from lifeclose.report.sections.profile import profile
 from lifeclose.report.sections.reinsurance import reinsurance
@@ -42,7 +42,7 @@ _PARTS: dict[str, Sequence[Callable[[Close], Section | None]]] = {
         trends,
     ),
     "Evidence": (groups, accounts, *_EVIDENCE),
-    "Technical part": (safety_methods, premiums, runoff),
+    "Technical part": (movement_as_for_an_insurer, safety_methods, premiums, runoff),
 }
 
 

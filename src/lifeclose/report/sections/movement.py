@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from lifeclose.report.blocks import Column, Figure, Row, Section, Table, rows_of
+from lifeclose.report.blocks import Chart, Column, Figure, Row, Section, Table, rows_of
 from lifeclose.report.formats import COUNT, in_words, long_date
 from lifeclose.report.reported_run import Close
+from lifeclose.report.sections.fund_movement import liability_chart, liability_table
 from lifeclose.report.sections.waterfall import waterfall
 from lifeclose.summary.since_previous import Movement
 
@@ -28,16 +29,47 @@ def why_no_movement(close: Close) -> str:
 
 
 def movement(close: Close) -> Section | None:
-    steps = dict(close.summary.movement or ())
-    if not steps:
+    if not close.summary.movement:
         # A run that was stopped may not have come as far as comparing.
         return None if close.was_stopped else Section("movement", "Movement", why_no_movement(close))
-    products, year = close.summary.movement_by_product or (), close.audit.year_to_date
+    steps = (liability_chart(close), liability_table(close)) if _is_in_a_funds_steps(close) else _matched_steps(close)
+    year = close.audit.year_to_date
+    note = f"From {long_date(year.first_date)}, over {len(year.runs) - 1} closes." if year else ""
     return Section(
         "movement",
         "Movement",
         f"The steps lead from the reserve at {long_date(close.summary.previous_date)} to today's, in this order "
         "and with no residual. Policies are matched by their ids.",
+        *steps,
+        _by_product(close, "Year to date", year.products or (), year, note) if year else None,
+    )
+
+
+def movement_as_for_an_insurer(close: Close) -> Section | None:
+    if not _is_in_a_funds_steps(close):
+        return None
+    return Section(
+        "exits",
+        "Movement by exits and alterations",
+        f"The same change in the steps of {close.file('movement')}. Here those who left take their opening reserve "
+        "with them, while the movement of the liability follows them through the period.",
+        *_matched_steps(close),
+    )
+
+
+def _is_in_a_funds_steps(close: Close) -> bool:
+    return close.is_a_fund and close.summary.fund_movement is not None
+
+
+def _matched_steps(close: Close) -> tuple[Table | Chart | None, ...]:
+    steps, products = dict(close.summary.movement or ()), close.summary.movement_by_product or ()
+    columns = [
+        Column("step", "Step", "prose"),
+        Column("whole", "Part of", on_page=False),
+        Column("policies", "Policies", COUNT),
+        *close.amounts("amount"),
+    ]
+    return (
         waterfall(
             close,
             "From opening to closing reserve",
@@ -45,27 +77,8 @@ def movement(close: Close) -> Section | None:
             "The change of basis revalues the previous portfolio on today's bases. Ageing is what time did to the "
             "policies that stayed, and alterations are changes in their data.",
         ),
-        Table(
-            "Movement",
-            [
-                Column("step", "Step", "prose"),
-                Column("whole", "Part of", on_page=False),
-                Column("policies", "Policies", COUNT),
-                *close.amounts("amount"),
-            ],
-            [row for step in _STEPS for row in _rows(close, step, steps[step])],
-            half=True,
-        ),
+        Table("Movement", columns, [row for step in _STEPS for row in _rows(close, step, steps[step])], half=True),
         _by_product(close, "Movement by product", products, close.summary.movement) if len(products) > 1 else None,
-        _by_product(
-            close,
-            "Year to date",
-            year.products or (),
-            year,
-            f"From {long_date(year.first_date)}, over {len(year.runs) - 1} closes.",
-        )
-        if year
-        else None,
     )
 
 
