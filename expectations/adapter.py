@@ -51,14 +51,13 @@ class Verdict:
 
 
 class _Engine(SqlAlchemyExecutionEngine):
-    """Keeps the queries that it ran and the metrics that it found."""
+    """Keeps the queries that it ran."""
 
     def __init__(self, cursor: Connection) -> None:
         super().__init__(engine=read_only_engine(cursor), create_temp_table=False, caching=False)
         self.dialect_module = VOCABULARY
         self.held = self.engine.connect()
         self.queries: list[Any] = []
-        self.metrics: dict[str, Any] = {}
 
     @contextmanager
     def get_connection(self) -> Iterator[sa.Connection]:
@@ -70,11 +69,6 @@ class _Engine(SqlAlchemyExecutionEngine):
     def execute_query(self, query: Any) -> Any:
         self.queries.append(query)
         return super().execute_query(query)
-
-    def resolve_metrics(self, *arguments: Any, **options: Any) -> Any:
-        resolved = super().resolve_metrics(*arguments, **options)
-        self.metrics |= {name: value for (name, *_), value in resolved.items()}
-        return resolved
 
 
 class Judge:
@@ -111,37 +105,37 @@ class Judge:
             "return_unexpected_index_query": False,
         }
         try:
-            with self._validated(table, expectation, result_format, parameters) as result:
-                return self._verdict(result, columns)
+            with self._validated(table, [expectation], result_format, parameters) as results:
+                return self._verdict(results[0], columns)
         except Exception as error:  # Bad arguments raise whatever the code that first meets them does.
             return Verdict(False, error=_first_line(str(error)) or type(error).__name__)
 
-    def judge_values(self, table: str, expectation: Expectation, columns: Sequence[str]) -> Verdict:
-        """The same for an expectation on every value of one column, in half the time where it is met."""
-        with self._validated(table, expectation, {"result_format": "BOOLEAN_ONLY"}) as result:
-            metrics = self._engine.metrics
-        if not result.success:
-            return self.judge(table, expectation, columns)
-        missing = metrics["column_values.nonnull.unexpected_count"] or 0
-        return Verdict(True, int(metrics["table.row_count"] - missing), 0)
+    def are_met(self, table: str, expectations: Sequence[Expectation]) -> list[bool]:
+        """Whether each is met, without its rows. Together they take far less than one by one."""
+        with self._validated(table, expectations, {"result_format": "BOOLEAN_ONLY"}) as results:
+            met = {one.expectation_config.meta["place"] for one in results if one.success and one.expectation_config}
+        return [place in met for place in range(len(expectations))]
 
     @contextmanager
     def _validated(
         self,
         table: str,
-        expectation: Expectation,
+        expectations: Sequence[Expectation],
         result_format: dict[str, Any],
         parameters: Mapping[str, Any] | None = None,
-    ) -> Iterator[ExpectationValidationResult]:
+    ) -> Iterator[list[ExpectationValidationResult]]:
         engine = self._engine
-        engine.queries, engine.metrics = [], {}
+        engine.queries = []
         try:
             with quiet():
                 data, _ = engine.get_batch_data_and_markers(SqlAlchemyDatasourceBatchSpec(table_name=table))
                 validator = Validator(engine, data_context=_context(), batches=[Batch(data=cast(Any, data))])
-                configuration = expectation.configuration
-                configuration.process_suite_parameters(dict(parameters or {}))
-                yield validator.graph_validate([configuration], {"result_format": result_format})[0]
+                configurations = [expectation.configuration for expectation in expectations]
+                # The results come in another order.
+                for place, configuration in enumerate(configurations):
+                    configuration.process_suite_parameters(dict(parameters or {}))
+                    configuration.meta = {"place": place}
+                yield validator.graph_validate(configurations, {"result_format": result_format})
         finally:
             engine.held.rollback()
 

@@ -1,16 +1,18 @@
 """A built-in check: SQL takes the measurements, and an expectation decides on them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
+import duckdb
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Connection
 from great_expectations.expectations import ExpectColumnValuesToBeBetween
 from great_expectations.expectations.expectation import Expectation
 
 from lifeclose.database import records, registered, run, sql_text
-from lifeclose.expectations.adapter import Judge
+from lifeclose.expectations.adapter import Judge, Verdict
 from lifeclose.expectations.check_result import (
     MOST_EXAMPLES,
     CheckResult,
@@ -57,30 +59,71 @@ def at_least(column: str, limit: float) -> Expectation:
     return ExpectColumnValuesToBeBetween(column=column, min_value=limit)
 
 
-def perform(suite: str, check: Check, judge: Judge) -> CheckResult | None:
-    """Run and record a check. One with nothing to compare has not passed, and leaves no result."""
+class _Range(NamedTuple):
+    """How many values a check compares, the least and the greatest of them, and the figures of one without a unit."""
+
+    compared: int
+    ends: list[Any]
+    figures: str
+
+
+def perform(checks: Sequence[tuple[str, Check]], judge: Judge) -> list[CheckResult]:
+    """Run and record the checks of some suites. One with nothing to compare has not passed, and leaves no result.
+
+    Bounds that hold for the least and the greatest value hold for all. So those two are judged first, for all checks
+    at once, and a check is taken row by row only where they do not settle it.
+    """
+    checks = [(suite, check) for suite, check in checks if not check.needs or judge.columns(check.needs)]
+    ranges = {check.measure: found for _, check in checks if (found := _range(judge.cursor, check))}
+    bounded = [check for _, check in checks if check.measure in ranges and ranges[check.measure].compared]
+    met = set()
+    if bounded:
+        ends = pa.table({check.measure: pa.array(ranges[check.measure].ends, pa.float64()) for check in bounded})
+        with registered(judge.cursor, measured_ends=ends):
+            verdicts = judge.are_met(
+                "measured_ends", [c.expectation.copy(update={"column": c.measure}) for c in bounded]
+            )
+        met = {check.measure for check, is_met in zip(bounded, verdicts, strict=True) if is_met}
+    results = []
+    for suite, check in checks:
+        if (found := ranges.get(check.measure)) and check.measure in met:
+            results.append(_recorded(judge.cursor, suite, check, Verdict(True, found.compared, 0), found.figures))
+        elif (found is None or found.compared) and (result := _row_by_row(suite, check, judge)):
+            results.append(result)
+    return results
+
+
+def _range(cursor: Connection, check: Check) -> _Range | None:
+    """None for an expectation that sets no bounds, and for a measure whose fault is found row by row."""
+    if isinstance(check.expectation, ExpectColumnValuesToBeBetween):
+        with suppress(duckdb.Error):
+            run(cursor, f"checks/{check.measure}")
+            compared, *ends = run(cursor, "checks/read_range", {"value": check.expectation.column}).fetchall()[0]
+            return _Range(compared, ends, _figures(cursor, check))
+    return None
+
+
+def _figures(cursor: Connection, check: Check) -> str:
+    return "" if check.unit else "; ".join(note for (note,) in run(cursor, "checks/read_figures").fetchall())
+
+
+def _row_by_row(suite: str, check: Check, judge: Judge) -> CheckResult | None:
     cursor = judge.cursor
-    if check.needs and not judge.columns(check.needs):
-        return None
     run(cursor, f"checks/{check.measure}")
     measured = judge.columns("measured")
-    columns = [name for name in _REPORTED_COLUMNS if name in measured]
-    verdict = judge.judge_values("measured", check.expectation, columns)
+    verdict = judge.judge("measured", check.expectation, [name for name in _REPORTED_COLUMNS if name in measured])
     if verdict.error:
-        advice = f"The check could not run: {verdict.error}"
-        return record(
-            cursor, replace(not_run(suite, check.title, check.severity, check.expected, advice), id=check.measure)
+        failure = not_run(
+            suite, check.title, check.severity, check.expected, f"The check could not run: {verdict.error}"
         )
-    if not verdict.compared:
-        return None
-    if check.unit:
-        observed = f"{verdict.unexpected:,} of {verdict.compared:,} {check.unit} fail"
-    else:
-        observed = "; ".join(note for (note,) in run(cursor, "checks/read_figures").fetchall())
+        return record(cursor, replace(failure, id=check.measure))
+    return _recorded(cursor, suite, check, verdict, _figures(cursor, check)) if verdict.compared else None
+
+
+def _recorded(cursor: Connection, suite: str, check: Check, verdict: Verdict, figures: str) -> CheckResult:
+    observed = f"{verdict.unexpected:,} of {verdict.compared:,} {check.unit} fail" if check.unit else figures
     heading = (suite, check.title, check.severity, status_of(verdict.success, check.severity))
-    if verdict.rows is None:
-        return record(cursor, CheckResult(*heading, observed, check.expected, id=check.measure))
-    findings, policies = _findings(cursor, check, verdict.rows)
+    findings, policies = ((0, "", ""), None) if verdict.rows is None else _findings(cursor, check, verdict.rows)
     return record(cursor, CheckResult(*heading, observed, check.expected, *findings, id=check.measure), policies)
 
 

@@ -1,24 +1,8 @@
 """Whether the portfolio is complete, and believable on its own."""
 
-import datetime as dt
-
-from great_expectations.expectations import ExpectColumnValuesToBeBetween, ExpectColumnValuesToNotBeInSet
+from great_expectations.expectations import ExpectColumnValuesToBeBetween
 
 from lifeclose.expectations.check import Check, at_least, at_most
-
-# The zero dates of spreadsheets and databases, and what people type for "unknown". The first of January of
-# 1960 or 1970 is also a real birthday, so those are left to the check for heaps.
-_PLACEHOLDERS = (
-    "1753-01-01",
-    "1800-01-01",
-    "1899-12-30",
-    "1899-12-31",
-    "1900-01-01",
-    "1901-01-01",
-    "1904-01-01",
-    "1911-11-11",
-)
-
 
 PORTFOLIO_CHECKS = (
     Check(
@@ -105,7 +89,7 @@ PORTFOLIO_CHECKS = (
         "No date is a placeholder",
         "warning",
         "placeholder_dates",
-        ExpectColumnValuesToNotBeInSet(column="day", value_set=[*map(dt.date.fromisoformat, _PLACEHOLDERS)]),
+        at_most("is_placeholder", 0),
         expected="no date such as 1900-01-01",
         advice="Systems write such a date where they know none, and the age that follows from it is wrong.",
         unit="dates",

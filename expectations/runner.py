@@ -59,4 +59,4 @@ def run_result_suites(valuation: "Valuation") -> list[CheckResult]:
 
 def _suites(suites: Mapping[str, Iterable[Check]], settings: CheckSettings, judge: Judge) -> list[CheckResult]:
     stated = [(name, check) for name, checks in suites.items() for check in as_stated(checks, settings.severity)]
-    return [result for name, check in stated if (result := perform(name, check, judge))]
+    return perform(stated, judge)

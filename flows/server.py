@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache, cached_property
 from tempfile import TemporaryFile
 from typing import Any
@@ -125,7 +125,7 @@ def reporting_to(url: str) -> Iterator[None]:
     """Direct Prefect to a server, once it is known to answer."""
     from prefect.client.orchestration import get_client
 
-    with temporary_settings({PREFECT_API_URL: url}):
+    with nullcontext() if url == configured_url() else temporary_settings({PREFECT_API_URL: url}):
         with get_client(sync_client=True) as client:
             if error := client.api_healthcheck():
                 raise InputError(

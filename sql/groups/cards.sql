@@ -60,20 +60,24 @@ WITH shares AS (
             AS older_at_issue
     FROM placed_policies AS p
     LEFT JOIN (SELECT line, net_premium FROM results) AS r USING (line)
-    WHERE group_no // 100000000 < 4
 ),
 sides AS (
     SELECT
         *,
+        group_no // 100000000 = 2 OR lidstone_no IS NOT NULL AS looks_ahead,
         (1 - elapsed) * CASE side WHEN 0 THEN 1 - older ELSE older END AS now,
         elapsed * CASE side WHEN 0 THEN 1 - older_next ELSE older_next END AS next,
         CASE WHEN group_no // 100000000 = 2 AND net_premium IS NULL AND premium_term IS DISTINCT FROM 0
             AND group_state <> 'retired' THEN CASE side WHEN 0 THEN 1 - older_at_issue ELSE older_at_issue END
         END AS issue
-    FROM (SELECT *, @sides AS side FROM shares)
+    -- A projected policy has no side. After a filter in its place, DuckDB would hash the wide side of the join.
+    FROM (SELECT *, unnest(if(group_no // 100000000 < 4, @sides, [])) AS side FROM shares)
 )
 SELECT
-    group_no, lidstone_no, curve, line_year, entry_step + side AS entry_step, year, term, premium_term,
+    group_no, lidstone_no, curve, line_year, entry_step + side AS entry_step, year,
+    -- Jecklin's formula looks only back, so his cards need not tell apart what lies ahead.
+    if(looks_ahead, term, NULL) AS term,
+    if(looks_ahead OR premium_term <= year, premium_term, NULL) AS premium_term,
     first_payment AS deferment, frequency, annuity_frequency, on_death, at_maturity,
     exact_sum(now * count * sum_insured) AS sum_now, exact_sum(next * count * sum_insured) AS sum_next,
     exact_sum(now * premium) AS premium_now, exact_sum(next * premium) AS premium_next,

@@ -22,6 +22,8 @@ _SETTINGS: dict[str, Any] = {
     # A run's tables are written once. Merging their row groups would write them again, and leave the old room empty.
     "max_vacuum_tasks": 0,
 }
+_MOST_TEXTS_KEPT = 500
+_STATEMENTS: dict[str, list[duckdb.Statement]] = {}
 
 
 class _Fragments(Template):
@@ -53,9 +55,18 @@ def run(connection: Connection, name: str, fragments: dict[str, str] | None = No
 
     `$name` in the file is a bound parameter, and `@name` is `filled` from `fragments`.
     """
-    for statement in connection.extract_statements(filled(name, fragments)):
+    for statement in _parsed(connection, filled(name, fragments)):
         connection.execute(statement, {key: parameters[key] for key in statement.named_parameters})
     return connection
+
+
+def _parsed(connection: Connection, text: str) -> list[duckdb.Statement]:
+    """Parsing takes as long as running the statements on a small portfolio, and belongs to no one connection."""
+    if (statements := _STATEMENTS.get(text)) is None:
+        if len(_STATEMENTS) >= _MOST_TEXTS_KEPT:
+            _STATEMENTS.clear()
+        statements = _STATEMENTS[text] = connection.extract_statements(text)
+    return statements
 
 
 def query(

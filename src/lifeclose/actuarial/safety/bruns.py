@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import hermite
-from scipy.special import ndtr
 
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.safety.moments import standardised
+from lifeclose.actuarial.safety.normal import standard_cdf
 
 # Ammeter accepts his own example, in which the series falls to −0.0009.
 MATERIAL = 0.005
@@ -69,4 +69,4 @@ class Bruns:
     def _series(self, xi: Array) -> Array:
         # The k-th derivative of φ is (−1)^k·H_k·φ, with Hermite's polynomials H.
         polynomial = hermite.hermval(xi, [0, 0, self.c2, -self.c3, self.c4])
-        return ndtr(xi * math.sqrt(2)) + polynomial * np.exp(-(xi**2)) / math.sqrt(math.pi)
+        return standard_cdf(xi * math.sqrt(2)) + polynomial * np.exp(-(xi**2)) / math.sqrt(math.pi)

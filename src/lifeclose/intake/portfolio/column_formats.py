@@ -25,6 +25,8 @@ from lifeclose.intake.reader.records import long_cell
 from lifeclose.intake.settings.input_files import PortfolioSettings
 from lifeclose.limits import MAX_CELL_CHARACTERS
 
+_BY_ROW = {"each": "line, 1 AS rows", "grouped": ""}
+_BY_VALUE = {"each": "min(line) AS line, count(*) AS rows", "grouped": "GROUP BY ALL"}
 _NOT_NUMBERS = ("VARCHAR", "BOOLEAN", "DATE")
 
 
@@ -127,9 +129,10 @@ class Survey:
             self._look_up(name, texts, f"cell_{name}::DOUBLE")
             return
         written = f"if({native} IS NULL, {text}, NULL)" if native in self._types else text
-        decimals, first_decimal, example, unusual, largest = run(
-            self._connection, "staging/survey_numbers", {"text": written}
-        ).fetchall()[0]
+        # Terms and the like have few distinct values, and each need be looked at only once.
+        rows = _BY_VALUE if COLUMNS[name].type is Type.WHOLE else _BY_ROW
+        found = run(self._connection, "staging/survey_numbers", rows | {"text": written})
+        decimals, first_decimal, example, unusual, largest = found.fetchall()[0]
         if decimals:
             self._sightings.append(Sighting(first_decimal, name, example, ".", decimals))
         if COLUMNS[name].type is Type.AMOUNT and (largest or 0) > 3:

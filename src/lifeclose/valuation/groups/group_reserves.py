@@ -43,7 +43,7 @@ def group_reserves(connection: Connection, setup: Setup) -> None:
         "whole_within": f"{WHOLE_WITHIN!r}::DOUBLE",
         "bases": str(len(setup.bases)),
         "ungrouped": f"CASE product_no {' '.join(unknown)} END" if unknown else "NULL::VARCHAR",
-        "sides": "unnest([0, 1])" if lines.exact_ages else "0",
+        "sides": "[0, 1]" if lines.exact_ages else "[0]",
     }
     with registered(connection, **lines.tables):
         with single_threaded(connection):

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtri
 
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.safety.distribution import mass_beyond
 from lifeclose.actuarial.safety.exact.span import FINEST_STEP, Span
 from lifeclose.actuarial.safety.exact.transform import SERIES_LIMIT, Complex
+from lifeclose.actuarial.safety.normal import standard_quantile
 
 # What rounding can do to a sum of the lattice's probabilities.
 NOISE = 1e-13
@@ -108,7 +108,7 @@ def _blurred(spectrum: Complex, start: float, period: float, blur: float) -> Lat
 
 def _series_error(size: float, spread: float, level: float) -> float:
     """What the sixth cumulant of rows up to `size`, the first one left out, could add (Cornish-Fisher)."""
-    z = max(float(ndtri(level)), 3)
+    z = max(standard_quantile(level), 3)
     return z**5 / math.factorial(6) * size * (size / spread) ** 3
 
 
