@@ -189,10 +189,11 @@ def test_a_table_that_comes_or_goes_is_a_changed_table(tmp_path, key, value):
 
 @pytest.fixture(scope="module")
 def paying(tmp_path_factory):
-    desk, row = Desk(tmp_path_factory.mktemp("paying")), {"product": "endowment", "entry_age": 35, "term": 25}
+    desk = Desk(tmp_path_factory.mktemp("paying"))
+    row = {"product": "endowment", "entry_age": 35, "term": 25, "premium_term": 25}
     rows = [row | {"policy_id": n, "duration": 9, "sum_insured": 50_000 + 1000 * n} for n in range(40)]
     desk.close(FIRST, extract(rows), settings(edition=2, **FILE), checked=False)
-    return desk, [row | {"duration": 10, "premium_term": None} for row in rows]
+    return desk, [row | {"duration": 10} for row in rows]
 
 
 @pytest.mark.parametrize(
@@ -205,9 +206,9 @@ def test_a_few_policies_made_paid_up_at_about_their_reserve_are_foreseen(paying,
     desk, rows = paying
     paid_up_share = (1 - annuity_due(45, 15) / annuity_due(35, 25)) / (1 - 0.03 / 1.03 * annuity_due(45, 15))
     factor = of_the_reserve * paid_up_share
-    rows = [row | {"premium_term": 0, "sum_insured": row["sum_insured"] * factor} for row in rows[:policies]] + rows[
-        policies:
-    ]
-    close = desk.close(SECOND, extract(rows), settings(edition=2, **FILE), checked=False, publish=False)
-    assert [finding.policies for finding in close.findings if finding.id.startswith("altered")] == [policies] * is_found
+    paid_up = [row | {"premium_term": 0, "sum_insured": row["sum_insured"] * factor} for row in rows[:policies]]
+    close = desk.close(
+        SECOND, extract(paid_up + rows[policies:]), settings(edition=2, **FILE), checked=False, publish=False
+    )
+    assert [finding.policies for finding in close.findings] == [policies] * is_found
     assert close.movement.alterations < 0 if of_the_reserve < 1 else close.movement.alterations > 0
