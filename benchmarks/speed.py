@@ -148,7 +148,7 @@ def replay_and_disk(bench: Bench) -> Iterator[Row]:
     replayed = bench.case("endowments", 48) / "close.toml"
     bench.run("endowments", 48)()
     imports = bench.python(
-        "-c", "import gc; gc.disable(); import lifeclose.audit.replay, lifeclose.best_estimate.runner"
+        "-c", "import gc; gc.disable(); import lifeclose.audit.replay, lifeclose.expectations.runner"
     )
     replay = command(LIFECLOSE, "replay", replayed, "latest", env=bench.environment)
     time = race({"replay": replay, "imports": imports}, bench.rounds)

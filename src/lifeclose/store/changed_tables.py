@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from lifeclose.database import Connection, quote_name, quote_text, run
+from lifeclose.database import Connection, quote_name, quote_text, run, scalar
 from lifeclose.store.differences import EXAMPLES, attached, columns_by_table, differing_values
 
 
@@ -58,7 +58,12 @@ def _differing_rows_of(connection: Connection, table: str, columns: list[str]) -
         rows = run(connection, "store/unmatched_rows", names, examples=EXAMPLES).fetchall()
         return rows[0][0] if rows else 0, [dict(zip(columns, row[1:], strict=True)) for row in rows]
 
+    def size(catalog: str) -> int:
+        return int(scalar(connection.execute(f"SELECT count(*) FROM {catalog}.{quote_name(table)}")))
+
     strays, stored = unmatched("stored", "recomputed")
+    if not strays and size("stored") == size("recomputed"):
+        return
     lost, recomputed = unmatched("recomputed", "stored")
     key = [name for name in ("line", "policy_id") if name in columns] or columns[:1]
 
