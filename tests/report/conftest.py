@@ -74,3 +74,20 @@ def huge(tmp_path_factory):
     bases = {"Rechnungsgrundlage" * 8: BASES["standard"]}
     with valuation_of(folder, rows, name="W" * 300, products=products, bases=bases) as valuation:
         return report(valuation, folder / "out", checked=False)
+
+
+@pytest.fixture(scope="session")
+def fund(tmp_path_factory):
+    """A second close, with deaths of 5% a year and no interest. Of ten pensioners with 1,000 a year, two have died."""
+    folder = tmp_path_factory.mktemp("fund")
+    sections = {
+        "bases": {"standard": {"interest": 0, "mortality": 0.05}},
+        "products": {"plan": {"kind": "pension", "retirement_age": 65}},
+    }
+    member = {"product": "plan", "sex": "M", "state": "retired", "entry_age": 30, "annuity": 1000}
+    rows = [member | {"policy_id": number, "duration": 40, "status": "in_force"} for number in range(10)]
+    with valuation_of(folder, rows, date="2024-12-31", database=folder / "first.duckdb", **sections) as valuation:
+        store_summary(valuation.connection, valuation.summary)
+    rows = [row | {"duration": 41, "status": "death" if row["policy_id"] < 2 else "in_force"} for row in rows]
+    with valuation_of(folder, rows, previous=folder / "first.duckdb", **sections) as valuation:
+        return report(valuation, folder / "out", checked=False, previous_run="run-1")

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-REPORTS = ("demo", "failed", "rejected", "single", "huge")
+REPORTS = ("demo", "failed", "rejected", "single", "fund", "huge")
 # A4 less the page's margins, in CSS pixels.
 PRINT_WIDTH = round(180 / 25.4 * 96)
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]

@@ -8,6 +8,7 @@ import pytest
 import lifeclose
 from support.checked_closes import ordinary, valuation_of
 from support.folders import REFERENCE
+from support.report_files import number
 from support.reported_closes import report
 
 ONE = {"policy_id": "A", "product": "endowment", "sex": "M", "entry_age": 40, "term": 10, "sum_insured": 1000}
@@ -75,3 +76,18 @@ def test_same_close_gives_the_same_bytes_whatever_the_users_chart_settings(tmp_p
     assert_clean(first)
     assert first.source == second.source
     assert (first.folder / "report.xlsx").read_bytes() == (second.folder / "report.xlsx").read_bytes()
+
+
+def test_a_fund_has_one_movement_for_the_signer_and_the_insurers_in_the_technical_part(fund):
+    assert_clean(fund)
+    steps = {step: number(amount) for step, amount in fund.page.tables["Movement of the liability"][1:]}
+    opening, closing = steps.pop("Opening liability"), steps.pop("Closing liability")
+    # Half a death was expected, and each of the others frees a pensioner's reserve, which is an eighth of what is left.
+    assert steps == pytest.approx({"Benefits paid": -10_000, "Gain from deaths": -1.5 * closing / 8}, abs=1)
+    assert opening + sum(steps.values()) == pytest.approx(closing, abs=1)
+    text = fund.page.text
+    assert (
+        text.index("Movement of the liability")
+        < text.rindex("Technical")
+        < text.index("From opening to closing reserve")
+    )
