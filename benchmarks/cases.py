@@ -60,6 +60,7 @@ PORTFOLIOS: dict[str, Callable[[int], pd.DataFrame]] = {
     "exact": lambda size: portfolios.with_exact_ages(portfolios.endowments(size)),
     "mixed": portfolios.single_lives,
     "dated": portfolios.dated,
+    "three_kinds": portfolios.three_kinds,
     "two_lives": portfolios.two_lives,
     "members": portfolios.members,
     "salaries": portfolios.salaried_members,
@@ -105,7 +106,7 @@ class Bench:
         if not folder.exists():
             folder.mkdir(parents=True)
             duckdb.from_df(PORTFOLIOS[name](size)).write_csv(str(folder / "portfolio.csv"))
-            age_rule = "nearest" if name == "dated" else "exact"
+            age_rule = "nearest" if name in ("dated", "three_kinds") else "exact"
             config = f'{CONFIG}age_rule = "{age_rule}"\n' + MORE_CONFIG.get(name, "")
             (folder / "close.toml").write_text(config)
         return folder
@@ -114,8 +115,10 @@ class Bench:
         case = self.case(name, size)
         return command(LIFECLOSE, "value", case / "close.toml", "--out", case / "out", env=self.environment)
 
-    def run(self, name: str, size: int, config: str = "close.toml", **environment: str) -> Contender:
-        return command(LIFECLOSE, "run", self.case(name, size) / config, env=self.environment | environment)
+    def run(
+        self, name: str, size: int, config: str = "close.toml", *options: str | Path, **environment: str
+    ) -> Contender:
+        return command(LIFECLOSE, "run", self.case(name, size) / config, *options, env=self.environment | environment)
 
     def floor(self, name: str, size: int) -> Contender:
         case = self.case(name, size)

@@ -73,10 +73,10 @@ def single_lives(
     )
 
 
-def dated(size: int, seed: int = 0) -> pd.DataFrame:
+def dated(size: int, seed: int = 0, kinds: Sequence[str] = SINGLE_LIFE_KINDS) -> pd.DataFrame:
     """The mix as an administration system writes it: with dates in place of ages, and with instalments."""
     random = np.random.default_rng([seed, 5])
-    frame = single_lives(size, seed)
+    frame = single_lives(size, seed, kinds)
     issue_date = pd.Timestamp("2025-12-31") - pd.to_timedelta((frame.duration * 363).astype(int), "D")
     age_in_days = (365.25 * (frame.entry_age + random.uniform(-0.45, 0.45, size))).astype(int)
     return frame.drop(columns=["entry_age", "duration"]).assign(
@@ -84,6 +84,12 @@ def dated(size: int, seed: int = 0) -> pd.DataFrame:
         birth_date=(issue_date - pd.to_timedelta(age_in_days, "D")).dt.date,
         frequency=random.choice([1, 1, 4, 12], size),
     )
+
+
+def three_kinds(size: int, seed: int = 0) -> pd.DataFrame:
+    """Endowments, term and whole life insurances, with dates and yearly premiums."""
+    frame = dated(size, seed, ("endowment", "term", "whole_life"))
+    return frame.drop(columns=["deferment", "annuity", "premium_term", "frequency"])
 
 
 def two_lives(size: int, seed: int = 0) -> pd.DataFrame:

@@ -53,11 +53,13 @@ def against_peers(bench: Bench) -> Iterator[Row]:
 
 
 def file_to_file(bench: Bench) -> Iterator[Row]:
-    contenders = {name: bench.value(name, MILLION) for name in ("endowments", "mixed", "dated", "exact")}
+    floored = ("endowments", "three_kinds", "mixed", "dated")
+    contenders = {name: bench.value(name, MILLION) for name in (*floored, "exact")}
     contenders |= {name: bench.value(name, 100_000) for name in ("two_lives", "members")}
-    contenders |= {f"{name} floor": bench.floor(name, MILLION) for name in ("endowments", "mixed", "dated")}
+    contenders |= {f"{name} floor": bench.floor(name, MILLION) for name in floored}
     time = race(contenders, bench.rounds)
     yield Row("`value`", time["endowments"], "the floor", time["endowments floor"], 3)
+    yield Row("`value`, three kinds with dates", time["three_kinds"], "its floor", time["three_kinds floor"], 3)
     yield Row("`value`, five kinds mixed", time["mixed"], "its floor", time["mixed floor"], None)
     yield Row("`value`, the mix with dates and instalments", time["dated"], "its floor", time["dated floor"], 3)
     yield Row("`value`, exact ages", time["exact"], "whole ages", time["endowments"], 3)
@@ -153,11 +155,12 @@ def replay_and_disk(bench: Bench) -> Iterator[Row]:
     replay = command(LIFECLOSE, "replay", replayed, "latest", env=bench.environment)
     time = race({"replay": replay, "imports": imports}, bench.rounds)
     yield Row("`replay`, 48 policies", time["replay"], "the imports that it needs", time["imports"], 1.2)
-    case = bench.case("dated", 700_000)
-    bench.run("dated", 700_000)()
-    kept = sum(path.stat().st_size for path in (case / "closes").rglob("*") if path.is_file())
-    file = (case / "portfolio.csv").stat().st_size
-    yield Row("The disk that a run keeps", Size(kept), "its file, with dates", Size(file), 6)
+    case = bench.case("three_kinds", MILLION)
+    file = Size((case / "portfolio.csv").stat().st_size)
+    for form, measure in (("csv", "The disk that a run keeps"), ("parquet", "The same with `--format parquet`")):
+        bench.run("three_kinds", MILLION, "close.toml", "--format", form, "--workspace", case / form)()
+        kept = sum(path.stat().st_size for path in (case / form).rglob("*") if path.is_file())
+        yield Row(measure, Size(kept), "its file: three kinds with dates", file, 6)
 
 
 def ten_million(bench: Bench) -> Iterator[Row]:
