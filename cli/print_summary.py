@@ -11,11 +11,15 @@ if TYPE_CHECKING:
     from lifeclose.summary.first_close import Profile
 
 _MOST_PRODUCTS = 20
+_MOST_LISTED = 3
 
 
 def show_summary(summary: "Summary") -> None:
     show(f"{summary.name} at {summary.valuation_date}: {summary.status}")
     show_table((), [(f"  {name}", value) for name, value in _headlines(summary)], text_columns=2)
+    listed = [found for found in summary.findings or () if found.outcome == "note" and not found.accepted_by]
+    for finding in listed[:_MOST_LISTED]:
+        show(f"Listed: {finding.headline}")
     if profile := summary.profile:
         _show_profile(profile)
     for warning in summary.warnings:

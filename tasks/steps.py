@@ -66,9 +66,21 @@ def ingest(run: Run, mapper: Mapper | None = None) -> None:
         mapper=mapper,
         progress=run.progress.show_rows,
     )
-    run.valuation.ingest()
+    try:
+        run.valuation.ingest()
+    except InputError as error:
+        raise InputError([*error.problems, *_stale_inputs(run)]) from error
     if request.command == "run":
         run.valuation.read_accounts()
+
+
+def _stale_inputs(run: Run) -> list[str]:
+    """The likely cause where rows are rejected, since last period's policies have run out by now."""
+    read = {source: found for source, name in run.source_names.items() if (found := run.files.archived.get(name))}
+    return [
+        f"{run.source_names[source]} is the previous close's file, byte for byte. See that this period's has arrived."
+        for source in (run.previous.same_sources(read, run.record.valuation_date) if run.previous else ())
+    ]
 
 
 @step("validate")

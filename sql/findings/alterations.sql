@@ -18,6 +18,8 @@ SELECT
         AND list_has_all($change_on_paying_up, list_transform(changes, lambda change: change.field))
         AND effect BETWEEN -0.15 * abs(aged) - was_premium AND 0.03 * abs(aged) + was_premium) IS TRUE AS is_made_paid_up,
     today.annuity, greatest(was.annuity, 0.6 * @was_salary) AS was_income, was_premium,
+    today.annuity / nullif(was.annuity, 0) - 1 AS risen, today.issue_date IS NOT NULL AS is_dated,
+    abs(effect) <= 0.3 * (abs(aged) + 5 * premium_due) AS is_a_likely_salary,
     rises, premium_due, today.count * today.sum_insured AS insured
 FROM (FROM followed WHERE cause IS NULL AND (abs(closing - aged) >= 0.005 OR alteration <> 'other data')) AS f
 JOIN previous.policies AS was USING (line)
@@ -38,9 +40,12 @@ payroll AS (
     SELECT abs(exact_sum(effect)) <= 0.035 * ceil($elapsed) * (SELECT exact_sum(abs(aged)) FROM followed WHERE state = 'active')
         AS is_near_the_assumed
     FROM altered
-    WHERE field IN ('salary', 'service') AND NOT has_moved_on
+    WHERE field IN ('salary', 'service') AND NOT has_moved_on AND is_a_likely_salary
 )
-SELECT 'altered_' || field, line, policy_id, effect, in_words(changes)
+SELECT
+    -- With the same data, only an amount that was to move on its anniversary gives another reserve.
+    if(len(changes) = 0 AND (is_dated OR rises > 0 OR state IS NOT NULL), 'unmoved_amounts', 'altered_' || field),
+    line, policy_id, effect, nullif(in_words(changes), '')
 FROM altered, thinning, paying_up, payroll
 WHERE NOT has_died AND NOT has_moved_on AND NOT is_provisional AND NOT (is_made_paid_up AND are_few)
     -- What a product foresees, such as an indexed sum, leaves only the rounding of the new amount.
@@ -48,8 +53,10 @@ WHERE NOT has_died AND NOT has_moved_on AND NOT is_provisional AND NOT (is_made_
     AND NOT (field = 'count' AND len(changes) = 1 AND count < was_count AND count <> 1 AND is_ordinary)
     -- Rises come on the office's own day, and the assumed ones on the anniversary.
     AND CASE
-        WHEN field IN ('salary', 'service') THEN is_near_the_assumed AND abs(effect) <= 0.3 * (abs(aged) + 5 * premium_due)
-        WHEN field = 'annuity' AND state IS NOT NULL THEN rises > 0 AND abs(effect) <= (rises + 0.01) * ceil($elapsed) * abs(aged)
+        WHEN field IN ('salary', 'service') THEN is_near_the_assumed AND is_a_likely_salary
+        WHEN len(changes) = 0 THEN state IS NOT NULL AND $elapsed < 0.99
+        WHEN field = 'annuity' AND state IS NOT NULL THEN rises > 0 AND abs(effect) <= (rises + 0.015) * ceil($elapsed) * abs(aged)
+            AND coalesce(risen, 0) <= (1.015 + rises) ** ceil($elapsed) - 1
         WHEN field = 'bonus' THEN effect BETWEEN 0 AND 0.06 * ceil($elapsed) * greatest(insured, aged)
         WHEN field = 'surrender_value' THEN changes[1].old IS NOT NULL AND changes[1].new IS NOT NULL
             AND abs(effect) <= (1.2 * premium_due + 0.12 * abs(aged)) * ceil($elapsed)

@@ -5,5 +5,5 @@ SELECT
     list(changes[1].new ORDER BY abs(altered.effect) DESC, line)[:$most],
     CASE WHEN 2 * count(changes[2]) > count(*) THEN min(changes[2].field) END
 FROM altered JOIN suspects USING (line)
-WHERE finding = 'altered_' || field
+WHERE finding = 'altered_' || field AND len(changes) > 0
 GROUP BY field;

@@ -18,7 +18,7 @@ THEN ('loan_rate', 'is ignored, since decrease is not mortgage')
 WHEN p.with_loan_rate AND p.decrease = 'level' AND given_decrease IS NULL
 THEN ('product', 'has a loan_rate, which is ignored since decrease is not mortgage')
 
-WHEN has_gross_premium AND given_gross_premium > 0 AND premium_term = 0
+WHEN has_gross_premium AND given_gross_premium > 0 AND premium_term = 0 AND NOT is_said_paid_up
 THEN ('gross_premium', 'is ignored, since no premium is payable')
 
 WHEN has_net_premium AND p.is_unit_credit AND given_net_premium > 0
@@ -57,7 +57,7 @@ THEN ('frequency', 'is for premiums, and none is payable. The annuity is valued 
 WHEN p.takes_state AND given_premium_term > premium_term
 THEN ('premium_term', 'is cut short, since only active members pay, and only until the retirement age')
 
-WHEN has_net_premium AND given_net_premium > 0 AND premium_term = 0
+WHEN has_net_premium AND given_net_premium > 0 AND premium_term = 0 AND NOT is_said_paid_up
 THEN ('net_premium', 'is ignored, since no premium is payable')
 
 WHEN has_net_premium AND given_net_premium = 0 AND premium_term IS DISTINCT FROM 0

@@ -100,3 +100,15 @@ def test_several_files_become_sources_and_an_annuitys_frequency_is_its_own(tmp_p
         "leben": {"policy_id", "term", "sum_insured", "frequency"},
         "annuities": {"policy_id", "annuity_frequency"},
     }
+
+
+def test_a_funds_status_is_taken_for_the_state_and_unknown_frequencies_and_monthly_amounts_are_named(tmp_path):
+    (tmp_path / "a.csv").write_text("Status,Salary,Zahlweise,Monatsrente,Rechnungszins\nACT,1,E,,2\nPEN,,12,5,2\n")
+
+    init(tmp_path, tmp_path / "a.csv")
+
+    text = (tmp_path / "close.toml").read_text()
+    assert read_config(tmp_path / "close.toml").portfolio.columns["state"] == "Status"
+    assert all(
+        part in text for part in ('state = { "ACT" = "?"', 'frequency = { "E" = "?" }', "scale = ", 'basis = "Rech')
+    )

@@ -212,3 +212,39 @@ def test_a_few_policies_made_paid_up_at_about_their_reserve_are_foreseen(paying,
     )
     assert [finding.policies for finding in close.findings] == [policies] * is_found
     assert close.movement.alterations < 0 if of_the_reserve < 1 else close.movement.alterations > 0
+
+
+def test_a_premium_of_nothing_or_a_single_one_on_a_paying_policy_warns_once(tmp_path):
+    row = {
+        "product": "endowment",
+        "entry_age": 35,
+        "term": 20,
+        "duration": 5,
+        "sum_insured": 50_000,
+        "status": "in_force",
+    }
+    changes = {
+        "paying": {"gross_premium": 2_400},
+        "small term": {"product": "term", "sum_insured": 5_000, "gross_premium": 90},
+        "said paid-up": {"gross_premium": 0, "status": "paid_up"},
+        "said single": {"gross_premium": 30_000, "frequency": "single"},
+        "paid-up": {"gross_premium": 0},
+        "single": {"gross_premium": 30_000},
+    }
+    desk, stated = Desk(tmp_path), settings(edition=2, **FILE)
+    rows = [row | change | {"policy_id": name} for name, change in changes.items()]
+    [found] = desk.close(FIRST, extract(rows), stated, checked=False).findings
+    assert (found.id, found.outcome) == ("odd_premiums", "warning")
+    assert {example.policy_id for example in found.examples} == {"paid-up", "single"}
+    assert desk.close(SECOND, extract([row | {"duration": 6} for row in rows]), stated, checked=False).findings == []
+
+
+@pytest.mark.parametrize(("date", "holds"), [(dt.date(2025, 1, 31), False), (SECOND, True)])
+def test_a_small_source_may_stand_still_for_a_month_but_not_for_a_year(tmp_path, date, holds):
+    row = {"product": "annuity", "birth_date": "1960-01-01", "issue_date": "2020-01-01", "annuity": 1000}
+    (tmp_path / "annuities.csv").write_text(extract([row | {"policy_id": n} for n in range(60)]))
+    sources = {"life": {"file": "inforce-{date}.csv"}, "annuities": {"file": "annuities.csv"}}
+    desk, stated, rows = Desk(tmp_path), settings(edition=2, portfolios=sources), extract([row | {"policy_id": 1}])
+    desk.close(FIRST, rows, stated, checked=False)
+    close = desk.close(date, rows, stated, checked=False, same_sources=["annuities"])
+    assert [(found.id, found.holds) for found in close.findings] == [("same_source", holds)]

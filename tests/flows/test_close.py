@@ -166,6 +166,13 @@ def test_the_previous_periods_file_stops_the_close_unless_allowed(closed):
     assert lifeclose("replay", closed, "3").status == lifeclose("replay", closed, "4").status == 0
 
 
+def test_a_stale_file_whose_rows_have_run_out_is_named_as_stale(closed):
+    outcome = lifeclose(
+        "run", closed, "--date", "2036-01-31", "--portfolio", closed.with_name(f"inforce-{JANUARY}.csv")
+    )
+    assert (outcome.status, "has run out" in outcome.err, "byte for byte" in outcome.err) == (2, True, True)
+
+
 def test_check_compares_with_the_latest_close_and_publishes_nothing(closed):
     rows = policies(JANUARY)
     rows[2]["birth_date"] = "1971-03-15"

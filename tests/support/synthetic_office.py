@@ -129,7 +129,7 @@ class Desk:
     def __init__(self, folder):
         self.folder, self.published, self.runs = folder, [], 0
 
-    def close(self, date, text, config=CONFIG, *, publish=True, checked=True):
+    def close(self, date, text, config=CONFIG, *, publish=True, checked=True, **circumstances):
         """The summary, with the findings and the warnings of a close.
 
         Unless `checked`, it takes only the findings' steps.
@@ -139,7 +139,9 @@ class Desk:
         setup = build_setup(read_config(copy.deepcopy(config)), InputFiles(self.folder), date)
         database = self.folder / f"{self.runs}.duckdb"
         _, previous, previous_setup = self.published[-1] if self.published else (None, None, None)
-        known = Circumstances(dt.date(2026, 6, 1), [run[0] for run in self.published], previous_setup=previous_setup)
+        known = Circumstances(
+            dt.date(2026, 6, 1), [run[0] for run in self.published], previous_setup=previous_setup, **circumstances
+        )
         with Valuation(setup, database=database, previous=previous) as valuation:
             valuation.ingest()
             checks = check_portfolio(valuation) if checked else []

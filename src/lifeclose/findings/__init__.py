@@ -12,8 +12,10 @@ from lifeclose.findings.case import Case, Circumstances
 from lifeclose.findings.changed_settings import find_changed_settings
 from lifeclose.findings.date_doubts import find_doubts_on_the_date
 from lifeclose.findings.exits import find_exits
+from lifeclose.findings.funds import find_odd_spouses, find_stale_assets
 from lifeclose.findings.holds import Review, weigh
 from lifeclose.findings.newcomers import find_missing_new_business, find_newcomers
+from lifeclose.findings.odd_premiums import find_odd_premiums
 from lifeclose.findings.person_conflicts import find_person_conflicts
 from lifeclose.findings.plausibility import find_implausible_bases
 from lifeclose.findings.stale_curve import find_stale_curve
@@ -28,13 +30,16 @@ _FINDERS = (
     find_alterations,
     find_newcomers,
     find_exits,
+    find_odd_spouses,
     find_missing_new_business,
     find_unvalued_rights,
+    find_odd_premiums,
     find_person_conflicts,
     find_changed_settings,
     find_doubts_on_the_date,
     find_gaps_in_the_books,
     find_stale_curve,
+    find_stale_assets,
     find_implausible_bases,
 )
 

@@ -41,7 +41,8 @@ def find_alterations(case: Case) -> None:
     changes = [_change(name, was.get(name, "NULL"), today.get(name, "NULL")) for name in names]
     died = [f"({was[name]} IS NOT FALSE AND {today[name]} IS FALSE)" for name in was.keys() & today if "alive" in name]
     rises = shape_columns(case.columns("policies"), list(case.setup.products.values()), []).get("escalation", "0")
-    rises += " + " + by_product([product.revaluation for product in case.setup.products.values()])
+    revaluation = by_product([product.revaluation for product in case.setup.products.values()])
+    rises = f"if(state IN ('active', 'deferred'), greatest({rises}, {revaluation}), {rises})"
     case.run(
         "alterations",
         {

@@ -12,8 +12,8 @@ from lifeclose.summary.spans import whole_months
 
 # A fast close is run a few days before its date.
 _DAYS_EARLY = 5
-# A smaller source may well see no change in a month.
-_TOO_MANY_TO_STAND_STILL = 500
+# With fewer policy years, such as under 500 policies in a month, a source may well see no change.
+_TOO_MANY_YEARS_TO_STAND_STILL = 40
 _DAY = dt.timedelta(days=1)
 
 
@@ -24,10 +24,7 @@ def find_doubts_on_the_date(case: Case) -> None:
             case.doubt("file_date", f"the title lines of {name} say {stated}, and it is valued at {date}")
         elif other_date(name, date) and not case.setup.config.checks.allow_same_file:
             case.doubt("file_date", f"the name {name} says {date_in_name(name)}, and it is valued at {date}")
-    parts = case.valuation.stage().parts
-    stale = [name for name in known.same_sources if name in parts and parts[name].valued >= _TOO_MANY_TO_STAND_STILL]
-    if stale and not case.setup.config.checks.allow_same_file:
-        case.doubt("same_source", ", ".join(stale))
+    _look_for_stale_sources(case)
     if case.valuation.stage().is_at_row_limit:
         case.doubt("row_limit", "")
     if (date - known.today).days > _DAYS_EARLY:
@@ -38,6 +35,15 @@ def find_doubts_on_the_date(case: Case) -> None:
         _compare_with_the_rhythm(case, [close.valuation_date for close in known.earlier if close.valuation_date])
     else:
         _look_for_earlier_closes(case)
+
+
+def _look_for_stale_sources(case: Case) -> None:
+    parts = case.valuation.stage().parts
+    same = [name for name in case.circumstances.same_sources if name in parts]
+    if same and not case.setup.config.checks.allow_same_file:
+        case.details["same_source"] = ", ".join(same)
+        if any(parts[name].valued * max(case.elapsed, 1 / 12) >= _TOO_MANY_YEARS_TO_STAND_STILL for name in same):
+            case.doubts.add("same_source")
 
 
 def _look_for_earlier_closes(case: Case) -> None:

@@ -63,7 +63,7 @@ def _describe_vanished(case: Case) -> None:
     if at_the_end >= max(3, 0.8 * vanished):
         case.details["vanished"] = "they were the previous file's last rows, so this one seems cut short"
     elif product and vanished >= 3:
-        case.details["vanished"] = f"all of the product {product}"
+        case.details["vanished"] = f"{vanished:,}, each of the product {product}"
 
 
 def _judge(case: Case, kind: str, expected: str, rate: Rate, *, margin: float, usual: float | None = None) -> Events:

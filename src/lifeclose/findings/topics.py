@@ -36,9 +36,23 @@ _TOPICS = {
         "Map it with columns under [portfolio].",
     ),
     "odd_retirements": Topic(
-        "Members have left service on a pension far from the one earned, or retired long before their time",
+        "Members or their spouses have a pension far from the one earned, or members retired long before their time",
         "Look at the state column, and at whether the pension is a yearly amount.",
     ),
+    "missing_spouses": Topic(
+        "Members have died, and too few spouses have come",
+        "A spouse needs a row, with the state spouse, from the member's death on.",
+    ),
+    "unmoved_amounts": Topic(
+        "Salaries, pensions or sums are as at the previous close, although the product or basis has them move",
+        "Unless there was no rise, see that it has reached the extract.",
+    ),
+    "odd_premiums": Topic(
+        "Policies are valued as paying, but their gross premium is 0 or looks like a single premium",
+        "Their reserve is then far too low. Give them the status paid_up, or the frequency single.",
+        "warning",
+    ),
+    "stale_assets": Topic("plan_assets has not changed", "The funding ratio needs the assets of the valuation date."),
     "early_maturities": Topic("Maturity is reported before the end of the term", "Look at the status and its codes."),
     "lapsed_annuities": Topic(
         "Lapse is reported for annuities or pensions in payment",
@@ -52,7 +66,7 @@ _TOPICS = {
     ),
     "refund_without_premium": Topic(
         "Policies with a refund have premium_term 0, so no refund is valued",
-        "For a single premium give premium_term 1, and for a paid-up policy the years that were paid.",
+        "Give a single premium the frequency single, and a paid-up policy the years that were paid as premium_term.",
         "warning",
     ),
     "service_before_issue": Topic(

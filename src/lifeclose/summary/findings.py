@@ -42,7 +42,10 @@ class Finding(Part):
 
     @property
     def message(self) -> str:
-        return f"{self.headline} {self.advice}".rstrip()
+        first = next(
+            (f"Start with {one.policy_id:.60}." for one in self.examples if self.id.startswith("altered_")), ""
+        )
+        return " ".join(filter(None, [self.headline, self.advice, first]))
 
 
 def accept_command(config: str, run_id: str) -> str:

@@ -81,3 +81,11 @@ def test_so_does_an_empty_file(folder, text):
 def test_no_form_of_password_is_kept(url):
     assert "hunter2" not in without_passwords(f'database = "{url}"')
     assert without_passwords('address = "tcp://scheduler:8786"') == 'address = "tcp://scheduler:8786"'
+
+
+def test_advice_names_the_sources_own_section(folder):
+    ROWS.assign(sex="?x").assign(frequency="E").to_csv("other.csv", index=False)
+    with pytest.raises(InputError, match=r"codes under \[portfolios.other\]"):
+        _ = valued(folder, file="other.csv").policies
+    with pytest.raises(InputError, match=r"^\[portfolios.other\] codes: "):
+        _ = valued(folder, file="other.csv", codes={"frequency": {"E": 3}}).policies

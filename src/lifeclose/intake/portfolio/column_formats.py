@@ -13,10 +13,11 @@ import numpy as np
 import pyarrow as pa
 
 from lifeclose.database import Connection, quote_text, registered, run
-from lifeclose.intake.portfolio.columns import COLUMNS, Type
+from lifeclose.intake.portfolio.columns import COLUMNS, Type, alternatives
 from lifeclose.intake.portfolio.dates import DateReader
 from lifeclose.intake.portfolio.decimals import Sighting, decimal_mark
 from lifeclose.intake.portfolio.header_and_rows import Source
+from lifeclose.intake.portfolio.implied import IMPLIED
 from lifeclose.intake.portfolio.mapping import ColumnMapping
 from lifeclose.intake.portfolio.merged_codes import merged_codes
 from lifeclose.intake.portfolio.words import FAILED_LOOKUPS
@@ -42,6 +43,9 @@ class Readings:
     decisions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     ids_may_repeat: bool = False
+    # By column and meaning, whether a cell holds a word of `IMPLIED`.
+    says: dict[tuple[str, Any], str] = field(default_factory=dict)
+    scales: dict[str, float] = field(default_factory=dict)
 
 
 class Survey:
@@ -70,7 +74,31 @@ class Survey:
                 self._look_up(name, self._distinct(name, readings.texts[name]), None)
         self._read_dates(dates, settings.date_format or self._source.date_format, today)
         self._decide_decimal(settings.decimal)
+        self._add_what_is_implied()
+        readings.scales = settings.scale
         return readings
+
+    def _add_what_is_implied(self) -> None:
+        values, filled = self._readings.values, self._readings.filled
+        for word, implied in reversed(IMPLIED.items()):
+            if not (says := self._readings.says.get(word)):
+                continue
+            name = implied.column
+            value, has = values.get(name, "NULL"), filled.get(name, "false")
+            counts = says if implied.overrides else f"{says} AND NOT ({has})"
+            self._readings.parameters[f"implied_{word[1]}"] = implied.value
+            values[name], filled[name] = f"if({counts}, $implied_{word[1]}, {value})", f"({has} OR {says})"
+            for other in values.keys() & {*alternatives(name)} - {name}:
+                values[other], filled[other] = f"if({says}, NULL, {values[other]})", f"{filled[other]} AND NOT {says}"
+
+    def _set_implying_words_apart(self, name: str, meanings: dict[str, Any]) -> None:
+        """Leave them their meaning in this column. One that has none is a bad cell, unless the row has ended."""
+        for meaning in {meaning for meaning in meanings.values() if (name, meaning) in IMPLIED}:
+            texts = [text for text in meanings if meanings[text] == meaning]
+            self._readings.parameters[f"says_{meaning}"] = texts
+            says = f"coalesce(list_contains($says_{meaning}, {self._readings.texts[name]}), false)"
+            self._readings.says[name, meaning] = says
+            meanings |= dict.fromkeys(texts, IMPLIED[name, meaning].own)
 
     def _distinct(self, name: str, text: str, where: str = "true") -> dict[str, int]:
         """The first line of each distinct text."""
@@ -94,6 +122,7 @@ class Survey:
         if empty := [found for found, meaning in meanings.items() if meaning is None]:
             readings.parameters[f"empty_{name}"] = empty
             readings.filled[name] += f" AND NOT list_contains($empty_{name}, {text})"
+        self._set_implying_words_apart(name, meanings)
         if not meanings:
             readings.values[name] = otherwise or "NULL"
             return

@@ -5,7 +5,18 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
-from lifeclose.intake.portfolio.words import ALIVE, DECREASES, FREQUENCIES, SEXES, STATES, STATUSES, TIMINGS, YES_NO
+from lifeclose.intake.portfolio.words import (
+    ALIVE,
+    CAUSES,
+    DECREASES,
+    FREQUENCIES,
+    PREMIUM_FREQUENCIES,
+    SEXES,
+    STATES,
+    STATUSES,
+    TIMINGS,
+    YES_NO,
+)
 from lifeclose.limits import MAX_AGE, MAX_AMOUNT, MAX_LIVES, MAX_YEARS
 
 
@@ -61,7 +72,7 @@ class Column:
         if self.type is Type.WORD:
             return ", ".join(dict.fromkeys(self.words.values())) or "a name from the config"
         if self.choices:
-            return ", ".join(map(str, self.choices))
+            return ", ".join(map(str, dict.fromkeys([*self.choices, *self.words.values()])))
         if self.is_numeric and self.highest < MAX_AMOUNT:
             return f"{'multiple of 12' if self.months_of else self.type} from {self.lowest:g} to {self.highest:g}"
         return f"{self.type}, 0 or more" if self.is_numeric and self.lowest == 0 else str(self.type)
@@ -115,7 +126,7 @@ _POLICY = (
     Column("issue_date", Type.DATE, "first day of cover",
            "date_of_issue start_date entry_date inception_date commencement_date effective_date "
            "date_start_of_cover versicherungsbeginn vertragsbeginn beginn beginndatum eintrittsdatum "
-           "vers_beginn date_joined date_of_joining date_d_effet",
+           "vers_beginn date_joined date_of_joining purchase_date date_d_effet",
            one_of="time", **_YEARS),
     Column("duration", Type.NUMBER, "years in force; below 0, not yet started",
            "duration_years years_in_force durationif_y abgelaufene_dauer bestandsdauer",
@@ -145,7 +156,7 @@ _POLICY = (
            "annual_annuity annuity_amount ann_annuity pension annual_pension pension_pa jahresrente rente"),
     Column("frequency", Type.WHOLE, "premium instalments a year; default 1",
            "premium_frequency prem_freq payment_frequency zahlweise zahlungsweise",
-           lowest=1, highest=12, choices=_INSTALMENTS, words=FREQUENCIES),
+           lowest=1, highest=12, choices=_INSTALMENTS, words=PREMIUM_FREQUENCIES),
     Column("annuity_frequency", Type.WHOLE, "annuity instalments a year; default 1",
            "annuity_freq ann_freq pension_frequency rentenzahlweise",
            lowest=1, highest=12, choices=_INSTALMENTS, words=FREQUENCIES, applies="p.takes_annuity_frequency"),
@@ -153,7 +164,7 @@ _POLICY = (
            "net_prem annual_net_premium nettoprämie nettopraemie nettobeitrag"),
     Column("count", Type.AMOUNT, "number of like policies; default 1; may be fractional",
            "policy_count number_of_policies no_of_policies init_pols_if anzahl stückzahl"),
-    Column("state", Type.WORD, "a pension fund member's state; default active",
+    Column("state", Type.WORD, "a pension fund member's state, or the cause of the exit; default active",
            "member_state member_status member_category category zustand", words=STATES, applies="p.takes_state"),
     Column("status", Type.WORD, "in force, or the cause of the exit",
            "policy_status policy_state current_status pol_status vertragsstatus statut", words=STATUSES),
@@ -161,7 +172,7 @@ _POLICY = (
            "termination_date term_date date_of_exit abgangsdatum austrittsdatum date_left date_of_leaving",
            lowest=1901, highest=9999),
     Column("exit_cause", Type.WORD, "the cause of the exit",
-           "exit_reason termination_reason cause_of_exit abgangsgrund austrittsgrund", words=STATUSES),
+           "exit_reason termination_reason cause_of_exit abgangsgrund austrittsgrund", words=CAUSES),
     Column("booked_reserve", Type.AMOUNT, "the administration system's reserve for the whole row",
            "book_reserve reserve deckungskapital deckungsrückstellung", lowest=-MAX_AMOUNT),
 )
@@ -170,7 +181,7 @@ _OTHER_TIMES = (
            "year_of_issue entry_year beginnjahr eintrittsjahr année_de_souscription",
            lowest=1800, highest=2200, one_of="time", edition=2),
     Column("maturity_date", Type.DATE, "the anniversary on which cover ends",
-           "end_date expiry_date ablaufdatum vertragsende versicherungsende date_d_échéance date_de_terme",
+           "end_date expiry_date ablaufdatum ablauf vertragsende versicherungsende date_d_échéance date_de_terme",
            applies="p.takes_term", one_of="term", edition=2, **_YEARS),
     Column("end_age", Type.WHOLE, "the first life's age when cover ends",
            "cover_end_age maturity_age expiry_age endalter schlussalter âge_au_terme",
@@ -179,7 +190,7 @@ _OTHER_TIMES = (
            "premium_cease_age prem_end_age beitragsendalter âge_fin_de_prime",
            highest=MAX_AGE, one_of="premium_term", edition=2),
     Column("first_payment_date", Type.DATE, "the day of an annuity's first instalment",
-           "annuity_start_date vesting_date rentenbeginn date_d_effet_de_la_rente",
+           "first_payment annuity_start_date vesting_date rentenbeginn date_d_effet_de_la_rente",
            applies="p.takes_deferment", one_of="deferment", edition=2, **_YEARS),
 )
 _SHAPES = (
@@ -198,7 +209,8 @@ _SHAPES = (
     _shape("waiting_period", Type.WHOLE, "years in which a death gets only the premiums back",
            "moratorium wartezeit karenzzeit délai_de_carence", highest=MAX_YEARS),
     _shape("guarantee", Type.WHOLE, "years of an annuity that are paid whoever is alive",
-           "guarantee_period gtee_period rentengarantiezeit garantiezeit annuités_garanties", highest=MAX_YEARS),
+           "guarantee_period guarantee_years guarantee_yrs gtee_period rentengarantiezeit garantiezeit "
+           "annuités_garanties", highest=MAX_YEARS),
     _shape("timing", Type.WORD, "when an annuity's instalments fall",
            "payment_timing annuity_timing fälligkeit", "'advance'", words=TIMINGS),
     _shape("reversion", Type.NUMBER, "the share of an annuity that goes on to the second life",
@@ -266,6 +278,7 @@ COLUMNS: dict[str, Column] = {
 OPTIONAL = tuple(name for name, column in COLUMNS.items() if column.edition > 1 and not column.one_of)
 IN_MONTHS = {column.months_of: column for column in COLUMNS.values() if column.months_of}
 AMOUNTS = tuple(name for name, column in COLUMNS.items() if column.type is Type.AMOUNT)
+YEARLY = ("annuity", "net_premium", "gross_premium", "salary")
 
 
 def alternatives(name: str) -> list[str]:

@@ -112,6 +112,7 @@ class DateReader:
                         dates[order] = self._in_order(column, found, order)
                 if dates:
                     readings[column, text] = dates
+        self._decisions.clear()  # Those were of orders that are only tried.
         if not readings:
             return "dmy"
         # With slashes a two-digit year comes last, unless a date shows otherwise.

@@ -73,6 +73,7 @@ class Derivation:
         self._constants = {
             **self._absent,
             **{f"{flag}_{name}": "false" for name in self._columns if name not in given for flag in ("has", "bad")},
+            "is_said_paid_up": readings.says.get(("status", "paid_up"), "false"),
             # Every rule but the exact one needs only the whole months of an age, which cost half as much.
             "age_in_months": "months_between" if "exact" in self._parameters["age_rules"] else "whole_months_between",
         }
@@ -175,6 +176,8 @@ class Derivation:
         """The cell's value, or else the default, unless another column states the same fact."""
         name = column.name
         value = checked(column) if name in self._readings.values else f"NULL::{column.sql_type}"
+        if name in self._readings.scales:
+            value = f"({value} * {self._readings.scales[name]:.17e})"
         if name in self._in_months:
             value = f"coalesce({value}, {self._value(self._in_months[name])} / 12)"
         if name not in self._defaults:

@@ -1,14 +1,16 @@
 """The config's `columns`, `defaults` and `codes`, checked and held against a file's headers."""
 
 import datetime as dt
+import json
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 from lifeclose.errors import InputError, suggest
-from lifeclose.intake.portfolio.columns import COLUMNS, Column, Type, alternatives
-from lifeclose.intake.portfolio.words import Vocabulary, says_nothing
+from lifeclose.intake.portfolio.columns import AMOUNTS, COLUMNS, YEARLY, Column, Type, alternatives
+from lifeclose.intake.portfolio.implied import IMPLIED
+from lifeclose.intake.portfolio.words import Vocabulary, says_monthly, says_nothing
 from lifeclose.intake.reader.notation import fold
 from lifeclose.intake.setup import Setup
 
@@ -40,6 +42,12 @@ class ColumnMapping:
             for name in getattr(settings, section)
             if name not in COLUMNS
         ]
+        self._problems += [
+            f'[portfolio] scale: "{name}" is no amount. {suggest(name, AMOUNTS)}'
+            for name in settings.scale
+            if name not in AMOUNTS
+        ]
+        self._scaled = list(settings.scale)
         defaults = {n: self._typed("defaults", n, v) for n, v in settings.defaults.items() if n in COLUMNS}
         self.defaults = {n: v for n, v in defaults.items() if v is not None and n in self.columns}
         self.codes = {
@@ -116,11 +124,25 @@ class ColumnMapping:
         return any(vocabulary.has_as_typed(text) for vocabulary in [*own, *filter(None, [self.codes.get(name)])])
 
     def idle(self, given: Collection[str]) -> list[str]:
-        """A sentence for each code that has no column to translate, and each setting for a life that no product has."""
-        lacking = [name for name in self.codes if name in self.columns and name not in given]
+        """A sentence for each code or scale that has no column, and each setting for a life that no product has."""
         return [
-            f"[portfolio] codes: those for {name} have no effect, since that column is not read." for name in lacking
+            f"[portfolio] {section}: {words.format(name)} no effect, since that column is not read."
+            for section, words, names in (
+                ("codes", "those for {} have", self.codes),
+                ("scale", "that of {} has", self._scaled),
+            )
+            for name in names
+            if name in self.columns and name not in given
         ] + self._for_no_life
+
+    def unscaled(self, headers: Mapping[str, str]) -> list[str]:
+        """A sentence for each yearly amount that is read from a header that says monthly."""
+        return [
+            f'{name} is a yearly amount, but is read from the column "{header}". If that is monthly, set scale = '
+            f"{{ {name} = 12 }} under [portfolio]; a scale of 1 ends this warning."
+            for name, header in headers.items()
+            if name in YEARLY and name not in self._scaled and says_monthly(header)
+        ]
 
     def _word(self, name: str, text: str) -> Any:
         for vocabulary in self._vocabularies.get(name, []):
@@ -138,11 +160,18 @@ class ColumnMapping:
         try:
             if value is None or value == "":
                 return None
+            if isinstance(value, str) and (implied := IMPLIED.get((name, column.words.get(value.lower())))):
+                if section == "defaults":
+                    instead = f"{implied.column} = {json.dumps(implied.value)}"
+                    self._problems.append(f'[portfolio] defaults: for {name} "{value}", write {instead}.')
+                return column.words[value.lower()]
             if column.is_numeric:
                 return _number(column, value)
             return _date(column, value) if column.type is Type.DATE else self._word(name, str(value))
         except (KeyError, ValueError, TypeError, OverflowError):
             advice = suggest(str(value), self.names[name]) if name in self.names else f"Allowed: {column.allowed}."
+            if name == "status" and str(value) in COLUMNS["state"].words:
+                advice += " A member's state is another column: map this one as state."
             self._problems.append(f"[portfolio] {section}: {value!r:.60} is no value for {name}. {advice}")
             return None
 

@@ -3,7 +3,7 @@
 import datetime as dt
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from string import Template
@@ -14,7 +14,7 @@ from lifeclose.intake.portfolio.columns import COLUMNS, Type, alternatives
 from lifeclose.intake.portfolio.header_and_rows import Source
 from lifeclose.intake.portfolio.mapping import listed, missing_facts
 from lifeclose.intake.portfolio.sources import open_source
-from lifeclose.intake.portfolio.words import says_nothing
+from lifeclose.intake.portfolio.words import says_monthly, says_nothing
 from lifeclose.intake.portfolio.worksheet import SheetSource
 from lifeclose.intake.reader.notation import fold
 from lifeclose.intake.settings.input_files import PortfolioSettings
@@ -22,10 +22,12 @@ from lifeclose.intake.settings.input_files import PortfolioSettings
 _MOST_CODES = 40
 _OFTEN_NEEDED = {
     ("sum_insured", "annuity"): "an amount",
-    ("term", "term_months"): "needed but for whole life, annuities for life and pensions",
+    ("term", "term_months", "maturity_date", "end_age"): "needed but for whole life, annuities for life and pensions",
     ("sex",): "needed where a table differs by sex",
     ("policy_id",): "without it, closes cannot be compared policy by policy",
 }
+_OTHER_CURES = {"product": ", or an entry for each under [products]", "basis": ", or an entry for each under [bases]"}
+_INTEREST = re.compile("rechnungszins|^(valuation|technical|guaranteed)?interest(rate)?$|tauxtechnique")
 # Headers that other systems use in another sense than ours.
 _FALSE_FRIENDS = {
     "age": 'age is read as the age today. If it is the age at issue, write entry_age = "{}".',
@@ -67,6 +69,10 @@ def propose(path: Path, sheet: str | None = None) -> Proposal:
         and "prem" not in fold(source.headers[positions["frequency"]])
     ):
         positions["annuity_frequency"] = positions.pop("frequency")
+    # A fund's one column for it says which kind of member a row is, and also who has died.
+    lacks_state = {"salary", "status", "state"} & {*positions} == {"salary", "status"}
+    if lacks_state and _unknown_words(source, {"status": positions["status"]}):
+        positions["state"] = positions.pop("status")
     headers = {name: source.headers[at] for name, at in positions.items()}
     codes = _unknown_words(source, positions)
 
@@ -78,11 +84,12 @@ def propose(path: Path, sheet: str | None = None) -> Proposal:
     if "salary" in positions:
         missing.append('a product of kind = "pension" for the members, as in docs/pension-fund.md')
     missing += [
-        f"codes for {name} {listed(words)}" + ", or an entry for each under [products]" * (name == "product")
+        f"codes for {name} {listed(words)}" + _OTHER_CURES.get(name, f"; ours are {COLUMNS[name].allowed}")
         for name, words in codes.items()
     ]
     if (lives := max((COLUMNS[name].life for name in positions), default=1)) > 1:
         missing.append(f"a product with lives = {lives} and stop, for the rows that have further lives")
+    unused = [header for at, header in enumerate(source.headers) if header and at not in positions.values()]
     return Proposal(
         guesses={name: header for name, header in headers.items() if fold(header) != fold(name)},
         codes=codes,
@@ -90,12 +97,21 @@ def propose(path: Path, sheet: str | None = None) -> Proposal:
             caution.replace("{}", headers[name])
             for name, caution in _FALSE_FRIENDS.items()
             if name in headers and sum(other in headers for other in alternatives(name)) == 1
-        ],
+        ]
+        + list(_hints(unused)),
         missing=missing,
-        unused=[header for at, header in enumerate(source.headers) if header and at not in positions.values()],
+        unused=unused,
         sheet=source.sheet if isinstance(source, SheetSource) and sheet else None,
         product="plan" if "salary" in positions else "annuity" if has_no_sums else "endowment",
     )
+
+
+def _hints(unused: list[str]) -> Iterator[str]:
+    for header in unused:
+        if says_monthly(header):
+            yield f'If "{header}" is a monthly amount, map it and set, for example, scale = {{ annuity = 12 }} above.'
+        elif _INTEREST.search(fold(header)):
+            yield f'If "{header}" differs by row, write a basis for each rate, and set basis = "{header}" with codes.'
 
 
 def config_text(template: str, proposals: Mapping[str, Proposal], valuation_date: dt.date) -> str:
@@ -130,7 +146,7 @@ def _section_text(template: str, proposal: Proposal, file: str) -> str:
 
 
 def _unknown_words(source: Source, positions: dict[str, int]) -> dict[str, list[str]]:
-    worded = {name: at for name, at in positions.items() if COLUMNS[name].type in (Type.WORD, Type.YES_NO)}
+    worded = {name: at for name, at in positions.items() if COLUMNS[name].type is Type.WORD or COLUMNS[name].words}
     unknown = {}
     if worded:
         with connect() as connection:
@@ -139,6 +155,7 @@ def _unknown_words(source: Source, positions: dict[str, int]) -> dict[str, list[
             run(connection, "staging/cells", {"where": "true"})
             for name in worded:
                 known = {fold(word) for word in (map(str, PLAIN_KINDS) if name == "product" else COLUMNS[name].words)}
+                known |= {fold(str(choice)) for choice in COLUMNS[name].choices}
                 found = run(connection, "staging/survey_texts", {"text": f"cell_{name}::VARCHAR", "where": "true"})
                 words = [
                     text.strip() for text, _ in found.fetchall() if fold(text) not in known and not says_nothing(text)

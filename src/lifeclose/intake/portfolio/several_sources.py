@@ -4,6 +4,7 @@ Among several, an id is stored as "source:id" and each source's lines count on f
 stay unique in every table. The table `sources` lets the outputs give back the id and the line of the source itself.
 """
 
+import re
 from collections import Counter
 from functools import partial
 from pathlib import Path
@@ -57,12 +58,14 @@ def stage_sources(connection: Connection, setup: Setup, given: Any, *, keep_raw:
             content = fetch_source(setup, source, name) if given is None or isinstance(given, str) else given
             parts[source] = staged = stage(connection, setup.of_source(source), content, label, keep_raw=keep_raw)
         except InputError as error:
-            problems += [f"[portfolios.{source}] {problem}" if source else problem for problem in error.problems]
+            section = f"[portfolios.{source}] " if source else ""
+            problems += [section + text.removeprefix(section) for text in _in_its_section(source, error.problems)]
             continue
         staged.warnings += other_date(label, setup.valuation_date)
         if not source:
             return staged
-        staged.faults = first_faults(connection, staged, label) if staged.rejected else []
+        staged.warnings = _in_its_section(source, staged.warnings)
+        staged.faults = _in_its_section(source, first_faults(connection, staged, label) if staged.rejected else [])
         if "basis" in setup.config.sources[source].defaults:
             connection.execute("UPDATE policies SET basis_is_stated = true")
         for table in tables:
@@ -94,6 +97,13 @@ def stage_sources(connection: Connection, setup: Setup, given: Any, *, keep_raw:
     ):
         connection.execute("CREATE OR REPLACE TABLE sources AS FROM named")
     return _as_one(parts)
+
+
+def _in_its_section(source: str, messages: list[str]) -> list[str]:
+    """The readers' advice names `[portfolio]`, which a config with several sources does not have."""
+    return [
+        re.sub(r"\[portfolio(?=[].])", lambda _: f"[portfolios.{source}", text) if source else text for text in messages
+    ]
 
 
 def _as_one(parts: dict[str, Staged]) -> Staged:

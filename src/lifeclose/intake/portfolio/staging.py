@@ -83,6 +83,7 @@ def stage(connection: Connection, setup: Setup, source: Any, label: str, *, keep
     unused = [opened.headers[at] for at in unread]
     decisions = opened.decisions + readings.decisions + [f"Columns not read: {listed(unused)}."] * bool(unused)
     warnings = [*opened.warnings, *readings.warnings, *lookalikes(mapping, opened, unread, given), *mapping.idle(given)]
+    warnings += mapping.unscaled(headers)
     idle = [key for key in opened.idle_settings if getattr(settings, key) is not None]
     warnings += [f"[portfolio] {key} has no effect on a file such as {label}." for key in idle]
     if is_at_row_limit := opened.last_line in _ROW_LIMITS:

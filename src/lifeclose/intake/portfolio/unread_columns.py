@@ -74,6 +74,6 @@ def _by_its_values(values: Collection[str]) -> str | None:
         return "frequency"
     for name in _BY_THEIR_WORDS:
         meanings = {fold(word): meaning for word, meaning in COLUMNS[name].words.items()}
-        if folded <= meanings.keys() and {meanings[word] for word in folded} - {1, "in_force", "active"}:
+        if folded <= meanings.keys() and {meanings[word] for word in folded} - {1, "single", "in_force", "active"}:
             return name
     return None

@@ -16,6 +16,10 @@ def says_nothing(text: str) -> bool:
     return tidy(text) in BLANKS or tidy(text) in FAILED_LOOKUPS
 
 
+def says_monthly(header: str) -> bool:
+    return bool(re.search("monthly|permonth|mthly|monat(?!e)|mensuel|parmois", fold(header)))
+
+
 def loosely(text: str) -> str:
     """The same for what nobody would take for two codes. Unlike `fold`, it keeps "A+" from "A-"."""
     return fold(text) if is_number(text.strip()) else re.sub(r"[\s_]+|(?<=[^\W\d])-(?=[^\W\d])", "", tidy(text))
@@ -68,14 +72,17 @@ ALIVE = Words(
         False: "no n false f 0 dead | nein falsch tot 0 | non faux décédé 0",
     }
 )
-FREQUENCIES = Words(
-    {
-        1: "annual annually yearly | jährlich | annuel annuelle",
-        2: "semi_annual semi_annually half_yearly | halbjährlich | semestriel semestrielle",
-        4: "quarterly | vierteljährlich | trimestriel trimestrielle",
-        12: "monthly | monatlich | mensuel mensuelle",
-    }
+_INSTALMENTS: dict[int | str, str] = {
+    1: "annual annually yearly | jährlich | annuel annuelle",
+    2: "semi_annual semi_annually half_yearly | halbjährlich | semestriel semestrielle",
+    4: "quarterly | vierteljährlich | trimestriel trimestrielle",
+    12: "monthly | monatlich | mensuel mensuelle",
+}
+FREQUENCIES = Words(_INSTALMENTS)
+PREMIUM_FREQUENCIES = Words(
+    _INSTALMENTS | {"single": "single single_premium | einmalig einmalbeitrag einmalprämie | unique prime_unique"}
 )
+_DEATH = "death dead died deceased | tod verstorben gestorben | décès décédé décédée"
 STATES = Words(
     {
         "active": "active | aktiv aktive aktiver anwärter anwärterin | actif active",
@@ -85,6 +92,8 @@ STATES = Words(
         "spouse": "spouse widow widower | witwe witwer ehegatte ehegattin hinterbliebene hinterbliebener "
         "| veuve veuf conjoint conjointe",
         "deferred": "deferred vested deferred_member | ausgeschieden unverfallbar beitragsfrei | différé radié",
+        "death": _DEATH,
+        "lapse": "lapse",
     }
 )
 YES_NO = Words(
@@ -103,13 +112,13 @@ TIMINGS = Words(
         "arrears": "arrears in_arrears | nachschüssig | échu à_terme_échu terme_échu",
     }
 )
-STATUSES = Words(
-    {
-        "in_force": "in_force active | aktiv in_kraft | actif en_vigueur",
-        "death": "death dead died deceased | tod verstorben gestorben | décès décédé décédée",
-        "lapse": "lapse lapsed surrender surrendered | storno storniert rückkauf | rachat",
-        "maturity": "maturity matured expiry expired | ablauf abgelaufen | échéance échu échue",
-        "draw": "draw drawn | auslosung ausgelost ziehung gezogen | tirage",
-        "other": "other | sonstige | autre",
-    }
-)
+_CAUSES = {
+    "in_force": "in_force active | aktiv in_kraft | actif en_vigueur",
+    "death": _DEATH,
+    "lapse": "lapse lapsed surrender surrendered | storno storniert rückkauf | rachat",
+    "maturity": "maturity matured expiry expired | ablauf abgelaufen | échéance échu échue",
+    "draw": "draw drawn | auslosung ausgelost ziehung gezogen | tirage",
+    "other": "other | sonstige | autre",
+}
+CAUSES = Words(_CAUSES)
+STATUSES = Words(_CAUSES | {"paid_up": "paid_up | beitragsfrei prämienfrei | réduit libéré"})

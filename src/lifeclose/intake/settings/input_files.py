@@ -26,6 +26,7 @@ class PortfolioSettings(Section):
     columns: dict[str, str] = {}
     defaults: dict[str, Any] = {}
     codes: dict[str, dict[Annotated[str, BeforeValidator(str)], Any]] = {}
+    scale: dict[str, Annotated[Number, Field(gt=0, le=1e6)]] = {}
     database: Annotated[str, Field(min_length=1)] | None = None
     query: FileName | None = None
     control_totals: dict[str, Number] = {}

@@ -62,7 +62,14 @@ def _trend(runs: Sequence[Row]) -> Table:
         Column("command", "Command"),
         *(Column(status, status.title(), COUNT) for status in reversed(_STATUSES)),
     ]
-    return Table("Checks by run", columns, runs[::-1], "The latest run comes first.", page_rows=8, half=True)
+    return Table(
+        "Checks by run",
+        columns,
+        runs[::-1],
+        "The latest run comes first. What was only noted counts as passed.",
+        page_rows=8,
+        half=True,
+    )
 
 
 def _trend_chart(runs: Sequence[Row]) -> Chart:

@@ -8,6 +8,8 @@ from lifeclose.report.reported_run import Close
 from lifeclose.summary.since_previous import Experience, Result
 from lifeclose.summary.spans import whole_months
 
+_NO_CAUSE = "Policies vanished with no cause. Any deaths among them are missing from the result on deaths."
+
 
 def experience(close: Close) -> Section | None:
     if not (causes := close.summary.experience):
@@ -46,6 +48,7 @@ def _result(close: Close) -> Table | None:
     if not (result := close.summary.result):
         return None
     change = close.amount.change
+    has_vanished = any(part.detail == "unexplained" for part in close.summary.movement_details or ())
     pairs = [
         ("Risk premium earned", result.risk_premium),
         ("Sums at risk paid, less reserves freed", result.sums_at_risk_paid),
@@ -58,7 +61,7 @@ def _result(close: Close) -> Table | None:
         "Result by source",
         pairs,
         value=close.amount,
-        note=f"A gain is positive. {_how_often(close, result)}",
+        note=f"A gain is positive. {_NO_CAUSE if has_vanished else _how_often(close, result)}",
         half=True,
     )
 

@@ -7,9 +7,10 @@ from lifeclose.report.sections.waterfall import waterfall
 
 _STEPS = {"opening": "Opening liability", "basis_change": "Change of basis", "closing": "Closing liability"}
 _EXPERIENCE = ("salaries", "increases", "deaths", "disabilities", "leavers")
-
-
-_NOTE = "A gain or loss is against what the basis assumed. A gain lowers the liability."
+_NOTE = (
+    "A gain or loss is against what the basis assumed. A gain lowers the liability. New spouses count under deaths. "
+    "Other is retirements on other terms than assumed, and changes in the data."
+)
 
 
 def _steps(close: Close) -> dict[str, float]:

@@ -143,7 +143,8 @@ def _with_costs(close: Close, products: Sequence[Row]) -> Table:
         "With costs",
         [Column("product", "Product"), *close.amounts(*COST_COLUMNS)],
         rows,
-        "Only products with costs or a loading. The yearly gross premium includes policies that no longer pay.",
+        "Only products with costs, a loading or a stated gross premium. "
+        "The yearly gross premium includes policies that no longer pay.",
         total={"product": "Total"} | dict(close.summary),
         half=True,
     )
