@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 TYPED ?= build/typed
+SKIP ?= slow or long
 
 .PHONY: demo test long lint types keys bench
 
@@ -9,7 +10,7 @@ demo: $(VENV)/.installed
 	$(BIN)/lifeclose demo
 
 test: $(VENV)/.installed
-	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder -m "not long"
+	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder -m "not ($(SKIP))"
 
 long: $(VENV)/.installed
 	$(BIN)/pytest -n 2 -m long

@@ -44,6 +44,7 @@ def assert_the_next_run_needs_no_cleaning_up(config):
     assert list(workspace.unfinished.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_kill_9_at_any_stage_publishes_nothing_and_damages_nothing(closed):
     before = published(closed)
     script = [sys.executable, ROOT / "tests/support/dying_close.py", closed, JANUARY]
@@ -104,6 +105,7 @@ def test_history_and_verify_work_during_a_close_that_works_while_a_user_holds_th
     assert lifeclose("verify", closed).status == 0
 
 
+@pytest.mark.slow
 def test_two_first_closes_at_once_both_publish_quietly_and_leave_no_server_and_the_users_database_alone(
     tmp_path, serverless
 ):

@@ -179,6 +179,7 @@ def test_a_schedule_that_cannot_work_is_refused_at_the_start(tmp_path, schedule,
     assert (outcome.status, message in outcome.err) == (2, True)
 
 
+@pytest.mark.slow
 def test_the_scheduler_starts_a_server_fires_a_close_notifies_and_stops(tmp_path, messages, serverless_again):
     # A zone in which it is about noon, so that the month cannot change while the test runs.
     zone = f"Etc/GMT{dt.datetime.now(dt.UTC).hour - 12:+d}"
