@@ -1,5 +1,6 @@
 """DuckDB connections, and the running of the files in `sql/`."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -17,8 +18,8 @@ _SETTINGS: dict[str, Any] = {
     "autoload_known_extensions": False,
     # Users query stored runs with their own, possibly older, clients.
     "storage_compatibility_version": "v1.0.0",
-    # Beyond this DuckDB spills to disk, which leaves room for the arrays of one partition.
-    "memory_limit": "2GB",
+    # Beyond this DuckDB spills to disk, which leaves room for the arrays of one partition. Each thread needs some.
+    "memory_limit": f"{1100 + 200 * (os.cpu_count() or 1)}MB",
     # A run's tables are written once. Merging their row groups would write them again, and leave the old room empty.
     "max_vacuum_tasks": 0,
 }
