@@ -1,10 +1,6 @@
 -- One row: a policy that a finding concerns, those that move most first.
 CREATE OR REPLACE TABLE finding_policies AS
-SELECT finding, line, policy_id, exact_sum(effect) AS effect, string_agg(note, '; ' ORDER BY note) AS note
-FROM suspects
-WHERE NOT list_contains($off::VARCHAR[], finding)
-GROUP BY ALL
-ORDER BY finding, abs(exact_sum(effect)) DESC, policy_id;
+FROM merged_suspects ORDER BY finding, abs(effect) DESC, policy_id;
 
 -- One row: a finding that has policies or an effect.
 SELECT

@@ -107,3 +107,11 @@ def test_assets_that_stand_still_are_listed(tmp_path):
         close = desk.close(dt.date(2025, month, 31), extract(STAFF), config, checked=False)
         outcomes.append([(finding.id, finding.outcome) for finding in close.findings])
     assert outcomes == [[], [("stale_assets", "note")], []]
+
+
+def test_findings_are_the_same_when_their_policies_are_merged_in_parts(desk, monkeypatch):
+    rows = year(pensions=1.1, salaries=1)
+    at_once = found(desk, rows)
+    monkeypatch.setattr("lifeclose.findings.holds._ROWS_MERGED_AT_ONCE", 7)
+    assert found(desk, rows) == at_once
+    assert sorted(finding.policies for finding in at_once) == [15, 30]

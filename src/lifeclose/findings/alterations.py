@@ -53,9 +53,9 @@ def find_alterations(case: Case) -> None:
         },
         change_on_paying_up=list(_CHANGE_ON_PAYING_UP),
     )
-    for field, olds, news, others in case.run("altered_values", most=_SAMPLE).fetchall():
-        pattern = pattern_of(list(zip(olds, news, strict=True)))
-        if field == "premium_term" and set(news) == {"0"}:
+    for field, values, others in case.run("altered_values", most=_SAMPLE).fetchall():
+        pattern = pattern_of(values)
+        if field == "premium_term" and {new for _, new in values} == {"0"}:
             pattern = "made paid-up"
         case.details[ALTERED + field] = ", ".join(filter(None, [pattern, others and f"with {others}"]))
 

@@ -12,7 +12,7 @@ from lifeclose.summary.spans import whole_months
 
 # A fast close is run a few days before its date.
 _DAYS_EARLY = 5
-# With fewer policy years, such as under 500 policies in a month, a source may well see no change.
+# With fewer policy years, such as under 480 policies in a month, a source may well see no change.
 _TOO_MANY_YEARS_TO_STAND_STILL = 40
 _DAY = dt.timedelta(days=1)
 

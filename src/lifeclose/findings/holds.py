@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from lifeclose.database import records
+from lifeclose.database import records, scalar
 from lifeclose.findings.case import Case
 from lifeclose.findings.profile import profile
 from lifeclose.findings.topics import ALTERED, TOPICS, Topic
@@ -14,6 +14,8 @@ from lifeclose.summary.findings import Finding
 from lifeclose.summary.first_close import Profile
 
 _EXAMPLES = 5
+# DuckDB cannot spill the notes to disk while it joins them.
+_ROWS_MERGED_AT_ONCE = 1_000_000
 # These are the same finding whichever policies they reach.
 _OF_SETTINGS = "changed_(interest|tables|basis|product)"
 _WARN_AT_LEAST = ("odd_date", "missing_close", "stale_curve", "dead_person")
@@ -71,7 +73,10 @@ def weigh(case: Case, raised: Mapping[str, Topic]) -> Review:
 
 def _gathered(case: Case, raised: Mapping[str, Topic]) -> Iterator[Finding]:
     off = [name for name, severity in case.setup.config.checks.severity.items() if severity == "off"]
-    gathered = records(case.run("gather", off=off, examples=_EXAMPLES, of_settings=_OF_SETTINGS))
+    parts = 1 + scalar(case.connection.execute("SELECT count(*) FROM suspects")) // _ROWS_MERGED_AT_ONCE
+    for part in range(parts):
+        case.run("merge_suspects", off=off, parts=parts, part=part)
+    gathered = records(case.run("gather", examples=_EXAMPLES, of_settings=_OF_SETTINGS))
     sums: dict[str, dict[str, Any]] = {row.pop("finding"): row for row in gathered}
     without_policies = [name for name in case.details if not name.startswith(ALTERED)]
     for name in dict.fromkeys([*sums, *without_policies, *raised]):

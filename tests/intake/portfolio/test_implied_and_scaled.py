@@ -34,8 +34,19 @@ def test_they_mean_nothing_in_other_columns_or_as_a_number(tmp_path):
     )
     assert result.problems == [(2, "exit_cause"), (3, "annuity_frequency"), (4, "frequency")]
     assert "is none of 1, 2, 4, 12, single" in " ".join(result.refusal)
-    with pytest.raises(InputError, match="write premium_term = 1"):
-        stage_rows(tmp_path, {}, portfolio={"defaults": {"frequency": "single"}})
+
+
+@pytest.mark.parametrize(
+    ("default", "instead"),
+    [
+        ({"frequency": "single"}, "premium_term = 1"),
+        ({"status": "Paid up"}, "premium_term = 0"),
+        ({"state": "tod"}, 'exit_cause = "death"'),
+    ],
+)
+def test_they_are_no_default(tmp_path, default, instead):
+    with pytest.raises(InputError, match=f"write {instead}"):
+        stage_rows(tmp_path, {}, portfolio={"defaults": default})
 
 
 def test_a_members_state_can_say_the_exit(tmp_path):

@@ -152,6 +152,12 @@ class ColumnMapping:
             return None
         raise KeyError(text)
 
+    def _implying_word(self, name: str, value: Any) -> str | None:
+        with suppress(KeyError):
+            if (name, word := self._word(name, str(value))) in IMPLIED:
+                return str(word)
+        return None
+
     def _typed(self, section: str, name: str, value: Any) -> Any:
         column = COLUMNS[name]
         if column.type is Type.TEXT:
@@ -160,11 +166,11 @@ class ColumnMapping:
         try:
             if value is None or value == "":
                 return None
-            if isinstance(value, str) and (implied := IMPLIED.get((name, column.words.get(value.lower())))):
+            if word := self._implying_word(name, value):
                 if section == "defaults":
-                    instead = f"{implied.column} = {json.dumps(implied.value)}"
+                    instead = f"{IMPLIED[name, word].column} = {json.dumps(IMPLIED[name, word].value)}"
                     self._problems.append(f'[portfolio] defaults: for {name} "{value}", write {instead}.')
-                return column.words[value.lower()]
+                return word
             if column.is_numeric:
                 return _number(column, value)
             return _date(column, value) if column.type is Type.DATE else self._word(name, str(value))
