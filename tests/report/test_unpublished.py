@@ -1,5 +1,7 @@
 """Runs that are not published, from the furthest got to the least."""
 
+import re
+
 import pytest
 
 from lifeclose.expectations import check_portfolio
@@ -69,3 +71,13 @@ def test_results_that_are_not_finite_still_get_their_report(tmp_path, spoiled):
         written = report(valuation, tmp_path / "out")
     assert "Every result is a finite number" in [row[1] for row in written.page.tables["Failed checks"] if row[1:]]
     assert "nan" not in [cell for rows in written.page.tables.values() for row in rows for cell in row]
+
+
+def test_a_findings_policies_are_named_with_what_is_known_of_them(tmp_path):
+    examples = [("A", -5, None), ("B", None, "gross 0"), ("C", None, None)]
+    finding = {"id": "unmoved_amounts", "title": "Unmoved", "policies": 3, "effect": -5, "holds": False}
+    finding["examples"] = [dict(zip(("policy_id", "effect", "note"), one, strict=True)) for one in examples]
+    with valuation_of(tmp_path, ordinary(3)) as valuation:
+        summary = valuation.summary | {"status": "published", "findings": [finding], "hold_limit": 100}
+        write_report(tmp_path, valuation.connection, summary, AUDIT)
+    assert re.search(r"Listed .*Most moved: A \(−5[.0]*\); B \(gross 0\); C\.", Report(tmp_path, summary).page.text)

@@ -19,16 +19,16 @@ def experience(close: Close) -> Section | None:
         "Actual against expected",
         f"The exits since {long_date(close.summary.previous_date)}, against those expected of that portfolio on "
         "today's bases. Chance alone seldom gives more than two or three standard deviations, unless few exits are "
-        "expected or a few sums dominate.",
+        "expected or a few sums dominate. The amounts are sums at risk: what an exit costs, less the reserve that it "
+        "releases. So they are not those of the movement, which follows the reserve alone.",
         _compared("Exits in number", [(c.cause, c.actual, c.expected, c.sd) for c in causes], COUNT, DECIMAL),
         _compared(
             "Exits in sum at risk",
             [row for cause in causes for row in _by_sign(cause)],
             close.amount,
             close.amount,
-            "The sum at risk is what an exit costs beyond the reserve. "
-            "Exits that free reserve, as deaths of annuitants "
-            "do, stand apart. The command lifeclose experience follows exits over many closes, each on its own date.",
+            "Exits that free reserve, as deaths of annuitants do, stand apart. The command lifeclose experience "
+            "follows exits over many closes, each on its own date.",
         ),
         _result(close),
     )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from lifeclose.report.blocks import Column, Row, Section, Table
 from lifeclose.report.formats import COUNT, INDEX
 from lifeclose.report.reported_run import Close
-from lifeclose.summary.findings import Finding, accept_command
+from lifeclose.summary.findings import Finding, Suspect, accept_command
 
 
 def decision_needed(close: Close) -> Section:
@@ -72,12 +72,16 @@ def findings_table(close: Close, title: str, found: Sequence[Finding]) -> Table:
     return Table(title, columns, [_row(close, finding) for finding in found])
 
 
+def _named(close: Close, one: Suspect) -> str:
+    details = ", ".join(filter(None, [one.note, None if one.effect is None else close.amount.change(one.effect)]))
+    return f"{one.policy_id} ({details})" if details else str(one.policy_id)
+
+
 def _row(close: Close, finding: Finding) -> Row:
-    states = {"error": "Stops", "hold": "Holds", "warning": "Warns", "note": "Immaterial"}
+    states = {"error": "Stops", "hold": "Holds", "warning": "Warns", "note": "Listed"}
     remarks = [f"Accepted by {finding.accepted_by}: {finding.reason}" if finding.accepted_by else finding.advice]
     if finding.examples:
-        named = (f"{one.policy_id} ({one.note}, {close.amount.change(one.effect)})" for one in finding.examples)
-        remarks.append(f"Most moved: {'; '.join(named)}.")
+        remarks.append(f"Most moved: {'; '.join(_named(close, one) for one in finding.examples)}.")
     return dict(finding) | {
         "state": "Accepted" if finding.accepted_by else states[finding.outcome],
         "policies": finding.policies or "",
