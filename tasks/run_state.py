@@ -80,7 +80,9 @@ class Run:
 
     @property
     def sources(self) -> dict[str, Archived]:
-        return {source: self.files.archived[name] for source, name in self.source_names.items()}
+        """Those that have been archived, which are all unless the run was rejected."""
+        archived = self.files.archived
+        return {source: archived[name] for source, name in self.source_names.items() if name in archived}
 
     @property
     def summary(self) -> dict[str, Any]:

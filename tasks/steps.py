@@ -76,10 +76,9 @@ def ingest(run: Run, mapper: Mapper | None = None) -> None:
 
 def _stale_inputs(run: Run) -> list[str]:
     """The likely cause where rows are rejected, since last period's policies have run out by now."""
-    read = {source: found for source, name in run.source_names.items() if (found := run.files.archived.get(name))}
     return [
         f"{run.source_names[source]} is the previous close's file, byte for byte. See that this period's has arrived."
-        for source in (run.previous.same_sources(read, run.record.valuation_date) if run.previous else ())
+        for source in (run.previous.same_sources(run.sources, run.record.valuation_date) if run.previous else ())
     ]
 
 

@@ -57,8 +57,7 @@ class ColumnMapping:
         }
         self._for_no_life = [
             f"[portfolio] {section}: {name} is for life {COLUMNS[name].life}, but no product has that many "
-            "lives, so it "
-            "is not read. Give those rows a product with lives and stop, or remove it."
+            "lives, so it is not read. Give those rows a product with lives and stop, or remove it."
             for section in ("columns", "defaults")
             for name, value in getattr(settings, section).items()
             if name in COLUMNS and name not in self.columns and value != ""

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping
 
-from lifeclose.database import Connection, quote_name, run
+from lifeclose.database import Connection, columns_of, quote_name, run
 from lifeclose.intake.portfolio.column_formats import Readings
 from lifeclose.intake.portfolio.columns import OPTIONAL, life_suffix
 from lifeclose.intake.portfolio.derivation import Derivation
@@ -32,7 +32,7 @@ def restage(
     """
     mapping, table = ColumnMapping(setup), f"{quote_name(previous)}.policies"
     tomorrow = setup.valuation_date + dt.timedelta(1)
-    stored = {column[0] for column in connection.execute(f"FROM {table} LIMIT 0").description}
+    stored = columns_of(connection, table)
     values = {name: name for name in _KEPT_AS_THEY_ARE.split()}
     values |= {name: name for name in OPTIONAL if name in stored and name in mapping.columns}
     values |= {
