@@ -31,3 +31,10 @@ CREATE OR REPLACE MACRO has_matured(issue_date, duration, cover_term, valued, da
 -- An issue that is known by its year alone is on 1 July, or until then on the valuation date. So it moves by itself.
 CREATE OR REPLACE MACRO follows_its_year(was, today, previous_date, valuation_date) AS
     (was = previous_date AND month(was) < 7 AND today = least(make_date(year(was), 7, 1), valuation_date)) IS TRUE;
+
+-- A table of any run as if it had parts. A policy's first part has line = policy_line, and carries its count.
+CREATE OR REPLACE MACRO with_parts(name) AS TABLE
+    SELECT
+        * REPLACE (coalesce(policy_line, line) AS policy_line),
+        if(coalesce(policy_line, line) = line, count, 0) AS policy_count
+    FROM (FROM query_table(name) UNION ALL BY NAME SELECT NULL::VARCHAR AS part, NULL::BIGINT AS policy_line WHERE false);

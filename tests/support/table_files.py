@@ -5,7 +5,7 @@ import pytest
 
 from lifeclose.errors import InputError
 from lifeclose.intake.files import published_tables_folder
-from lifeclose.intake.settings.input_files import TableSettings
+from lifeclose.intake.settings.tables import TableSettings
 from lifeclose.intake.tables import read_improvement, read_table
 
 

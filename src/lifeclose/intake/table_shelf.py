@@ -13,7 +13,7 @@ from lifeclose.actuarial.tables import ImprovementScale, RateTable, flat_table, 
 from lifeclose.errors import InputError, suggest
 from lifeclose.intake.files import InputFiles
 from lifeclose.intake.settings import Config
-from lifeclose.intake.settings.input_files import TableSettings
+from lifeclose.intake.settings.tables import TableSettings
 from lifeclose.intake.tables import read_improvement, read_table
 from lifeclose.intake.tables.figures_by_age import Notes
 from lifeclose.intake.tables.reading import HIGHEST_IMPROVEMENT

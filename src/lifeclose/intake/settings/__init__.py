@@ -14,9 +14,10 @@ from lifeclose.intake.settings.business import (
 )
 from lifeclose.intake.settings.controls import CheckSettings, GroupingSettings
 from lifeclose.intake.settings.expected import BestEstimateSettings
-from lifeclose.intake.settings.input_files import AccountSettings, PortfolioSettings, TableSettings
+from lifeclose.intake.settings.input_files import AccountSettings, PortfolioSettings
 from lifeclose.intake.settings.operation import ComputeSettings, ScheduleSettings
 from lifeclose.intake.settings.risk import ReinsuranceSettings, SafetySettings
+from lifeclose.intake.settings.tables import TableSettings
 from lifeclose.intake.settings.value_types import (
     Day,
     Section,
@@ -25,8 +26,8 @@ from lifeclose.intake.settings.value_types import (
 
 
 def _known_edition(edition: int) -> int:
-    if edition not in (1, 2):
-        raise ValueError("is no edition of this lifeclose, which knows 1 and 2")
+    if edition not in (1, 2, 3):
+        raise ValueError("is no edition of this lifeclose, which knows 1, 2 and 3")
     return edition
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from lifeclose.actuarial.tables import RateTable
 from lifeclose.errors import InputError
 from lifeclose.intake.files import SOA_PREFIX, InputFiles, published_tables_folder, readable
-from lifeclose.intake.settings.input_files import TableSettings
+from lifeclose.intake.settings.tables import TableSettings
 from lifeclose.intake.tables.headings import words_in
 from lifeclose.intake.tables.published_table import Part
 from lifeclose.intake.tables.reading import read_table

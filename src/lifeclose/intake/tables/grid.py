@@ -7,7 +7,7 @@ from lifeclose.errors import InputError, listing
 from lifeclose.intake.reader.notation import as_text, is_empty, sign_of
 from lifeclose.intake.reader.records import DELIMITERS
 from lifeclose.intake.reader.small_file import Row, Sheet
-from lifeclose.intake.settings.input_files import TableSettings
+from lifeclose.intake.settings.tables import TableSettings
 from lifeclose.intake.tables import headings
 from lifeclose.intake.tables.column_choice import (
     check_one_table,

@@ -6,7 +6,7 @@ from pathlib import Path
 from lifeclose.errors import InputError
 from lifeclose.intake.reader.text_file import TextFile, require_small
 from lifeclose.intake.reader.workbook import is_workbook
-from lifeclose.intake.settings.input_files import TableSettings
+from lifeclose.intake.settings.tables import TableSettings
 from lifeclose.intake.tables.parts import choose_part
 from lifeclose.intake.tables.series import read_series
 from lifeclose.intake.tables.xtbml import is_xml, read_xtbml

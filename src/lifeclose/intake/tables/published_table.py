@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from lifeclose.errors import InputError
-from lifeclose.intake.settings.input_files import TableSettings
+from lifeclose.intake.settings.tables import TableSettings
 from lifeclose.intake.tables.figures_by_age import ByAge, Figures, Notes, SelectBy, Unit, overrule
 from lifeclose.intake.tables.headings import key_of
 from lifeclose.intake.tables.parts import choose_part

@@ -11,7 +11,7 @@ from lifeclose.errors import InputError
 from lifeclose.intake.reader.small_file import Sheet, read_sheets
 from lifeclose.intake.reader.text_file import TextFile, require_small
 from lifeclose.intake.reader.workbook import is_workbook
-from lifeclose.intake.settings.input_files import TableSettings
+from lifeclose.intake.settings.tables import TableSettings
 from lifeclose.intake.tables.credible_mortality import credible_mortality
 from lifeclose.intake.tables.figures_by_age import Figures, Notes, Unit, overrule
 from lifeclose.intake.tables.grid import grid_figures
