@@ -26,7 +26,7 @@ class BalanceSheet(NamedTuple):
 def surrender_share(product: Product, duration: Array, deferment: Integers) -> Array:
     """Of the reserve that the product's surrender value goes by."""
     assert product.surrender is not None
-    _, deduction, after = product.surrender
+    deduction, after = product.surrender.deduction, product.surrender.after
     duration = duration + NEARLY_WHOLE
     share = 1 - np.array(deduction)[np.minimum(duration.astype(np.int64), len(deduction) - 1)]
     return share * (duration >= after) * ((duration < deferment) | (not product.needs("annuity")))

@@ -1,5 +1,6 @@
 """A valuation basis: interest, rates by sex, and the conventions that go with them."""
 
+import datetime as dt
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any, NamedTuple
@@ -80,6 +81,9 @@ class Basis:
     more_escalation: float = 0.0
     # With 12, a contract's moves have the probabilities of one month of each policy year.
     steps_a_year: int = 1
+    # A section's own entry has no date, and holds the later generations, which have its name.
+    valid_from: dt.date | None = None
+    generations: tuple["Basis", ...] = ()
 
     def per_step(self, rates: Any) -> Any:
         return rates if self.steps_a_year == 1 else 1 - (1 - rates) ** (1 / self.steps_a_year)

@@ -1,5 +1,6 @@
 """A product: a kind of contract with the settings that all its policies share."""
 
+import datetime as dt
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -70,11 +71,13 @@ class Costs(NamedTuple):
 
 
 class Surrender(NamedTuple):
-    """`deduction` is by policy year, and the last holds on."""
+    """`deduction` is by policy year, and the last holds on. `spread` is the years over which the value bears
+    the acquisition cost."""
 
     of: str
     deduction: tuple[float, ...]
     after: float
+    spread: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +124,14 @@ class Product:
     max_service: float | None = None
     revaluation: float = 0.0
     leavers: str = "nothing"
+    unearned_premium: str = "included"
+    premium_mode: str = "actual"
+    reserve_premium: str = "row"
+    # By the number of instalments in a year.
+    instalment_loading: Mapping[int, float] = field(default_factory=dict)
+    # A section's own entry has no date, and holds the later generations, which have its name.
+    valid_from: dt.date | None = None
+    generations: tuple["Product", ...] = ()
 
     def needs(self, column: str) -> bool:
         return column in self.kind.needs or (column == "sum_insured" and self.death_benefit)
@@ -147,8 +158,12 @@ class Product:
         return self.method != "entry_age"
 
     @property
+    def keeps_unearned_apart(self) -> bool:
+        return self.unearned_premium == "apart"
+
+    @property
     def books_the_net_reserve(self) -> bool:
-        return self.balance == "net" and self.floor == "none"
+        return self.balance == "net" and self.floor == "none" and not self.keeps_unearned_apart
 
     @property
     def has_members(self) -> bool:

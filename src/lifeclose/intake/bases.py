@@ -8,9 +8,11 @@ import numpy as np
 
 from lifeclose.actuarial.basis import Basis, BySex
 from lifeclose.actuarial.decrements import Outside
+from lifeclose.actuarial.generations import with_generations
 from lifeclose.actuarial.product import Product
 from lifeclose.errors import InputError
 from lifeclose.intake.files import InputFiles
+from lifeclose.intake.generations import Generation, basis_generations
 from lifeclose.intake.settings import Config
 from lifeclose.intake.settings.business import BasisSettings
 from lifeclose.intake.table_shelf import Shelf, is_plain_number, per_sex
@@ -38,8 +40,9 @@ class Bases(NamedTuple):
 def build_bases(config: Config, files: InputFiles) -> Bases:
     """Every basis, with what the table readers detected and what they warn of."""
     shelf = Shelf(config, files)
-    bases, problems = {}, []
-    for name, settings in config.bases.items():
+    bases, problems = [], dict[tuple[str, str, str], str]()
+    for generation in basis_generations(config):
+        name, _, place, settings = generation
         tables = {}
         for role, outside in TABLE_ROLES.items():
             reference = getattr(settings, role)
@@ -54,18 +57,23 @@ def build_bases(config: Config, files: InputFiles) -> Bases:
                 ):
                     raise InputError("this looks like a percentage. Write it as a fraction: 2.5% is 0.025.")
             except InputError as error:
-                problems += [f"[bases.{name}] {role}: {problem}" for problem in error.problems]
+                for problem in error.problems:
+                    # A later generation that keeps a bad table does not repeat the message.
+                    problems.setdefault((name, role, problem), f"{place} {role}: {problem}")
         try:
             if not problems:
-                bases[name] = _basis(name, settings, tables)
+                bases.append(_basis(generation, tables))
         except InputError as error:
-            problems.append(f"[bases.{name}] spouse_age_gap: {error}")
+            problems[name, "spouse_age_gap", str(error)] = f"{place} spouse_age_gap: {error}"
     if problems:
-        raise InputError(problems)
-    return Bases(bases, list(dict.fromkeys(shelf.notes.decisions)), list(dict.fromkeys(shelf.notes.warnings)))
+        raise InputError(problems.values())
+    return Bases(
+        with_generations(bases), list(dict.fromkeys(shelf.notes.decisions)), list(dict.fromkeys(shelf.notes.warnings))
+    )
 
 
-def _basis(name: str, settings: BasisSettings, tables: dict[str, BySex]) -> Basis:
+def _basis(generation: Generation[BasisSettings], tables: dict[str, BySex]) -> Basis:
+    settings = generation.settings
     gaps = per_sex(settings.spouse_age_gap)
     if not all(is_plain_number(gap) and abs(gap) <= _WIDEST_AGE_GAP for gap in gaps):
         raise InputError(f"must be a number of years from -{_WIDEST_AGE_GAP} to {_WIDEST_AGE_GAP}.")
@@ -73,18 +81,21 @@ def _basis(name: str, settings: BasisSettings, tables: dict[str, BySex]) -> Basi
         tables.setdefault(role, tables["mortality"])
     stated: dict[str, Any] = tables
     return Basis(
-        name,
+        generation.name,
         settings.interest,
         settings.age_rule,
         spouse_age_gap=gaps,
         dependent_rates=settings.rates == "dependent",
+        valid_from=generation.valid_from,
         **stated,
     )
 
 
 def excess_rates(bases: Iterable[Basis], products: Iterable[Product], year: int) -> Iterator[str]:
     """Dependent rates are shares of the same members, so before retirement they cannot sum above 1."""
-    for basis, product in itertools.product(bases, products):
+    every_basis = [one for basis in bases for one in (basis, *basis.generations)]
+    every_product = [one for product in products for one in (product, *product.generations)]
+    for basis, product in itertools.product(every_basis, every_product):
         if not (basis.dependent_rates and product.has_members):
             continue
         entry_age = np.arange(product.retirement_age)
@@ -94,7 +105,9 @@ def excess_rates(bases: Iterable[Basis], products: Iterable[Product], year: int)
             total = sum(t.whole_age_rates(entry_age, np.full_like(entry_age, year), len(entry_age)) for t in tables)
             excess = (total > 1 + 1e-12) & (age < product.retirement_age)
             if excess.any():
+                since = f" from {basis.valid_from}" if basis.valid_from else ""
                 yield (
-                    f'[products.{product.name}]: on basis "{basis.name}" the dependent rates of death, disability and '
-                    f'withdrawal sum above 1 at age {age[excess].min()}. Correct them, or set rates = "independent".'
+                    f'[products.{product.name}]: on basis "{basis.name}"{since} the dependent rates of death, '
+                    "disability and withdrawal "
+                    f'sum above 1 at age {age[excess].min()}. Correct them, or set rates = "independent".'
                 )

@@ -4,28 +4,33 @@ from dataclasses import fields
 from typing import Any
 
 from lifeclose.actuarial.contracts import KINDS, PLAIN_KINDS
+from lifeclose.actuarial.generations import with_generations
 from lifeclose.actuarial.product import Costs, Kind, Lottery, Product, Surrender
 from lifeclose.errors import InputError, suggest
 from lifeclose.intake.files import InputFiles
+from lifeclose.intake.generations import Generation, basis_generations, product_generations
 from lifeclose.intake.lists import read_list
 from lifeclose.intake.settings import Config
 from lifeclose.intake.settings.business import ProductSettings
 
 _RESOLVED = {"name", "kind", "basis", "stop", "costs", "surrender", "lottery", "retirement_age", "benefits", "premiums"}
-_TAKEN_AS_THEY_ARE = {field.name for field in fields(Product)} - _RESOLVED
+_TAKEN_AS_THEY_ARE = {field.name for field in fields(Product)} - _RESOLVED - {"generations"}
 _STOP_FORMS = '"first_death", "last_death", { death = 2 } or { sets = [[1, 2], [3]] }'
 
 
 def build_products(config: Config, files: InputFiles) -> dict[str, Product]:
     """The config's products, then each plain kind under its own name."""
-    products, problems = {}, []
-    for name, settings in config.products.items():
+    entries, problems = [], dict[tuple[str, str], str]()
+    for generation in product_generations(config):
         try:
-            products[name] = _product(name, settings, config, files)
+            entries.append(_product(generation, config, files))
         except InputError as error:
-            problems += [f"[products.{name}]: {problem}" for problem in error.problems]
+            for problem in error.problems:
+                # A later generation that keeps a bad key does not repeat the message.
+                problems.setdefault((generation.name, problem), f"{generation.place}: {problem}")
     if problems:
-        raise InputError(problems)
+        raise InputError(problems.values())
+    products = with_generations(entries)
     only_basis = next(iter(config.bases)) if len(config.bases) == 1 else None
     for kind in PLAIN_KINDS:
         products.setdefault(kind.name, Product(kind.name, kind, only_basis))
@@ -35,7 +40,8 @@ def build_products(config: Config, files: InputFiles) -> dict[str, Product]:
     return products
 
 
-def _product(name: str, settings: ProductSettings, config: Config, files: InputFiles) -> Product:
+def _product(generation: Generation[ProductSettings], config: Config, files: InputFiles) -> Product:
+    name, settings = generation.name, generation.settings
     if settings.kind is None and name not in KINDS:
         raise InputError(f"kind is needed: one of {', '.join(KINDS)}.")
     kind = KINDS[settings.kind or name]
@@ -56,11 +62,12 @@ def _product(name: str, settings: ProductSettings, config: Config, files: InputF
         basis,
         stop=stop,
         costs=_costs(settings),
-        surrender=Surrender(surrender.of, tuple(surrender.deduction), surrender.after) if surrender else None,
+        surrender=Surrender(**dict(surrender))._replace(deduction=tuple(surrender.deduction)) if surrender else None,
         lottery=Lottery(lottery.probability, lottery.method) if lottery else None,
         retirement_age=settings.retirement_age or 0,
         benefits=benefits,
         premiums=premiums,
+        valid_from=generation.valid_from,
         **{key: value for key, value in settings if key in _TAKEN_AS_THEY_ARE},
     )
     if settings.reversion != 1 and not product.takes("reversion"):
@@ -89,10 +96,14 @@ def _conflicts(kind: Kind, basis: str | None, settings: ProductSettings, config:
     if settings.premiums and settings.premium_per_survivor:
         problems.append("premiums and premium_per_survivor both set the premiums. Keep one.")
     problems += [advice for is_at_fault, advice in _idle_or_at_odds(kind, settings) if is_at_fault]
-    candidates = [config.bases[basis]] if basis in config.bases else list(config.bases.values())
-    if settings.spouse_ratio and config.edition < 2 and all(candidate.married is None for candidate in candidates):
+    if settings.spouse_ratio and config.edition < 2 and not _has_married_rate(config, basis):
         problems.append("spouse_ratio needs a married rate. Set married in its basis, such as 0.8.")
     return problems
+
+
+def _has_married_rate(config: Config, basis: str | None) -> bool:
+    candidates = [one for one in basis_generations(config) if one.name == basis or basis not in config.bases]
+    return any(candidate.settings.married is not None for candidate in candidates)
 
 
 def _idle_or_at_odds(kind: Kind, s: ProductSettings) -> list[tuple[Any, str]]:
@@ -108,6 +119,7 @@ def _idle_or_at_odds(kind: Kind, s: ProductSettings) -> list[tuple[Any, str]]:
             costs and costs.alpha_of == "premiums" and not has_level_premiums,
             'alpha_of = "premiums" needs level premiums.',
         ),
+        (s.surrender and s.surrender.spread and of != "zillmer", 'spread in surrender needs of = "zillmer".'),
         (costs and costs.of_annuity and "annuity" not in kind.needs, "of_annuity is only for annuities and pensions."),
         (
             s.method != "entry_age" and (costs or s.loading is not None or s.balance != "net"),

@@ -1,14 +1,16 @@
 """The sections that describe the business: `[bases]`, `[products]`, `[fund]` and `[sensitivities]`."""
 
-from typing import Annotated, Literal
+from itertools import pairwise
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from lifeclose.actuarial.basis import AgeRule
 from lifeclose.actuarial.contracts import KINDS
 from lifeclose.actuarial.product import LotteryMethod
 from lifeclose.intake.settings.expected import AssumptionSettings
 from lifeclose.intake.settings.value_types import (
+    Day,
     Factor,
     FileName,
     Interest,
@@ -30,6 +32,32 @@ def _lives_within_limit(lives: int) -> int:
     return lives
 
 
+def _by_frequency(loadings: Any) -> Any:
+    if isinstance(loadings, dict) and not {str(frequency) for frequency in loadings} <= {"1", "2", "4", "12"}:
+        raise ValueError("must go by the instalments in a year, 1, 2, 4 or 12, such as { 2 = 0.02, 12 = 0.05 }")
+    return loadings
+
+
+class GenerationEntry(BaseModel):
+    """Its other keys are those of its section, and `intake.generations` checks them."""
+
+    model_config = ConfigDict(extra="allow", frozen=True, defer_build=True, serialize_by_alias=True)
+
+    valid_from: Annotated[Day, Field(alias="from")]
+
+
+def _in_order(entries: list[GenerationEntry]) -> list[GenerationEntry]:
+    for earlier, later in pairwise(entries):
+        if later.valid_from <= earlier.valid_from:
+            raise ValueError(
+                f"must be in the order of their dates, but {later.valid_from} follows {earlier.valid_from}"
+            )
+    return entries
+
+
+Generations = Annotated[list[GenerationEntry], AfterValidator(_in_order)]
+
+
 class BasisSettings(Section):
     interest: Interest
     mortality: Shaped
@@ -43,6 +71,7 @@ class BasisSettings(Section):
     rates: Literal["independent", "dependent"] = "independent"
     retired_mortality: Shaped = None
     salary_growth: Shaped = None
+    generations: Generations = []
 
 
 class CostSettings(Section):
@@ -58,6 +87,7 @@ class SurrenderSettings(Section):
     of: Literal["net", "zillmer", "gross"] = "net"
     deduction: SharesByYear = [0]
     after: Annotated[NonNegative, Field(le=MAX_YEARS)] = 0
+    spread: Annotated[Number, Field(gt=0, le=MAX_YEARS)] | None = None
 
 
 class LotterySettings(Section):
@@ -94,12 +124,17 @@ class ProductSettings(Section):
     balance: Literal["net", "zillmer", "gross"] = "net"
     floor: Literal["none", "zero", "surrender_value"] = "none"
     surrender: SurrenderSettings | None = None
+    unearned_premium: Literal["included", "apart"] = "included"
+    premium_mode: Literal["actual", "yearly"] = "actual"
+    reserve_premium: Literal["row", "tariff"] = "row"
+    instalment_loading: Annotated[dict[int, Annotated[Number, Field(ge=0, lt=1)]], BeforeValidator(_by_frequency)] = {}
     method: Literal["entry_age", "unit_credit", "projected_unit_credit"] = "entry_age"
     accrual: Annotated[Interest, Field(gt=0)] | None = None
     max_service: Annotated[Number, Field(gt=0, le=MAX_YEARS)] | None = None
     revaluation: Interest = 0
     leavers: Literal["nothing", "deferred"] = "nothing"
     best_estimate: AssumptionSettings | None = None
+    generations: Generations = []
 
 
 class FundSettings(Section):
