@@ -90,10 +90,10 @@ SELECT
             WHEN 'projection' THEN 'Projected policy year'
             ELSE 'Attained age' END,
         cohort,
-        concat_ws(', ', 'basis ' || basis, 'sex ' || sex, 'product ' || product, state)
+        concat_ws(', ', 'basis ' || basis, 'generation ' || generation, 'sex ' || sex, 'product ' || product, state)
     ) AS label,
     allowed, booked_difference, booked_allowed, individual_ok, booked_ok, method_error, NULL::VARCHAR AS diagnosis,
-    other_fault, zillmer_reserve, gross_reserve
+    other_fault, zillmer_reserve, gross_reserve, generation
 FROM compared
 ORDER BY group_no;
 

@@ -23,7 +23,7 @@ projected AS (
 ),
 every_group AS (
     SELECT
-        group_no, basis, sex, product, state, mean_age, value_at_issue,
+        group_no, basis, generation, sex, product, state, mean_age, value_at_issue,
         coalesce(reserve, 0) + amount AS reserve,
         one_age_reserve + amount AS one_age_reserve,
         if(group_no // 100000000 = 3, NULL, coalesce(exact_reserve, 0)) + amount AS exact_reserve,
@@ -35,6 +35,10 @@ every_group AS (
     SELECT
         group_no, $bases[group_no % 100000000 // 1000 % len($bases) + 1] AS basis,
         $products[group_no % 100000000 // 1000 // len($bases) + 1] AS product,
+        greatest(
+            ($basis_dates::DATE[])[group_no % 100000000 // 1000 % len($bases) + 1],
+            ($product_dates::DATE[])[group_no % 100000000 // 1000 // len($bases) + 1]
+        ) AS generation,
         net AS reserve, net AS exact_reserve, premium AS net_premium, true AS is_exact
     FROM projected
     WHERE group_no // 100000000 = 4

@@ -85,6 +85,11 @@ class Basis:
     valid_from: dt.date | None = None
     generations: tuple["Basis", ...] = ()
 
+    @property
+    def label(self) -> str:
+        """Its name, with the date of a later generation."""
+        return f"{self.name} from {self.valid_from}" if self.valid_from else self.name
+
     def per_step(self, rates: Any) -> Any:
         return rates if self.steps_a_year == 1 else 1 - (1 - rates) ** (1 / self.steps_a_year)
 

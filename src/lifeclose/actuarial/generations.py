@@ -1,5 +1,6 @@
 """Tariff generations: the versions of a basis or a product that apply by the date of issue."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -16,6 +17,11 @@ def numbered(by_name: Mapping[str, Tariff]) -> list[Tariff]:
     for section in by_name.values():
         entries += section.generations
     return entries
+
+
+def generation_of(product: Product | None, basis: Basis) -> dt.date | None:
+    """The date from which this product and this basis both apply. It is None for the sections' own keys."""
+    return max(filter(None, (product and product.valid_from, basis.valid_from)), default=None)
 
 
 def with_generations(entries: Sequence[Tariff]) -> dict[str, Tariff]:

@@ -1,5 +1,6 @@
 """The bases, products and conventions in force."""
 
+import datetime as dt
 from typing import Annotated, Any
 
 from lifeclose.summary.part import WHERE_IT_APPLIES, Part
@@ -7,6 +8,7 @@ from lifeclose.summary.part import WHERE_IT_APPLIES, Part
 
 class BasisTerms(Part):
     name: Annotated[str, "as in the config"]
+    generation: Annotated[dt.date | None, "the `from` of a later generation", WHERE_IT_APPLIES] = None
     interest: Annotated[float, "the yearly rate"]
     age_rule: Annotated[str, "how an entry age follows from the dates"]
     tables: Annotated[dict[str, dict[str, str]], "each table in words, by its role and then by `M` and `F`"]

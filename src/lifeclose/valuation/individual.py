@@ -9,6 +9,7 @@ import numpy as np
 from lifeclose.actuarial.best_estimate.estimator import Estimate
 from lifeclose.actuarial.engine import Request, Shock
 from lifeclose.actuarial.fund import FundSums, Horizon
+from lifeclose.actuarial.generations import numbered
 from lifeclose.database import Connection, append_rows
 from lifeclose.intake.setup import Setup
 from lifeclose.summary.totals import Sensitivities, ShockTerms
@@ -39,7 +40,7 @@ class Reserves:
 
 def rows_only(setup: Setup) -> Request:
     """The request for each row's figures, and none of the fund's."""
-    return Request(list(setup.products.values()), list(setup.bases.values()), best_estimate=setup.best_estimate)
+    return Request(numbered(setup.products), numbered(setup.bases), best_estimate=setup.best_estimate)
 
 
 def value_individually(
@@ -80,7 +81,7 @@ def value_individually(
 def _shocks(setup: Setup) -> dict[str, Shock]:
     """Unless the config has its own, a plan with salaries or rises has a shock for each."""
     shocks = {name: Shock(**dict(shock)) for name, shock in setup.config.sensitivities.items()}
-    plans = [product for product in setup.products.values() if product.has_members]
+    plans = [product for product in numbered(setup.products) if product.has_members]
     if "sensitivities" not in setup.config.model_fields_set and any(plan.accrual or plan.escalation for plan in plans):
         shocks |= {"salaries_up": Shock(salary_growth=0.01)} if any(plan.accrual for plan in plans) else {}
         shocks["increases_up"] = Shock(escalation=0.01)

@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.fund import FundSums
+from lifeclose.actuarial.generations import numbered
 from lifeclose.actuarial.runoff import EXITS, ROWS
 from lifeclose.database import Connection, append_rows, columns_of, records, run
 from lifeclose.intake.setup import Setup
@@ -22,16 +23,18 @@ def portfolio_totals(connection: Connection, setup: Setup, fund: FundSums) -> Po
     sums = ", ".join(f"exact_sum({name}) AS {name}" for name in columns_of(connection, "results") if name in summed)
     whole, *by_product = records(run(connection, "valuation/totals", {"sums": sums}))
     used = connection.execute("SELECT DISTINCT product_no, basis_no FROM policies ORDER BY ALL").fetchall()
-    pairs = [(list(setup.products.values())[p], list(setup.bases.values())[b]) for p, b in used]
+    products, bases = numbered(setup.products), numbered(setup.bases)
+    pairs = [(products[product_no], bases[basis_no]) for product_no, basis_no in used]
 
     def of_product(sums: dict[str, Any]) -> ProductTotals:
         product = setup.products[sums["product"]]
-        bases = [basis for owner, basis in pairs if owner is product]
-        terms = describe_product(product, bases, fund.extra_premiums.get(product.name))
+        its_bases = dict.fromkeys(basis for owner, basis in pairs if owner.name == product.name)
+        terms = describe_product(product, its_bases, fund.extra_premiums.get(product.name))
         return ProductTotals(**sums, **dict(terms), by_cause=_by_cause(fund, product.name))
 
     with_pensions = {basis for product, basis in pairs if product.has_members}
-    in_use = [basis for basis in setup.bases.values() if any(basis is other for _, other in pairs)]
+    in_order = (one for section in setup.bases.values() for one in (section, *section.generations))
+    in_use = [basis for basis in in_order if any(basis is other for _, other in pairs)]
     return PortfolioTotals(
         **whole,
         splits=Splits(**whole, by_cause=_by_cause(fund)),

@@ -76,7 +76,7 @@ def _lotteries(close: Close) -> Table:
         }
         for product in close.products
         if (lottery := product.lottery)
-        for place, basis in enumerate(product.bases)
+        for place, basis in enumerate(lottery.auxiliary_rate)
     ]
     columns = [
         Column("product", "Product"),

@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from lifeclose.actuarial.arrays import Integers
+from lifeclose.actuarial.generations import generation_of, numbered
 from lifeclose.actuarial.recursion import instalment_moment
 from lifeclose.intake.setup import Setup
 from lifeclose.limits import MAX_AGE
@@ -38,7 +39,12 @@ _SCHEMAS = {
         double="annuity_ratio",
     ),
     "curves": _schema(
-        int16="longest", int32="curve", string="basis sex product state", double="makeham_c", bool="keeps_its_digits"
+        int16="longest",
+        int32="curve",
+        string="basis sex product state",
+        double="makeham_c",
+        bool="keeps_its_digits",
+        date32="generation",
     ),
     "entry_lines": _schema(int16="line_year entry_step entry_age", int32="curve line", double="ageing"),
     "line_rates": _schema(int32="line age", double="exit_rate discount"),
@@ -59,7 +65,7 @@ class Lines:
         self.exact_ages = any(entry["exact_ages"] for entry in entries)
         self._parts = {name: [schema.empty_table()] for name, schema in _SCHEMAS.items()}
         self._lines = 0
-        products, bases = list(setup.products.values()), list(setup.bases.values())
+        products, bases = numbered(setup.products), numbered(setup.bases)
         kinds = defaultdict(list)
         for entry in entries:
             kinds[entry["basis_no"], entry["group_state"], entry["female"], entry["product_no"]].append(entry)
@@ -98,6 +104,7 @@ class Lines:
             "curves",
             curve=number,
             basis=curve.basis.name,
+            generation=generation_of(curve.product, curve.basis),
             sex=None if curve.female is None else "MF"[curve.female],
             product=curve.product.name if curve.product else None,
             state=curve.state or None,

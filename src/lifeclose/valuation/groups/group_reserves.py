@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from lifeclose.actuarial.anniversaries import WHOLE_WITHIN
 from lifeclose.actuarial.arrays import Array
+from lifeclose.actuarial.generations import numbered
 from lifeclose.actuarial.mean_ages import GAUSS_AGES, age_of_mean_rate, gauss_rule, makeham_age
 from lifeclose.database import Connection, quote_text, records, registered, run, single_threaded
 from lifeclose.intake.setup import Setup
@@ -22,14 +23,14 @@ Sums = Mapping[str, Any]
 def group_reserves(connection: Connection, setup: Setup) -> None:
     """Create `group_members` and `group_reserves`, from `policies` and the net premiums alone."""
     grouping = setup.config.grouping
-    retirement = {"retirement_ages": str([product.retirement_age for product in setup.products.values()])}
-    products, shaped = list(setup.products.values()), is_shaped(connection, setup)
+    products, bases, shaped = numbered(setup.products), numbered(setup.bases), is_shaped(connection, setup)
+    retirement = {"retirement_ages": str([product.retirement_age for product in products])}
     unknown = [
         f"WHEN {number} THEN {quote_text(f'{product.kind} contract')}"
         for number, product in enumerate(products)
         if product.kind.name not in PROJECTED_KINDS
     ]
-    generational = int(any(basis.is_generational for basis in setup.bases.values()))
+    generational = int(any(basis.is_generational for basis in bases))
     entries = run(
         connection,
         "groups/entries",
@@ -41,9 +42,15 @@ def group_reserves(connection: Connection, setup: Setup) -> None:
     numbers = {
         "min_survival": f"{grouping.min_survival!r}::DOUBLE",
         "whole_within": f"{WHOLE_WITHIN!r}::DOUBLE",
-        "bases": str(len(setup.bases)),
+        "bases": str(len(bases)),
         "ungrouped": f"CASE product_no {' '.join(unknown)} END" if unknown else "NULL::VARCHAR",
         "sides": "[0, 1]" if lines.exact_ages else "[0]",
+    }
+    tariffs: dict[str, Any] = {
+        "products": [product.name for product in products],
+        "bases": [basis.name for basis in bases],
+        "product_dates": [product.valid_from for product in products],
+        "basis_dates": [basis.valid_from for basis in bases],
     }
     with registered(connection, **lines.tables):
         with single_threaded(connection):
@@ -55,7 +62,7 @@ def group_reserves(connection: Connection, setup: Setup) -> None:
             sums = run(connection, "groups/anniversaries").fetchnumpy()
             with registered(connection, **_mean_ages(sums, lines.curves, grouping.mean_age)):
                 for step in ("jecklin", "attained_age", "lidstone", "reserves", "clear"):
-                    run(connection, f"groups/{step}", products=list(setup.products), bases=list(setup.bases))
+                    run(connection, f"groups/{step}", **tariffs)
 
 
 def _mean_ages(sums: Sums, curves: list[Curve], rule: str) -> dict[str, pa.Table]:

@@ -13,6 +13,7 @@ from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.basis import Basis, Life
 from lifeclose.actuarial.contracts.lottery import valuation_rate
 from lifeclose.actuarial.contracts.pension import assumed_spouse
+from lifeclose.actuarial.generations import numbered
 from lifeclose.actuarial.product import Product
 from lifeclose.actuarial.shapes import NEUTRAL, OF_EACH_LIFE, Spouse
 from lifeclose.database import Connection, columns_of, registered, run
@@ -27,7 +28,7 @@ _NO_TERM_OF_THE_CONTRACT = ("bonus", "gross_premium", "surrender_value", "stated
 
 def is_shaped(connection: Connection, setup: Setup) -> str:
     """SQL over `policies`: whether a row is beyond the commutation columns."""
-    products, bases = list(setup.products.values()), list(setup.bases.values())
+    products, bases = numbered(setup.products), numbered(setup.bases)
     shapes = shape_columns(columns_of(connection, "policies"), products, bases)
     neutral = {name: NEUTRAL[name.rstrip("_123456")] for name in shapes if not name.startswith("born")}
     skipped = ("gross_premium", "surrender_value", "stated_in", "retirement_age")
@@ -48,7 +49,7 @@ def is_shaped(connection: Connection, setup: Setup) -> str:
 
 def project(connection: Connection, setup: Setup) -> None:
     """Create `projected_groups`, from the rows of method `projection` and those with costs."""
-    products, bases = list(setup.products.values()), list(setup.bases.values())
+    products, bases = numbered(setup.products), numbered(setup.bases)
     with_costs = [number for number, product in enumerate(products) if product.costs]
     parts = run(connection, "groups/projection/parts", with_costs=with_costs).fetchall()
     for product_no, basis_no, first, last, exact_ages in parts:
