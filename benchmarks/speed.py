@@ -16,6 +16,7 @@ from benchmarks.cases import HERE, LIFECLOSE, MILLION, PORTFOLIOS, Bench, Row
 from benchmarks.timing import Size, call, command, race
 from lifeclose.actuarial.engine import Request, value_policies
 from lifeclose.actuarial.fund import Horizon
+from lifeclose.actuarial.generations import numbered
 from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.safety.exact import exact_distribution
 from lifeclose.valuation.individual import rows_only
@@ -29,7 +30,7 @@ def _engine_input(name: str) -> tuple[pd.DataFrame, Policies, Request]:
     frame = PORTFOLIOS[name](MILLION)
     with lifeclose.value(portfolios.config(age_rule="exact"), frame) as valuation:
         setup = valuation.setup
-        request = Request(list(setup.products.values()), list(setup.bases.values()), splits=False)
+        request = Request(numbered(setup.products), numbered(setup.bases), splits=False)
         return frame, read_lines(valuation.connection, "policies", request, range(2 * MILLION))[1], request
 
 

@@ -30,24 +30,30 @@ dated AS (
             ELSE make_date(given_issue_year::INTEGER, 7, 1)
         END END) AS issue_date,
         CASE WHEN given_age >= given_entry_age AND coalesce(year(given_issue_date), given_issue_year) IS NULL
-            THEN snapped(given_age - given_entry_age) END AS duration_by_ages
+            THEN snapped(given_age - given_entry_age) END AS duration_by_ages,
+        coalesce(issue_date, months_before(
+            $tomorrow, coalesce(given_duration_months, 12 * given_duration, 12 * duration_by_ages)
+        )) AS issued,
+        coalesce(given_tariff_date, issued) AS tariff_day
     FROM given
 ),
+
+@product_generation
 
 timed AS (
     SELECT
         *,
-        list_position($basis_names, if(bad_basis, NULL, coalesce(given_basis, p.basis))) - 1 AS basis_no,
+        list_position($basis_names, if(bad_basis, NULL, coalesce(given_basis, p.basis))) - 1 AS own_basis_no,
+        @basis_generation AS basis_no,
         if(p.takes_state AND NOT bad_state, coalesce(given_state, 'active'), NULL) AS state,
         months_between(issue_date, $tomorrow) / 12 AS duration_by_date,
         coalesce(given_duration_months / 12, given_duration, duration_by_ages) AS stated_duration,
-        coalesce(issue_date, months_before(
-            $tomorrow, coalesce(given_duration_months, 12 * given_duration, 12 * duration_by_ages)
-        )) AS issued,
-        coalesce(nullif(given_exit_cause, 'in_force'), nullif(given_status, 'in_force')) AS exit_cause,
+        coalesce(nullif(given_exit_cause, 'in_force'), nullif(given_status, 'in_force')) AS stated_cause,
+        if(stated_cause = 'claim_pending', 'death', stated_cause) AS exit_cause,
+        coalesce(exit_cause = 'death' AND 'claim_pending' IN (given_exit_cause, given_status), false) AS is_claim_pending,
         coalesce(given_count, 1) AS count,
         @survivors AS possible_survivors
-    FROM dated
+    FROM @last_dated
 ),
 
 placed AS (
@@ -68,12 +74,16 @@ aged AS (
     SELECT @ages * FROM born
 ),
 
--- The terms that dates and ages give, where they are whole years.
+-- The terms that dates and ages give, where they are whole years, and the premium that an instalment gives.
 measured AS (
     SELECT
         *,
         coalesce(whole_years(issued, given_maturity_date), ceil(snapped(given_end_age - entry_age))) AS other_term,
-        not_negative(ceil(snapped(given_premium_end_age - entry_age))) AS other_premium_term,
+        if(year(given_premium_end_date) < 2200, whole_years(issued, given_premium_end_date), NULL) AS premium_term_by_date,
+        coalesce(premium_term_by_date, not_negative(ceil(snapped(given_premium_end_age - entry_age)))) AS other_premium_term,
+        given_premium_instalment * given_frequency / (1 + CASE given_frequency
+            WHEN 1 THEN p.loading_1 WHEN 2 THEN p.loading_2 WHEN 4 THEN p.loading_4 ELSE p.loading_12
+        END) AS other_gross_premium,
         whole_years(issued, add_months(
             given_first_payment_date,
             if(coalesce(given_timing, p.timing) = 'arrears', -12 / coalesce(given_annuity_frequency, 1), 0)
@@ -116,12 +126,20 @@ derived AS (
     FROM termed
 ),
 
+@outside_exits
+
 -- The columns that the file lacks join here, for the statements that follow.
 -- random() keeps DuckDB from copying all these steps into a later filter, and so doing them twice.
 judged AS (
     SELECT *, @absent CASE
         WHEN fault IS NOT NULL THEN 'rejected'
-        WHEN is_over THEN 'ended'
+        WHEN is_filtered THEN 'filtered'
+        -- An ended row may hold anything, but a claim that is still to be paid needs its amount.
+        WHEN is_over AND NOT flaw_hides_exit AND NOT (is_claim_pending AND (
+            flaw_reason IS NOT NULL OR product_no IS NULL OR bad_sum_insured OR bad_bonus OR bad_count
+            OR (p.needs_sum_insured AND given_sum_insured IS NULL)
+        )) THEN 'ended'
+        WHEN flaw_reason IS NOT NULL THEN 'rejected'
         WHEN line_with_same_id IS NOT NULL THEN 'rejected'
         WHEN is_future AND duration <= 0 THEN 'not_started'
         WHEN count = 0 THEN 'count_zero'
@@ -129,5 +147,5 @@ judged AS (
         WHEN line > 0 THEN 'valued'
         ELSE random()::VARCHAR
     END AS verdict
-    FROM derived
+    FROM @last_derived
 )

@@ -18,4 +18,12 @@ SELECT
     count(*), min(line)
 FROM still_due
 HAVING count(*) > 0
+UNION ALL
+SELECT
+    'a death among the exits ends a contract on several lives, since the row shows no survivor. If a life is left, '
+        || 'say which one has died with alive_1 or alive_2',
+    count(*), min(line)
+FROM unvalued
+WHERE may_have_survivor
+HAVING count(*) > 0
 ORDER BY 1;

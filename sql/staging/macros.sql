@@ -48,4 +48,12 @@ CREATE OR REPLACE TEMP MACRO whole_years(start, finish) AS CASE
     WHEN abs(finish - add_months(start, 12 * round((finish - start) / 365.25))) <= 3 THEN round((finish - start) / 365.25)
 END;
 
+-- Whether a guarantee or a fixed term still pays, after a death on that day.
+CREATE OR REPLACE TEMP MACRO payments_go_on(p, pays_the_dead, duration, term, issued, deferment, died) AS
+    pays_the_dead AND NOT coalesce(duration >= term, false)
+    AND (p.outlives OR coalesce(died >= add_months(issued, 12 * coalesce(deferment, 0)), true));
+
+-- A row that is split into several parts has a line for each. This is its line in the file.
+CREATE OR REPLACE TEMP MACRO line_in_file(line, lines_per_row) AS (line - 1) // lines_per_row + 1;
+
 CREATE OR REPLACE TEMP MACRO from_zero_unless(is_free, x) AS CASE WHEN is_free THEN x ELSE not_negative(x) END;

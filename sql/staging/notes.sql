@@ -21,6 +21,18 @@ THEN ('product', 'has a loan_rate, which is ignored since decrease is not mortga
 WHEN has_gross_premium AND given_gross_premium > 0 AND premium_term = 0 AND NOT is_said_paid_up
 THEN ('gross_premium', 'is ignored, since no premium is payable')
 
+WHEN has_premium_instalment AND given_premium_instalment > 0 AND premium_term = 0 AND NOT is_said_paid_up
+THEN ('premium_instalment', 'is ignored, since no premium is payable')
+
+WHEN has_premium_instalment AND given_premium_instalment = 0 AND coalesce(premium_term, 999) > greatest(ceil(duration), 1)
+THEN ('premium_instalment', 'is 0, although premiums are still payable. If the policy is paid up, say so in status')
+
+WHEN has_premium_instalment AND has_gross_premium AND abs(given_gross_premium - other_gross_premium) > 0.12
+THEN ('gross_premium', 'is replaced by the premium that premium_instalment gives')
+
+WHEN has_premium_term AND given_premium_term = 0 AND p.kind = 'whole_life' AND NOT is_said_paid_up AND zero_may_mean_life
+THEN ('premium_term', 'is 0, so these whole-life policies are valued as paid up. If 0 means for life, set codes = { premium_term = { "0" = "" } }. If it means paid up, { "0" = 0 } ends this warning')
+
 WHEN has_net_premium AND p.is_unit_credit AND given_net_premium > 0
 THEN ('net_premium', 'is ignored, since the method gives the normal cost')
 

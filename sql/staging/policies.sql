@@ -36,7 +36,7 @@ SELECT
     if(exit_cause IS NULL, NULL, given_exit_date) AS pending_date,
     @notes AS notes
 FROM judged
-WHERE verdict = 'valued'
+WHERE @kept
 @order;
 
 -- One row: the rows with the same notes, which are one bit each.

@@ -1,6 +1,6 @@
 -- One row: one of the first problems of its kind. Problems are of one kind if only their figures differ.
 WITH sorted AS (
-    SELECT *, "column" || regexp_replace(reason, '[-0-9.]+', '', 'g') AS kind FROM rejected
+    SELECT *, "column" || regexp_replace(reason, '[-0-9.]+', '', 'g') AS kind FROM rejected WHERE reason <> $with_another_part
 ),
 kinds AS (
     SELECT kind, count(*) AS alike, min(line) AS first_line, min(line, $each) AS lines,

@@ -5,10 +5,11 @@ WHEN NOT has_policy_id
 THEN ('policy_id', 'is empty')
 
 WHEN has_policy_id AND line_with_same_id IS NOT NULL
-THEN ('policy_id', 'is a duplicate of the id on line ' || line_with_same_id)
+THEN ('policy_id', if($has_parts, 'and part are duplicates of those on line ', 'is a duplicate of the id on line ')
+    || line_in_file(line_with_same_id, $lines_per_row))
 
 WHEN product_no IS NULL
-THEN ('product', 'is empty. Fill it, or set a default under [portfolio]')
+THEN ('product', 'is empty. Fill it, or set a default under [' || $section || ']')
 
 WHEN basis_no IS NULL AND product_no IS NOT NULL
 THEN ('basis', 'is needed, since the config has several. Set basis in the product or in the row')
@@ -27,6 +28,17 @@ WHEN has_first_payment_date AND given_first_payment_date IS NOT NULL AND issued 
     AND coalesce(other_deferment, -1) < 0
 THEN ('first_payment_date', 'is no anniversary of the issue on ' || issued
     || ', or in arrears one instalment after it, and terms are whole years')
+
+WHEN has_premium_end_date AND year(given_premium_end_date) < 2200 AND issued IS NOT NULL
+    AND coalesce(premium_term_by_date, -1) < 0
+THEN ('premium_end_date', 'is no anniversary of the issue on ' || issued || ', and terms are whole years')
+
+WHEN has_premium_end_date AND premium_term_by_date <> given_premium_term
+THEN ('premium_term', format('contradicts premium_end_date, which gives {:g} years', premium_term_by_date))
+
+WHEN has_premium_instalment AND given_premium_instalment > 0 AND premium_term IS DISTINCT FROM 0
+    AND given_frequency IS NULL AND NOT bad_frequency
+THEN ('frequency', 'is needed, since the premium is given as an instalment')
 
 WHEN has_end_age AND other_term < 1
 THEN ('end_age', 'is not above the entry age')
@@ -51,7 +63,7 @@ THEN ('loan_rate', 'is needed for a mortgage')
 
 WHEN has_issue_date AND abs(duration_by_date - stated_duration) > 1
 THEN ('issue_date', format('gives a duration of {:.2f} years, but the row also states {:.2f}. ', duration_by_date,
-    stated_duration) || 'Correct one, or pass over a column with duration = "" under [portfolio.columns]')
+    stated_duration) || 'Correct one, or pass over a column with duration = "" under [' || $section || '.columns]')
 
 WHEN has_duration AND abs(given_duration - given_duration_months / 12) > 1
 THEN ('duration', 'contradicts duration_months. Each is the whole time in force')
@@ -116,5 +128,5 @@ THEN ('basis', 'has no married rate, which the spouse''s pension needs. Set marr
 WHEN given_exit_date < issued - 366
 THEN ('exit_date', 'lies more than a year before the issue. If it stands for no exit, translate it to "" with codes')
 
-WHEN exit_cause IS NOT NULL AND given_exit_date IS NULL AND NOT bad_exit_date
+WHEN exit_cause IS NOT NULL AND given_exit_date IS NULL AND NOT bad_exit_date AND NOT is_over
 THEN ('exit_cause', 'contradicts the status in_force. Correct one, or give exit_date')

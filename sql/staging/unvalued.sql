@@ -10,10 +10,10 @@ CREATE OR REPLACE TEMP MACRO number_fault(x, lowest, highest, mark) AS CASE
     ELSE 'is not a whole number'
 END;
 
-CREATE OR REPLACE TEMP MACRO date_fault(day, first_year) AS if(
+CREATE OR REPLACE TEMP MACRO date_fault(day, first_year, section) AS if(
     day IS NULL,
-    'is not a date that exists. Correct it, or set date_format under [portfolio] if it is written in another form. '
-        || 'A year alone is issue_year or birth_year',
+    'is not a date that exists. Correct it, or set date_format under [' || section
+        || '] if it is written in another form. A year alone is issue_year or birth_year',
     format('is not between the years {} and 9999', first_year)
 );
 
@@ -24,10 +24,13 @@ SELECT
     line, policy_id, verdict, exit_cause, given_exit_date AS exit_date, given_status AS status, state,
     if(@bad_count, NULL, count) AS count, given_sum_insured AS sum_insured, given_annuity AS annuity,
     given_product AS product, $basis_names[basis_no + 1] AS basis, given_sex AS sex, birth_date, issued, entry_age,
-    cover_term, given_person_id AS person_id,
+    cover_term, given_person_id AS person_id, given_part AS part, given_bonus AS bonus,
+    verdict = 'ended' AND is_claim_pending AS is_claim_pending,
+    verdict = 'ended' AND takes_outside AND outside_cause = 'death' AND NOT outside_is_last AND p.lives > 1
+        AND possible_survivors = (1 << p.lives) - 1 AND (p.stop >> (possible_survivors - 1)) & 1 = 0 AS may_have_survivor,
     -- What is certain to be paid after a death, at about its present value.
-    CASE WHEN verdict = 'ended' AND exit_cause = 'death' AND pays_the_dead AND NOT coalesce(duration >= given_term, false)
-        AND (p.outlives OR coalesce(given_exit_date >= add_months(issued, 12 * coalesce(given_deferment, 0)), true))
+    CASE WHEN verdict = 'ended' AND exit_cause = 'death'
+        AND payments_go_on(p, pays_the_dead, duration, given_term, issued, given_deferment, given_exit_date)
     THEN count * if(
         p.outlives,
         given_sum_insured / (1 + $interests[basis_no + 1]) ** (given_term - duration),
@@ -36,29 +39,7 @@ SELECT
     ) END AS still_due,
     CASE
         WHEN fault IS NOT NULL THEN [problem('row', NULL, fault)]
+        WHEN verdict = 'rejected' AND flaw_reason IS NOT NULL THEN [problem(flaw_column, flaw_value, flaw_reason)]
         WHEN verdict = 'rejected' THEN list_filter([@problems], lambda found: found.reason IS NOT NULL)
     END AS problems
 FROM judged;
-
-INSERT INTO still_due SELECT line, policy_id, still_due FROM unvalued WHERE still_due > 0;
-
-INSERT INTO ended_policies BY NAME
-SELECT
-    line, policy_id, person_id, product, basis, sex, birth_date, issued, entry_age, cover_term, state, exit_cause, exit_date,
-    coalesce(count, 1) AS count, coalesce(sum_insured, 0) AS sum_insured, coalesce(annuity, 0) AS annuity
-FROM unvalued
-WHERE verdict = 'ended'
-ORDER BY line;
-
-INSERT INTO left_out
-SELECT
-    line, policy_id, verdict, if(verdict = 'ended', exit_cause, NULL), if(verdict = 'ended', exit_date, NULL),
-    coalesce(count, 1), coalesce(sum_insured, 0), coalesce(annuity, 0)
-FROM unvalued
-WHERE verdict <> 'rejected'
-ORDER BY line;
-
-INSERT INTO rejected
-SELECT line, policy_id, found."column", found.value, found.reason, sum_insured, count
-FROM (SELECT *, unnest(problems) AS found FROM unvalued)
-ORDER BY line, found."column";

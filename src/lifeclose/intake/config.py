@@ -13,6 +13,7 @@ from lifeclose.errors import InputError, suggest
 from lifeclose.intake.files import readable
 from lifeclose.intake.reader.text_file import TextFile
 from lifeclose.intake.settings import Config
+from lifeclose.intake.settings.choices import open_choices, refuse_open_choices
 from lifeclose.passwords import without_passwords
 
 _AS_A_FRACTION = "Write a rate as a fraction: 2.5% is 0.025."
@@ -25,6 +26,7 @@ _SLIPS = {
     r"=\s*-?\d+[,']\d": "Write a number with a decimal point, and with no separator or _ between thousands.",
     r"=\s*\d+[./]\d+[./]\d+": "Write a date as 2025-12-31.",
     r"=\s*(True|TRUE|False|FALSE|yes|no)\b": "Write true or false, in lower case.",
+    r"=\s*\?": "Put your own value in place of the question mark.",
     r"=\s*[A-Za-z]": "Put text in quotation marks.",
 }
 
@@ -44,7 +46,14 @@ def read_config(source: Path | Mapping[str, Any], label: str | None = None) -> C
     try:
         return Config.model_validate(content)
     except ValidationError as error:
-        raise InputError(f"{label}, {_describe(problem)}" for problem in error.errors()) from None
+        refuse_open_choices(open_choices(content))
+        raise InputError(f"{label}, {_describe(problem)}" for problem in _once_each(error.errors())) from None
+
+
+def _once_each(problems: list[ErrorDetails]) -> list[ErrorDetails]:
+    """A bad key of `[all_products]` is not named again for each product that takes it."""
+    shared = {(one["loc"][1:], one["msg"]) for one in problems if one["loc"][:1] == ("all_products",)}
+    return [one for one in problems if one["loc"][:1] != ("products",) or (one["loc"][2:], one["msg"]) not in shared]
 
 
 def _text(file: TextFile, label: str) -> str:

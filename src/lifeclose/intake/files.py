@@ -25,6 +25,9 @@ def published_tables_folder() -> Path:
 class InputFiles:
     """Every input is opened through `fetch`, so that a close can read an archived copy in its place."""
 
+    # Whether these are an earlier run's inputs, which have been accepted once.
+    is_archived = False
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.fetched: list[Path] = []

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.best_estimate.assumptions import BestEstimateBasis
+from lifeclose.actuarial.generations import numbered
 from lifeclose.actuarial.product import Product
 from lifeclose.errors import InputError
 from lifeclose.intake.bases import build_bases, excess_rates
@@ -15,6 +16,7 @@ from lifeclose.intake.cautions import config_cautions
 from lifeclose.intake.files import InputFiles, dated_name
 from lifeclose.intake.products import build_products
 from lifeclose.intake.settings import Config
+from lifeclose.intake.settings.choices import refuse_open_choices
 from lifeclose.intake.table_shelf import Shelf
 
 T = TypeVar("T")
@@ -30,7 +32,7 @@ def read_date(date: dt.date | str | None) -> dt.date | None:
 
 @dataclass(frozen=True, eq=False)
 class Setup:
-    """The order of `bases` and `products` gives the numbers that staged rows carry."""
+    """`numbered`, of `bases` and of `products`, gives the numbers that staged rows carry."""
 
     config: Config
     valuation_date: dt.date
@@ -43,7 +45,7 @@ class Setup:
 
     @property
     def most_lives(self) -> int:
-        return max(self.lives_of(product) for product in self.products.values())
+        return max(self.lives_of(product) for product in numbered(self.products))
 
     @property
     def has_members(self) -> bool:
@@ -66,7 +68,7 @@ def source_name(config: Config, source: str, date: dt.date) -> str:
     if settings.file is None:
         raise InputError(
             f"No portfolio is given. Set file under {section}"
-            + (", or pass --portfolio." if not source else ", or database and query.")
+            + (", or give the portfolio with the command." if not source else ", or database and query.")
         )
     return dated_name(settings.file, date, f"{section} file")
 
@@ -83,6 +85,7 @@ def arriving_files(config: Config, date: dt.date) -> list[str]:
 
 def build_setup(config: Config, files: InputFiles, date: dt.date | None = None) -> Setup:
     """Read every table and list, and report the problems of all of them together."""
+    refuse_open_choices(config.choices)
     problems: list[str] = []
 
     def attempt(step: Callable[[Config, InputFiles], T]) -> T | None:
@@ -94,7 +97,9 @@ def build_setup(config: Config, files: InputFiles, date: dt.date | None = None) 
 
     date = date or config.valuation_date
     if date is None:
-        problems.append("No valuation date is given. Set valuation_date = 2025-12-31, or pass --date.")
+        problems.append(
+            "No valuation date is given. Set valuation_date = 2025-12-31, or give the date with the command."
+        )
     elif not 1800 <= date.year <= 2200:
         problems.append(f"The valuation date {date} is not between the years 1800 and 2200.")
     bases, products = attempt(build_bases), attempt(build_products)
@@ -106,5 +111,7 @@ def build_setup(config: Config, files: InputFiles, date: dt.date | None = None) 
     if problems or date is None or bases is None or products is None:
         raise InputError(problems)
     warnings = list(dict.fromkeys(bases.warnings + shelf.notes.warnings)) + config_cautions(config, products)
+    if config.all_products and not config.products:
+        warnings.append("[all_products] has no effect, since there is no entry under [products].")
     decisions = list(dict.fromkeys(bases.decisions + shelf.notes.decisions))
     return Setup(config, date, files, bases.by_name, products, decisions, warnings, best_estimate)

@@ -46,6 +46,10 @@ class Readings:
     # By column and meaning, whether a cell holds a word of `IMPLIED`.
     says: dict[tuple[str, Any], str] = field(default_factory=dict)
     scales: dict[str, float] = field(default_factory=dict)
+    is_assembled: bool = False
+    has_outside_exits: bool = False
+    lines_per_row: int = 1
+    zero_may_mean_life: bool = False
 
 
 class Survey:
@@ -134,7 +138,8 @@ class Survey:
 
     def _read_ids(self, name: str) -> None:
         readings, text = self._readings, self._readings.texts[name]
-        ids = run(self._connection, "staging/survey_ids", {"text": text}).fetchnumpy()
+        part = "trim(cell_part::VARCHAR)" if "cell_part" in self._types else "NULL"
+        ids = run(self._connection, "staging/survey_ids", {"text": text, "part": part}).fetchnumpy()
         plain = bool(np.all(ids["is_plain"]))
         if not plain:
             self._distinct(name, text, f"strlen(text) > {MAX_CELL_CHARACTERS}")
@@ -144,6 +149,8 @@ class Survey:
         if name == "policy_id":
             hashes = np.sort(ids["hash"])
             readings.ids_may_repeat = not plain or bool(np.any(hashes[1:] == hashes[:-1]))
+        elif name == "part":
+            readings.ids_may_repeat |= not plain
         else:
             # All who have "n/a" or 0 for an id are not one person.
             readings.parameters["no_ids"] = sorted(BLANKS | FAILED_LOOKUPS | {"0", "-1", "?", "unknown"})

@@ -233,6 +233,17 @@ _SHAPES = (
     _shape("retirement_age", Type.WHOLE, "a member's own",
            "nra ret_age pensionsalter rentenalter rücktrittsalter âge_de_retraite", None, lowest=1, highest=MAX_AGE),
 )
+_OF_EDITION_3 = (
+    Column("part", Type.TEXT, "an increase, rider or tranche of the policy; unique with `policy_id`",
+           "part_no tranche tranche_no cover_no coverage_no scheibe", edition=3),
+    Column("tariff_date", Type.DATE, "picks the tariff generation, in place of the issue", edition=3, **_YEARS),
+    Column("premium_end_date", Type.DATE, "the anniversary on which premiums end",
+           "premium_cease_date prem_end_date ende_beitragszahlung beitragsende fin_des_primes",
+           one_of="premium_term", edition=3, **_YEARS),
+    Column("premium_instalment", Type.AMOUNT, "the office premium of one instalment, per policy",
+           "instalment_premium installment_premium modal_premium beitrag_lt_zahlweise zahlbeitrag prime_fractionnée",
+           edition=3),
+)
 # fmt: on
 
 
@@ -270,6 +281,7 @@ COLUMNS: dict[str, Column] = {
         *_POLICY,
         *_OTHER_TIMES,
         *_SHAPES,
+        *_OF_EDITION_3,
         *(column for life in range(2, MAX_LIVES + 1) for column in _further_life(life)),
         *(_alive(life) for life in range(1, MAX_LIVES + 1)),
     )

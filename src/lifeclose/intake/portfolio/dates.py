@@ -39,6 +39,7 @@ _DAYS_TO_1904 = 1462
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 # How far past the valuation date a two-digit year may reach. A birth never lies past it.
 _YEARS_AHEAD = {"issue_date": 10, "exit_date": 60, "maturity_date": 80, "first_payment_date": 60}
+_YEARS_AHEAD |= {"tariff_date": 10, "premium_end_date": 80}
 
 
 class DateReader:

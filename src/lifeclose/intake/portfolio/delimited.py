@@ -24,10 +24,12 @@ from lifeclose.intake.portfolio.header_and_rows import (
     Source,
     find_header,
     load_batches,
+    numbers_as_headers,
+    without_header_advice,
 )
 from lifeclose.intake.reader.records import DELIMITERS, Record, split_records
 from lifeclose.intake.reader.text_file import TextFile
-from lifeclose.intake.settings.input_files import PortfolioSettings
+from lifeclose.intake.settings.input_files import FileSettings
 from lifeclose.limits import MAX_CELL_CHARACTERS
 
 _PROPHET_DATES = re.compile(r"^VARIABLE_TYPES.*?,\W?D([dmy]+\W[dmy]+\W[dmy]+)", re.MULTILINE)
@@ -70,7 +72,7 @@ class DelimitedSource(Source):
         return False
 
     def _batches(self, positions: Mapping[str, int]) -> Iterator[pa.Table]:
-        rows, count = self._rows(positions.get("policy_id")), 0
+        rows, count = self._rows(positions.get("policy_id", self.id_position)), 0
         while True:
             batch = list(islice(rows, max(BATCH_ROWS * 10 // max(len(self.headers), 10), 1)))
             cells = {
@@ -120,17 +122,19 @@ class DelimitedSource(Source):
                 yield record
 
 
-def open_delimited(path: Path, label: str, settings: PortfolioSettings, wanted: Collection[str]) -> Source:
+def open_delimited(path: Path, label: str, settings: FileSettings, wanted: Collection[str]) -> Source:
     file = TextFile(path, label, settings.encoding)
     head = file.head(HEADER_SEARCH_ROWS)
     if not "".join(head).strip():
         raise InputError(f"{label}: the file is empty.")
-    delimiters = [_delimiter(settings.delimiter)] if settings.delimiter else list(DELIMITERS)
+    delimiters = [_delimiter(settings)] if settings.delimiter else list(DELIMITERS)
     splits = {delimiter: list(split_records(head, delimiter, label, None)) for delimiter in delimiters}
+    if not settings.header:
+        return _without_header(file, label, splits)
     found = {d: find_header([record.fields for record in split], wanted) for d, split in splits.items()}
     delimiter = max(found, key=found.__getitem__)
     if not found[delimiter].words:
-        raise InputError(f"{label}: no header row was found. The first row must name the columns.")
+        raise InputError(f"{label}: no header row was found. {without_header_advice(settings)}")
     first_line, fields, _ = splits[delimiter][found[delimiter].position]
     source = DelimitedSource(
         label,
@@ -144,7 +148,7 @@ def open_delimited(path: Path, label: str, settings: PortfolioSettings, wanted: 
         delimiter=delimiter,
         header_line=first_line + sum(field.count("\n") for field in fields),
         is_prophet=fields[0].startswith("!"),
-        has_padded_quotes=bool(re.search(f'{re.escape(delimiter)} +"', "".join(head))),
+        has_padded_quotes=_has_padded_quotes(head, delimiter),
     )
     if source.is_prophet:
         _read_preamble(source, "".join(head[:first_line]))
@@ -155,6 +159,37 @@ def open_delimited(path: Path, label: str, settings: PortfolioSettings, wanted: 
     return source
 
 
+def _without_header(file: TextFile, label: str, splits: Mapping[str, list[Record]]) -> Source:
+    """The delimiter is the one under which most rows have the same number of fields, and then the most fields."""
+
+    def regularity(delimiter: str) -> tuple[int, int]:
+        widths = Counter(len(record.fields) for record in splits[delimiter] if "".join(record.fields).strip())
+        return max(((rows * (width > 1), width) for width, rows in widths.items()), default=(0, 1))
+
+    delimiter = max(splits, key=regularity)
+    return DelimitedSource(
+        label,
+        numbers_as_headers(regularity(delimiter)[1]),
+        [
+            f"Read as text in {file.encoding_name}, with {DELIMITERS.get(delimiter, repr(delimiter))} between fields "
+            "and no header."
+        ],
+        file.warnings,
+        first_rows=[record.fields for record in splits[delimiter]],
+        idle_settings=("sheet",),
+        last_line=file.last_line,
+        file=file,
+        delimiter=delimiter,
+        header_line=0,
+        is_prophet=False,
+        has_padded_quotes=_has_padded_quotes(file.head(HEADER_SEARCH_ROWS), delimiter),
+    )
+
+
+def _has_padded_quotes(head: list[str], delimiter: str) -> bool:
+    return bool(re.search(f'{re.escape(delimiter)} +"', "".join(head)))
+
+
 def _read_preamble(source: DelimitedSource, preamble: str) -> None:
     if dates := _PROPHET_DATES.search(preamble):
         source.date_format = re.sub(r"([dmy])\1*", r"%\1", dates[1])
@@ -162,8 +197,9 @@ def _read_preamble(source: DelimitedSource, preamble: str) -> None:
         source.declared_rows = int(count[1])
 
 
-def _delimiter(setting: str) -> str:
+def _delimiter(settings: FileSettings) -> str:
+    setting = str(settings.delimiter)
     delimiter = {name: sign for sign, name in DELIMITERS.items()}.get(setting, setting)
     if len(delimiter) != 1 or delimiter in '"\r\n\0':
-        raise InputError(f'[portfolio] delimiter = {setting!r}: this must be one character, such as ";".')
+        raise InputError(f'[{settings.section}] delimiter = {setting!r}: this must be one character, such as ";".')
     return delimiter

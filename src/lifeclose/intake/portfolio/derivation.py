@@ -5,11 +5,12 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from lifeclose.actuarial.generations import numbered
 from lifeclose.database import Connection, run, scalar
 from lifeclose.intake.portfolio.column_formats import Readings
 from lifeclose.intake.portfolio.columns import AMOUNTS, IN_MONTHS, OPTIONAL, Column, Type, alternatives
 from lifeclose.intake.portfolio.mapping import ColumnMapping
-from lifeclose.intake.portfolio.rule_inputs import facts, shared_facts
+from lifeclose.intake.portfolio.rule_inputs import facts, generation_number, shared_facts
 from lifeclose.intake.portfolio.rules import Rule, cell_rule, checked, fill, for_each_life, misplaced_shape, read_rules
 from lifeclose.intake.setup import Setup
 from lifeclose.limits import MAX_AGE, MAX_AMOUNT
@@ -17,14 +18,27 @@ from lifeclose.limits import MAX_AGE, MAX_AMOUNT
 _NAME = re.compile(r"(?<!AS )(?<![$\w])\w+(?:\.\w+)?")
 _FROM_OTHER_COLUMNS = {
     "term": ("maturity_date", "end_age"),
-    "premium_term": ("premium_end_age",),
+    "premium_term": ("premium_end_age", "premium_end_date"),
     "deferment": ("first_payment_date",),
 }
 _STORED = {
     "gross_premium": "if(premium_term = 0, NULL, given_gross_premium)",
+    "premium_instalment": "if(premium_term = 0, NULL, given_premium_instalment)",
     "salary": "if(state = 'active', nullif(given_salary, 0), NULL)",
     "service": "if(state = 'active', given_service, NULL)",
 }
+# An instalment of 0 says only that premiums have ended, and not what they were.
+_GROSS_FROM_INSTALMENT = "if(premium_term = 0, NULL, coalesce(nullif(other_gross_premium, 0), given_gross_premium))"
+# What only an assembled source has, and what stands for it in any other.
+_OF_ASSEMBLED_ROWS = {
+    "is_filtered": "false",
+    "flaw_hides_exit": "false",
+    **dict.fromkeys(("flaw_column", "flaw_value", "flaw_reason"), "NULL::VARCHAR"),
+}
+_OF_OUTSIDE_EXITS = {"takes_outside": "false", "outside_cause": "NULL::VARCHAR", "outside_is_last": "false"}
+_GENERATION = "greatest(($product_starts::DATE[])[product_no + 1], ($basis_starts::DATE[])[basis_no + 1])"
+_PAST_ITS_TERM = "duration > given_term"
+_COUNTED = "fault IS NULL AND NOT is_filtered"
 
 
 class Derivation:
@@ -39,6 +53,8 @@ class Derivation:
         readings: Readings,
         defaults: Mapping[str, Any],
     ) -> None:
+        self.has_parts = "part" in readings.values
+        self._products, self._bases = numbered(setup.products), numbered(setup.bases)
         self._connection, self._readings, self._defaults = connection, readings, defaults
         self._columns, self._lives = mapping.columns, setup.most_lives
         given = readings.values
@@ -52,6 +68,7 @@ class Derivation:
         self._repeated = False
         self._parameters = {
             **facts(setup),
+            **{f"decimal_of_{name}": readings.parameters.get("decimal", ".") for name in given},
             **readings.parameters,
             **{f"default_{name}": value for name, value in defaults.items()},
             **{f"allowed_{name}": mapping.allowed(name) for name in given},
@@ -59,10 +76,17 @@ class Derivation:
             "tomorrow": setup.valuation_date + dt.timedelta(1),
             "max_age": MAX_AGE,
             "max_amount": MAX_AMOUNT,
+            "section": mapping.section,
+            "has_parts": self.has_parts,
+            "lines_per_row": readings.lines_per_row,
         }
         stated = {*given, *defaults}
         self._in_months = {name: months for name, months in IN_MONTHS.items() if months.name in stated}
         self._optional = [name for name in OPTIONAL if name in stated]
+        self._stored = dict(_STORED)
+        if "premium_instalment" in stated:
+            self._optional = [name for name in OPTIONAL if name in {*stated, "gross_premium"}]
+            self._stored["gross_premium"] = _GROSS_FROM_INSTALMENT
         self._states_lives = self._lives > 1 or "alive_1" in stated
         self._other_terms = [name for name in _FROM_OTHER_COLUMNS if stated & {*_FROM_OTHER_COLUMNS[name]}]
         self._absent = {
@@ -70,30 +94,58 @@ class Derivation:
             for name, column in self._columns.items()
             if name not in stated and name not in self._in_months and name not in self._other_terms
         }
+        self._absent |= {} if readings.is_assembled else _OF_ASSEMBLED_ROWS
+        self._absent |= {} if readings.has_outside_exits else _OF_OUTSIDE_EXITS
         self._constants = {
             **self._absent,
             **{f"{flag}_{name}": "false" for name in self._columns if name not in given for flag in ("has", "bad")},
+            "zero_may_mean_life": str(readings.zero_may_mean_life),
             "is_said_paid_up": readings.says.get(("status", "paid_up"), "false"),
             # Every rule but the exact one needs only the whole months of an age, which cost half as much.
             "age_in_months": "months_between" if "exact" in self._parameters["age_rules"] else "whole_months_between",
         }
 
     def find_repeated_ids(self) -> None:
-        self._repeated = bool(scalar(self._run("repeated_ids", "cells", self._constants)))
+        fragments = {"part": "given_part", "last_derived": self._last_derived, "counted": _COUNTED}
+        self._repeated = bool(scalar(self._run("repeated_ids", "cells", self._constants, **fragments)))
 
-    def create_policies(self, table: str) -> list[tuple[str, int, int]]:
+    def find_exits_of_parts(self, key: str) -> None:
+        """Add to `outside_exits` what one part shows for its whole policy. `key` is the SQL of `outside_id`."""
+        fragments = {"exit_date": "given_exit_date", "outside_key": key, "counted": _COUNTED}
+        self._run("exits_of_parts", "cells", self._constants, **fragments)
+
+    def _create_claim_policies(self, issued_since: dt.date | None) -> None:
+        """The ended rows whose benefits no earlier close has, in the form of `policies`: the pending claims, and
+        those that were issued since that day."""
+        recent = f"issued >= DATE '{issued_since}'" if issued_since else "false"
+        wanted = f"(FROM unvalued WHERE verdict = 'ended' AND (is_claim_pending OR {recent}))"
+        if self._connection.execute(f"FROM {wanted} LIMIT 1").fetchall():
+            broken = " OR ".join(f"({rule.condition})" for rule in self._rules if rule.condition != _PAST_ITS_TERM)
+            is_placed = "product_no + basis_no + entry_age + duration IS NOT NULL"
+            is_whole = f"if(is_claim_pending, {is_placed}, ({broken}) IS NOT TRUE)"
+            self.create_policies("claim_policies", f"(FROM cells SEMI JOIN {wanted} USING (line))", is_whole)
+
+    def create_policies(
+        self, table: str, cells: str = "cells", kept: str = "verdict = 'valued'"
+    ) -> list[tuple[str, int, int]]:
         """The valued rows. Returns each note on them, with the number of its rows and the first line."""
+        optional = [f"{self._stored.get(name, f'given_{name}')} AS {name}" for name in self._optional]
+        if self.has_parts:
+            optional.append("line AS policy_line")
+        if any(one.valid_from for one in [*self._products, *self._bases]):
+            optional.append(f"{_GENERATION} AS generation")
         further = for_each_life("life_columns", self._lives)[1:]
         flags = [f"if({note.condition}, {1 << bit}::BIGINT, 0)" for bit, note in enumerate(self._notes)]
         named = self._parameters.get("meanings_product", self._parameters["product_names"])
         found = self._run(
             "policies",
-            "cells",
+            cells,
             # These are wrong for a row with an unknown product or basis, but no such row is valued.
             self._constants | shared_facts(self._parameters, {*named, self._defaults.get("product")}),
             table=table,
             further_lives="".join(["given_alive_1 AS alive_1,", *further] if self._states_lives else []),
-            optional="".join(f"{_STORED.get(name, f'given_{name}')} AS {name}," for name in self._optional),
+            optional="".join(f"{column}," for column in optional),
+            kept=kept,
             basis_is_stated="has_basis",
             notes=" + ".join(flags) or "0",
             # Without a join, DuckDB keeps the order of the rows by itself.
@@ -107,8 +159,19 @@ class Derivation:
                 notes.append((text, sum(rows for rows, _ in groups), min(line for _, line in groups)))
         return notes
 
-    def sort_the_rest(self) -> None:
-        """Fill `left_out` and `rejected`. A cell is named once, with the first rule that it breaks."""
+    def sort_the_rest(self, issued_since: dt.date | None = None) -> None:
+        """Fill `left_out`, `ended_policies`, `rejected` and `claim_policies`."""
+        self.create_unvalued("(FROM cells ANTI JOIN policies USING (line))")
+        columns = {"part": ", part", "part_and_line": ", part, line AS policy_line"}
+        pending = scalar(
+            run(self._connection, "staging/sort_unvalued", columns if self.has_parts else dict.fromkeys(columns, ""))
+        )
+        if pending:
+            run(self._connection, "staging/pending_claims")
+        self._create_claim_policies(issued_since)
+
+    def create_unvalued(self, cells: str) -> None:
+        """The table `unvalued` from these rows. A cell is named once, with the first rule that it breaks."""
         by_column: dict[str, list[Rule]] = {}
         for rule in self._rules:
             by_column.setdefault(rule.column, []).append(rule)
@@ -118,8 +181,7 @@ class Derivation:
             + " END)"
             for name, rules in by_column.items()
         ]
-        rest = "(FROM cells ANTI JOIN policies USING (line))"
-        self._run("unvalued", rest, self._constants, problems=",\n".join(problems), bad_count="bad_count")
+        self._run("unvalued", cells, self._constants, problems=",\n".join(problems), bad_count="bad_count")
 
     def totals(self, cells: str = "cells") -> dict[str, float]:
         """The number of rows, and the sum of each amount column as it is written."""
@@ -139,11 +201,36 @@ class Derivation:
         }
         return run(self._connection, f"staging/{name}", parts, **self._parameters)
 
+    @property
+    def _last_derived(self) -> str:
+        return "with_outside_exits" if self._readings.has_outside_exits else "derived"
+
+    def _optional_steps(self) -> dict[str, str]:
+        """The steps of `derive.sql` that only some portfolios need, and the names of the steps to go on from."""
+        steps = {
+            "product_generation": "",
+            "last_dated": "dated",
+            "outside_exits": "",
+            "last_derived": self._last_derived,
+        }
+        if any(product.valid_from for product in self._products):
+            number = generation_number(self._products, "product_no")
+            steps |= {
+                "product_generation": fill("product_generation", generation_no=number),
+                "last_dated": "of_its_generation",
+            }
+        if self._readings.has_outside_exits:
+            deaths = ", if(pays_on AND p.lives = 1, false, given_alive_1) AS given_alive_1"
+            steps["outside_exits"] = fill("outside_exits", deaths=deaths if "alive_1" in self._readings.values else "")
+        return steps
+
     def _steps(self, cells: str) -> str:
         readings, lives = self._readings, range(1, self._lives + 1)
         present = [c for c in self._columns.values() if f"given_{c.name}" not in self._absent]
         return fill(
             "derive",
+            **self._optional_steps(),
+            basis_generation=generation_number(self._bases, "own_basis_no"),
             cells=cells,
             joins="\n".join(readings.joins + ["LEFT JOIN repeated_ids USING (line)"] * self._repeated),
             other_line="other_line" if self._repeated else "NULL::BIGINT",

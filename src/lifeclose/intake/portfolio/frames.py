@@ -121,7 +121,7 @@ def _scannable(array: Any, name: str, source: Source) -> Any:
         return _days(array, name, source)
     if types.is_timestamp(kind) or types.is_date(kind):
         return array.cast(pa.date32(), safe=False)
-    if types.is_decimal(kind) and COLUMNS[name].type is Type.TEXT:
+    if types.is_decimal(kind) and (COLUMNS[name].type is Type.TEXT if name in COLUMNS else kind.scale == 0):
         return pa.array([None if cell is None else cell_text(cell) for cell in array.to_pylist()], pa.string())
     if types.is_float32(kind) or types.is_float16(kind) or types.is_decimal(kind):
         # By way of its digits, 0.1 in single precision stays 0.1.

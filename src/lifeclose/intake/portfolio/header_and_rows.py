@@ -19,6 +19,7 @@ from lifeclose.database import Connection, registered, run
 from lifeclose.intake.portfolio.columns import COLUMNS
 from lifeclose.intake.reader.notation import fold
 from lifeclose.intake.reader.records import check_row_limits
+from lifeclose.intake.settings.input_files import FileSettings
 from lifeclose.limits import MAX_COLUMNS
 
 HEADER_SEARCH_ROWS = 200
@@ -43,14 +44,17 @@ class Source(ABC):
     # The settings under [portfolio] that mean nothing for this kind of source.
     idle_settings: tuple[str, ...] = ()
     last_line: int = 0
+    sheet: str | None = None
+    # The column that is kept even of a row whose fields cannot be told apart.
+    id_position: int | None = None
 
     def __post_init__(self) -> None:
         check_row_limits(self.headers, f"{self.label}, header")
 
     @property
     def place(self) -> str:
-        """Where the headers were looked for."""
-        return self.label
+        """The file, and the sheet of a workbook."""
+        return self.label if self.sheet is None else f'{self.label}, sheet "{self.sheet}"'
 
     def sample(self, position: int) -> list[str]:
         """A column's first cells, as text."""
@@ -87,6 +91,14 @@ def find_header(rows: Iterable[Sequence[Any]], wanted: Collection[str]) -> Heade
     return best
 
 
+def numbers_as_headers(columns: int) -> list[str]:
+    return [str(number) for number in range(1, columns + 1)]
+
+
+def without_header_advice(settings: FileSettings) -> str:
+    return f"If the file has none, set header = false under [{settings.section}], and name its columns by number."
+
+
 def cell_text(cell: Any) -> str | None:
     """A spreadsheet's or a frame's cell as it would be typed."""
     if cell is None or isinstance(cell, str):
@@ -103,7 +115,7 @@ def cell_text(cell: Any) -> str | None:
 def mixed_column(name: str, cells: Sequence[Any]) -> dict[str, pa.Array]:
     """The columns of `cells` for Python values of any type."""
     arrays = {f"cell_{name}": pa.array([cell_text(cell) for cell in cells], pa.string())}
-    if COLUMNS[name].is_numeric:
+    if name not in COLUMNS or COLUMNS[name].is_numeric:
         numbers = [float(cell) if _is_number(cell) else None for cell in cells]
         arrays[f"native_{name}"] = pa.array(numbers, pa.float64())
     return arrays

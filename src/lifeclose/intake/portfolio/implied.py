@@ -16,5 +16,8 @@ class Implied(NamedTuple):
 IMPLIED: dict[tuple[str, Any], Implied] = {
     ("frequency", "single"): Implied(1, "premium_term", 1, overrides=True),
     ("status", "paid_up"): Implied("in_force", "premium_term", 0, overrides=True),
-    **{("state", cause): Implied(None, "exit_cause", cause, overrides=False) for cause in ("death", "lapse")},
+    **{
+        ("state", cause): Implied(None, "exit_cause", cause, overrides=False)
+        for cause in ("death", "lapse", "transfer")
+    },
 }

@@ -23,7 +23,7 @@ class ColumnMapping:
     def __init__(self, setup: Setup) -> None:
         settings = setup.config.portfolio
         self.columns = {name: column for name, column in COLUMNS.items() if column.life <= setup.most_lives}
-        self.mapped = settings.columns
+        self.mapped, self.section = settings.columns, settings.section
         self.has_members = setup.has_members
         self.of_a_later_edition = [
             name

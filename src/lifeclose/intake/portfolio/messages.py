@@ -1,13 +1,14 @@
 """Why a staged portfolio cannot be closed."""
 
 from lifeclose.database import Connection, records, run
+from lifeclose.intake.portfolio.parts import WITH_ANOTHER_PART
 from lifeclose.intake.portfolio.staging import Staged
 from lifeclose.intake.setup import Setup
 
 _EXAMPLES_OF_A_KIND = 3
 _MOST_KINDS = 25
 _MOST_UNKNOWN_VALUES = 30
-_LEFT_OUT = {"not_started": "not yet started", "ended": "ended", "count_zero": "with count 0"}
+_LEFT_OUT = {"not_started": "not yet started", "ended": "ended", "count_zero": "with count 0", "filtered": "filtered"}
 
 
 def refusal(connection: Connection, setup: Setup, staged: Staged, label: str) -> list[str]:
@@ -35,7 +36,7 @@ def refusal(connection: Connection, setup: Setup, staged: Staged, label: str) ->
 def first_faults(connection: Connection, staged: Staged, label: str) -> list[str]:
     messages = []
     most = {"each": _EXAMPLES_OF_A_KIND, "kinds": _MOST_KINDS, "values": _MOST_UNKNOWN_VALUES + 1}
-    for row in records(run(connection, "staging/rejected_examples", **most)):
+    for row in records(run(connection, "staging/rejected_examples", with_another_part=WITH_ANOTHER_PART, **most)):
         policy = f", policy {_short(row['policy_id'])}" if staged.has_ids and row["policy_id"] else ""
         column, header = row["column"], staged.headers.get(row["column"], row["column"])
         subject = "the row" if column == "row" else column

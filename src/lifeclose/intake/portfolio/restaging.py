@@ -8,6 +8,7 @@ from lifeclose.intake.portfolio.column_formats import Readings
 from lifeclose.intake.portfolio.columns import OPTIONAL, life_suffix
 from lifeclose.intake.portfolio.derivation import Derivation
 from lifeclose.intake.portfolio.mapping import ColumnMapping
+from lifeclose.intake.portfolio.parts import link_parts
 from lifeclose.intake.portfolio.staging import scratch_space
 from lifeclose.intake.setup import Setup
 
@@ -63,3 +64,5 @@ def restage(
         # The other defaults stood for data, and are in the stored rows already.
         defaults = {name: value for name, value in mapping.defaults.items() if name == "basis"}
         Derivation(connection, setup, mapping, readings, defaults).create_policies(into)
+        if "part" in values:
+            link_parts(connection, into, side_by_side=any(source.parts for source in setup.config.sources.values()))

@@ -1,14 +1,16 @@
 """What the rules on rows need to know of the products and bases, as lists that SQL can index."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.basis import AgeRule, Basis, BySex
 from lifeclose.actuarial.contracts import KINDS
 from lifeclose.actuarial.decrements import LOWEST_CLOSING_AGE, Decrement
+from lifeclose.actuarial.generations import numbered
 from lifeclose.actuarial.policies import FOR_LIFE
 from lifeclose.actuarial.product import MemberState, Product
+from lifeclose.intake.generations import basis_settings
 from lifeclose.intake.setup import Setup
 
 _BY_KIND = sorted({column for kind in KINDS.values() for column in (*kind.needs, *kind.allows)})
@@ -32,23 +34,36 @@ def facts(setup: Setup) -> dict[str, Any]:
     cases: list[tuple[MemberState | None, bool]] = [(None, False)]
     if setup.has_members:
         cases += [(state, with_spouse) for with_spouse in (False, True) for state in MemberState]
+    products, bases = numbered(setup.products), numbered(setup.bases)
+    with_married = [basis_settings(setup.config, basis.name, basis.valid_from).married is not None for basis in bases]
     return {
-        "product_names": list(setup.products),
-        "products": [
-            _product(product) | {"most_lives": setup.lives_of(product)} for product in setup.products.values()
-        ],
-        "basis_names": list(setup.bases),
-        "interests": [basis.interest for basis in setup.bases.values()],
-        "age_rules": [str(basis.age_rule) for basis in setup.bases.values()],
+        "product_names": [product.name for product in products],
+        "products": [_product(product) | {"most_lives": setup.lives_of(product)} for product in products],
+        "product_starts": [product.valid_from for product in products],
+        "basis_names": [basis.name for basis in bases],
+        "basis_starts": [basis.valid_from for basis in bases],
+        "interests": [basis.interest for basis in bases],
+        "age_rules": [str(basis.age_rule) for basis in bases],
         "states": [str(state) for state in MemberState],
         "cases": len(cases),
         "tables": [
-            _tables(basis, state, with_spouse, with_spouse and setup.config.bases[name].married is None, sex)
-            for name, basis in setup.bases.items()
+            _tables(basis, state, with_spouse, with_spouse and not has_married, sex)
+            for basis, has_married in zip(bases, with_married, strict=True)
             for state, with_spouse in cases
             for sex in (0, 1)
         ],
     }
+
+
+def generation_number(entries: Sequence[Basis | Product], own_number: str) -> str:
+    """SQL for the number of the generation that holds on `tariff_day`, from the number of its section's own entry."""
+    sections = []
+    for own_no, own in enumerate(entries):
+        dated = [(no, one.valid_from) for no, one in enumerate(entries) if one.valid_from and one.name == own.name]
+        if dated and own.valid_from is None:
+            by_date = " ".join(f"WHEN tariff_day >= DATE '{start}' THEN {no}" for no, start in reversed(dated))
+            sections.append(f"WHEN {own_no} THEN CASE {by_date} ELSE {own_no} END")
+    return f"CASE {own_number} {' '.join(sections)} ELSE {own_number} END" if sections else own_number
 
 
 def shared_facts(known: Mapping[str, Any], products: Collection[str | None]) -> dict[str, str]:
@@ -87,6 +102,7 @@ def _product(product: Product) -> dict[str, Any]:
         "with_loan_rate": product.loan_rate is not None,
         "with_accrual": product.accrual is not None,
         "is_unit_credit": product.is_unit_credit,
+        **{f"loading_{m}": float(product.instalment_loading.get(m, 0)) for m in (1, 2, 4, 12)},
         "outlives": product.kind.outlives,
         # Bit s is set where the contract has ended in survivor set s. The full set never is.
         "stop": sum(1 << alive for alive in product.stop),

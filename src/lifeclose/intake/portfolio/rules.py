@@ -8,7 +8,7 @@ from lifeclose.database import filled
 from lifeclose.intake.portfolio.columns import Column, Type, alternatives, life_suffix
 
 _RULE = re.compile(r"^WHEN (.*?)\s+THEN \('(\w+)',\s+(.*?)\)\n(?=\n|\Z)", re.MULTILINE | re.DOTALL)
-_USE_CODES = "Correct it, or translate it with codes under [portfolio]"
+_USE_CODES = "'. Correct it, or translate it with codes under [' || $section || ']'"
 
 
 class Rule(NamedTuple):
@@ -84,17 +84,17 @@ def cell_rule(column: Column) -> Rule:
     """Against a cell that is filled and has a meaning, but gave no value."""
     name = column.name
     if column.type is Type.DATE:
-        reason = f"date_fault(read_{name}, {column.lowest})"
+        reason = f"date_fault(read_{name}, {column.lowest}, $section)"
     elif column.choices:
-        reason = f"'is none of {column.allowed}. {_USE_CODES}'"
+        reason = f"'is none of {column.allowed}' || {_USE_CODES}"
     elif column.is_numeric:
-        reason = f"number_fault(read_{name}, {column.lowest:e}, {column.highest:e}, $decimal)"
+        reason = f"number_fault(read_{name}, {column.lowest:e}, {column.highest:e}, $decimal_of_{name})"
         if column.type is Type.NUMBER and column.highest < 20:
             reason += " || '. Write a rate as a fraction: 2.5% is 0.025'"
         if column.months_of:
             reason = f"if(read_{name} % 12 > 0, 'is not a whole number of years', {reason})"
     else:
-        reason = f"'is none of ' || $allowed_{name} || '. {_USE_CODES}'"
+        reason = f"'is none of ' || $allowed_{name} || {_USE_CODES}"
     condition = f"bad_{name}"
     if name.startswith("sex"):
         condition += f" AND tables{life_suffix(column.life)}.needs_sex"

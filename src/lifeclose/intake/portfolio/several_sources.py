@@ -128,6 +128,7 @@ def _as_one(parts: dict[str, Staged]) -> Staged:
         warnings=texts("warnings"),
         titles={label: title for part in each for label, title in part.titles.items()},
         is_at_row_limit=any(part.is_at_row_limit for part in each),
+        has_parts=any(part.has_parts for part in each),
         parts=parts,
         faults=[fault for part in each for fault in part.faults],
     )

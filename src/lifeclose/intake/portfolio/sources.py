@@ -12,12 +12,12 @@ from lifeclose.intake.portfolio.read_columns import open_read_columns
 from lifeclose.intake.portfolio.worksheet import open_sheet
 from lifeclose.intake.reader.notation import fold
 from lifeclose.intake.reader.workbook import is_workbook
-from lifeclose.intake.settings.input_files import PortfolioSettings
+from lifeclose.intake.settings.input_files import FileSettings
 
 _NO_TABLES = {b"\x1f\x8b": "a compressed file. Unpack it", b"%PDF": "a PDF. Export the table as CSV or xlsx"}
 
 
-def open_source(source: Any, label: str, settings: PortfolioSettings, headers: Iterable[str]) -> Source:
+def open_source(source: Any, label: str, settings: FileSettings, headers: Iterable[str]) -> Source:
     """Open a path or a DataFrame. The expected `headers` show which sheet and row hold the header."""
     if not isinstance(source, Path):
         return open_frame(source, label)

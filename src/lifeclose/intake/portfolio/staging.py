@@ -14,6 +14,8 @@ from lifeclose.intake.portfolio.columns import COLUMNS
 from lifeclose.intake.portfolio.derivation import Derivation
 from lifeclose.intake.portfolio.header_and_rows import Source
 from lifeclose.intake.portfolio.mapping import ColumnMapping, listed
+from lifeclose.intake.portfolio.outside_exits import join_outside_exits
+from lifeclose.intake.portfolio.parts import gather_parts
 from lifeclose.intake.portfolio.read_columns import write_read_columns
 from lifeclose.intake.portfolio.sources import open_source
 from lifeclose.intake.portfolio.totals_row import differences, find_totals_row
@@ -45,6 +47,7 @@ class Staged:
     headers: dict[str, str] = field(default_factory=dict)
     titles: dict[str, str] = field(default_factory=dict)
     is_at_row_limit: bool = False
+    has_parts: bool = False
     # Of several sources: each one's own, and the messages on its first bad rows.
     parts: dict[str, "Staged"] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
@@ -66,19 +69,29 @@ def stage(connection: Connection, setup: Setup, source: Any, label: str, *, keep
         derivation = Derivation(connection, setup, mapping, readings, mapping.defaults)
         file_totals = _set_totals_row_aside(connection, derivation, mapping, opened)
         totals = derivation.totals()
+        if derivation.has_parts and {"status", "state", "exit_cause"} & readings.values.keys():
+            run(connection, "staging/no_outside_exits")
+            derivation.find_exits_of_parts("policy_id")
+            if join_outside_exits(connection, setup, readings, readings.values["policy_id"]):
+                derivation = Derivation(connection, setup, mapping, readings, mapping.defaults)
         if readings.ids_may_repeat:
             derivation.find_repeated_ids()
         notes = derivation.create_policies("policies")
         run(connection, "staging/empty_tables")
+        if derivation.has_parts:
+            run(connection, "staging/part_columns")
         if _counts(connection)[0] < totals["rows"]:
             derivation.sort_the_rest()
             notes += run(connection, "staging/left_out_notes").fetchall()
+        if derivation.has_parts:
+            gather_parts(connection, side_by_side=False, has_counts="count" in positions)
         if keep_raw:
             texts = {header: readings.texts[name] for name, header in headers.items()}
             columns = ", ".join(f"{text} AS {quote_name(header)}" for header, text in texts.items())
             run(connection, "staging/raw", {"columns": columns})
 
     given = {*positions, *mapping.defaults}
+    given |= {"gross_premium"} if "premium_instalment" in given else set()
     unread = _unread(opened, positions)
     unused = [opened.headers[at] for at in unread]
     decisions = opened.decisions + readings.decisions + [f"Columns not read: {listed(unused)}."] * bool(unused)
@@ -105,6 +118,7 @@ def stage(connection: Connection, setup: Setup, source: Any, label: str, *, keep
         warnings=list(dict.fromkeys(warnings)),
         headers=headers,
         is_at_row_limit=is_at_row_limit,
+        has_parts=derivation.has_parts,
         titles={label: opened.title},
     )
 

@@ -26,12 +26,12 @@ _PRINTED = re.compile(
 
 def other_date_in_title(title: str, valuation_date: dt.date) -> dt.date | None:
     """A date that the title gives for the data, unless one of those that it gives fits the valuation date."""
-    stated = list(_data_dates(tidy(title[:20_000])))
+    stated = list(data_dates(tidy(title[:20_000])))
     fits = any(-3 <= (date - valuation_date).days <= DAYS_TO_DRAW_AN_EXTRACT for date in stated)
     return None if fits else max(stated, default=None)
 
 
-def _data_dates(title: str) -> Iterator[dt.date]:
+def data_dates(title: str) -> Iterator[dt.date]:
     """Those that end a month or follow words such as "as at". The day of printing says nothing of the data."""
     for form in _FORMS:
         for found in re.finditer(rf"(?<![^\W_]){form}(?!\d)", title):

@@ -17,7 +17,9 @@ def says_nothing(text: str) -> bool:
 
 
 def says_monthly(header: str) -> bool:
-    return bool(re.search("monthly|permonth|mthly|monat(?!e)|mensuel|parmois", fold(header)))
+    return bool(re.search("monthly|permonth|mthly|monat(?!e)|mensuel|parmois", fold(header))) or bool(
+        re.search(r"(?<![^\W_])(pcm|p\.? ?m|p/m|mtl|mth)(?![^\W_])|/ ?(mo|month|mois)\b", tidy(header))
+    )
 
 
 def loosely(text: str) -> str:
@@ -94,6 +96,7 @@ STATES = Words(
         "deferred": "deferred vested deferred_member | ausgeschieden unverfallbar beitragsfrei | différé radié",
         "death": _DEATH,
         "lapse": "lapse",
+        "transfer": "transfer",
     }
 )
 YES_NO = Words(
@@ -118,6 +121,8 @@ _CAUSES = {
     "lapse": "lapse lapsed surrender surrendered | storno storniert rückkauf | rachat",
     "maturity": "maturity matured expiry expired | ablauf abgelaufen | échéance échu échue",
     "draw": "draw drawn | auslosung ausgelost ziehung gezogen | tirage",
+    "transfer": "transfer transferred transfer_out | übertragung übertritt | transfert",
+    "claim_pending": "claim_pending",
     "other": "other | sonstige | autre",
 }
 CAUSES = Words(_CAUSES)

@@ -13,27 +13,24 @@ from lifeclose.intake.portfolio.header_and_rows import (
     BATCH_ROWS,
     COLUMNS_OF_A_PORTFOLIO,
     HEADER_SEARCH_ROWS,
+    Header,
     Source,
     cell_text,
     find_header,
     load_batches,
     mixed_column,
+    numbers_as_headers,
 )
 from lifeclose.intake.portfolio.mapping import listed
 from lifeclose.intake.reader.records import check_row_limits
 from lifeclose.intake.reader.workbook import Workbook
-from lifeclose.intake.settings.input_files import PortfolioSettings
+from lifeclose.intake.settings.input_files import FileSettings
 
 
 @dataclass(kw_only=True)
 class SheetSource(Source):
-    sheet: str
     rows: list[list[Any]]
     header_line: int
-
-    @property
-    def place(self) -> str:
-        return f'{self.label}, sheet "{self.sheet}"'
 
     def load(self, connection: Connection, positions: Mapping[str, int]) -> None:
         load_batches(connection, self._batches(positions))
@@ -52,29 +49,39 @@ class SheetSource(Source):
             yield pa.table(arrays)
 
 
-def open_sheet(path: Path, label: str, settings: PortfolioSettings, wanted: Collection[str]) -> Source:
+def open_sheet(path: Path, label: str, settings: FileSettings, wanted: Collection[str]) -> Source:
     workbook = Workbook(path, label)
     names, chosen = workbook.names, workbook.sheets(settings.sheet)
     sheets = {name: workbook.rows(name) for name in chosen}
     found = {name: find_header(rows[:HEADER_SEARCH_ROWS], wanted) for name, rows in sheets.items()}
-    found = {name: header for name, header in found.items() if header.words}
+    found = {name: one for name, one in found.items() if one.words}
+    if not settings.header:
+        found = {name: Header(0, 0, 0) for name, rows in sheets.items() if rows}
     if not found:
         raise InputError(f"{label}: the {'workbook' if chosen == names else 'sheet'} is empty, or has no header.")
-    enough = min(0.6 * max(header.known for header in found.values()), COLUMNS_OF_A_PORTFOLIO)
-    sheet, *rivals = (name for name, header in found.items() if header.known >= enough)
+    enough = min(0.6 * max(one.known for one in found.values()), COLUMNS_OF_A_PORTFOLIO)
+    sheet, *rivals = (name for name, one in found.items() if one.known >= enough)
     if rivals:
         raise InputError(
-            f"{label}: each of the sheets {listed([sheet, *rivals])} could hold the portfolio. "
-            f'Set sheet under [portfolio], for example sheet = "{sheet}", or pass --sheet to init.'
+            f"{label}: each of the sheets {listed([sheet, *rivals])} could hold the rows. "
+            f'Set sheet under [{settings.section}], for example sheet = "{sheet}".'
         )
-    rows, header_line = sheets[sheet], found[sheet].position + 1
-    headers = [(cell_text(cell) or "").strip() for cell in rows[header_line - 1]]
-    decisions = [f'Read from the workbook\'s sheet "{sheet}", with the header in row {header_line}.']
+    rows, header_line = sheets[sheet], found[sheet].position + 1 if settings.header else 0
+    if settings.header:
+        headers, header = (
+            [(cell_text(cell) or "").strip() for cell in rows[header_line - 1]],
+            f"the header in row {header_line}",
+        )
+    else:
+        headers, header = numbers_as_headers(len(rows[0])), "no header"
+    decisions = [f'Read from the workbook\'s sheet "{sheet}", with {header}.']
     if workbook.hides_errors:
         decisions.append("In this kind of workbook an error such as #REF! may be read as an empty cell. Prefer xlsx.")
     if others := [name for name in names if name != sheet]:
         decisions.append(f"Sheets not read: {listed(others)}.")
-    title = "\n".join(" ".join(filter(None, map(cell_text, row))) for row in [[sheet], *rows[: header_line - 1]])
+    title = "\n".join(
+        " ".join(filter(None, map(cell_text, row))) for row in [[sheet], *rows[: max(header_line - 1, 0)]]
+    )
     return SheetSource(
         label,
         headers,

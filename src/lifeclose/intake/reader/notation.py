@@ -18,6 +18,7 @@ _AGE = re.compile(
 _INFANT = re.compile(rf"(?:< ?|under |unter |less than |y_lt)1 ?{_YEARS}?")
 BLANKS = {"", "-", "--", "–", "—", ".", "n/a", "na", "n.a.", "null", "(null)", "<null>", "none", "nil"}
 BLANKS |= {"<na>", "nat", "\\n", "k.a.", "k. a.", "leer", "(leer)", "(blank)", "n/d", "néant"}
+BLANKS |= {"00/00/0000", "00.00.0000", "00-00-0000", "0000-00-00", "0000/00/00"}
 # Statistical offices have some more.
 _EMPTY = BLANKS | {"..", "...", "…", ":", "#n/a", "nan"}
 # By decimal mark, for Python and SQL alike. Thousands stand in groups of three, or in India's groups of two.

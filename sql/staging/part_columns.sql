@@ -1,0 +1,5 @@
+ALTER TABLE left_out ADD COLUMN part VARCHAR;
+ALTER TABLE left_out ADD COLUMN policy_line BIGINT;
+ALTER TABLE ended_policies ADD COLUMN part VARCHAR;
+ALTER TABLE ended_policies ADD COLUMN policy_line BIGINT;
+ALTER TABLE rejected ADD COLUMN part VARCHAR;
