@@ -14,7 +14,7 @@ from scipy.special import gammaincinv
 from lifeclose.actuarial.basis import Basis, Life
 from lifeclose.actuarial.best_estimate.assumptions import by_policy_year
 from lifeclose.audit.replay import database_of
-from lifeclose.database import Connection, column_or, connect, quote_text, records, registered, run, table_names
+from lifeclose.database import Connection, connect, quote_text, records, registered, run, table_names
 from lifeclose.errors import InputError, suggest
 from lifeclose.intake.setup import Setup
 from lifeclose.limits import MAX_YEARS
@@ -26,7 +26,6 @@ from lifeclose.tasks.inputs import archived_setup
 
 KEYS = ("product", "sex", "age", "policy_year", "state", "source", "basis")
 _CONFIDENCE = 0.95
-_OPTIONAL = {"age_rating": "DOUBLE", "extra_mortality": "DOUBLE", "alive_1": "BOOLEAN"}
 _RATES = pa.schema(
     {"life": pa.int64(), "t": pa.int64(), **dict.fromkeys(("death", "withdrawal", "disability"), pa.float64())}
 )
@@ -42,23 +41,32 @@ def study(
     first, last = first or min(closes), last or max(closes)
     if not min(closes) <= first < last <= max(closes):
         raise InputError(
-            f"--from must lie before --to, and both within the closes, from {min(closes)} to {max(closes)}."
+            f"The study must start before it ends, and lie within the closes, from {min(closes)} to {max(closes)}."
         )
     if unknown := [key for key in by if key not in KEYS]:
-        raise InputError(f'--by: there is no key "{key}". {suggest(key, KEYS)}' for key in unknown)
+        raise InputError(f'The study has no key "{key}". {suggest(key, KEYS)}' for key in unknown)
     closes = {date: record for date, record in closes.items() if date >= max(one for one in closes if one <= first)}
     if without := [record.run_id for record in closes.values() if not record.results.has_ids]:
         raise InputError(
-            f"Run {without[-1]} has no policy ids, so its policies cannot be followed. Start later, with --from."
+            f"Run {without[-1]} has no policy ids, so its policies cannot be followed. Start the study later."
         )
     setups = _setups(history, [closes[date] for date in reversed(closes)])
     several = [name for setup in setups for name, product in setup.products.items() if product.lives > 1]
     with scratch_folder() as scratch, connect(scratch / "study.duckdb") as connection:
+        run(connection, "study/prepare")
         for date, record in closes.items():
             _gather(connection, database := database_of(history, record, scratch), date)
             remove(database)
-        lives = run(connection, "study/spells", first=first, last=last, on_several_lives=several).df()
         bases = {name: basis for setup in reversed(setups) for name, basis in setup.bases.items()}
+        starts = sorted({later.valid_from for basis in bases.values() for later in basis.generations})  # type: ignore[type-var]
+        lives = run(
+            connection,
+            "study/spells",
+            first=first,
+            last=last,
+            on_several_lives=several,
+            generations=[dt.date.min, *starts],
+        ).df()
         rates = pa.concat_tables([_RATES.empty_table(), *_rates(lives, bases)])
         with registered(connection, rates=rates, lapse_rates=_lapse_rates(setups[0])):
             keys = "".join(f", {key}" for key in dict.fromkeys(by))
@@ -83,24 +91,17 @@ def _setups(history: History, records: Sequence[RunRecord]) -> list[Setup]:
 def _gather(connection: Connection, database: Path, date: dt.date) -> None:
     connection.execute(f"ATTACH {quote_text(str(database))} AS close (READ_ONLY)")
     tables = table_names(connection, "close")
-    fragments = {
-        name: column_or(connection, "close.policies", name, f"NULL::{kind}") for name, kind in _OPTIONAL.items()
-    }
-    fragments |= {
-        "into": "INSERT INTO seen BY NAME" if "seen" in table_names(connection) else "CREATE TABLE seen AS",
-        "source": "split_part(policy_id, ':', 1)" if "sources" in tables else "NULL::VARCHAR",
-        # A run of format 1 kept no more of an ended row than its exit and its amounts.
-        "ended": "* EXCLUDE (line, person_id, birth_date), year(birth_date) AS born FROM close.ended_policies"
-        if "ended_policies" in tables
-        else "* EXCLUDE (line, reason) FROM close.left_out WHERE reason = 'ended'",
-    }
-    run(connection, "study/sightings", fragments, date=date)
+    ended = "close.ended_policies" if "ended_policies" in tables else "close.left_out WHERE reason = 'ended'"
+    connection.execute(f"CREATE OR REPLACE TEMP VIEW ended_rows AS FROM {ended}")
+    run(connection, "study/sightings", date=date, has_sources="sources" in tables)
     connection.execute("DETACH close")
 
 
 def _rates(lives: pd.DataFrame, bases: Mapping[str, Basis]) -> Iterator[pa.Table]:
-    for (name, role), own in lives.groupby(["basis", "role"]):
-        if basis := bases.get(str(name)):
+    for (name, generation, role), own in lives.groupby(["basis", "generation", "role"]):
+        if section := bases.get(str(name)):
+            begun = [later for later in section.generations if str(later.valid_from) <= str(generation)]
+            basis = begun[-1] if begun else section
             life, years = Life(*(own[key].to_numpy() for key in Life._fields)), int(own.last_year.max()) + 1
             t = np.arange(years)[:, None]
             t, number = np.nonzero((own.first_year.to_numpy() <= t) & (t <= own.last_year.to_numpy()))

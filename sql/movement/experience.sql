@@ -3,7 +3,7 @@
 CREATE OR REPLACE TEMP VIEW chances AS
 WITH risks AS (
     SELECT
-        line, count, exposure,
+        line, count, policy_count, exposure,
         death_probability + disability_probability + withdrawal_probability + draw_probability AS any_exit,
         unnest([
             {'cause': 'death', 'rate': death_probability, 'loss': death_expected_at_risk,
@@ -18,7 +18,7 @@ WITH risks AS (
     JOIN revalued_results USING (line)
 )
 SELECT
-    line, risk.cause, count, coalesce(risk.left, false) AS happened,
+    line, risk.cause, count, policy_count, coalesce(risk.left, false) AS happened,
     coalesce(risk.loss / nullif(risk.rate, 0), 0) AS at_risk,
     risk.rate * CASE
         WHEN exposure <= 1 THEN exposure
@@ -32,9 +32,9 @@ WHERE risk.rate > 0 OR risk.left;
 CREATE OR REPLACE TABLE experience AS
 SELECT
     cause,
-    exact_sum(count * happened::INTEGER) AS actual,
-    coalesce(exact_sum(count * chance), 0) AS expected,
-    sqrt(coalesce(exact_sum(count * chance * (1 - chance)), 0)) AS sd,
+    exact_sum(policy_count * happened::INTEGER) AS actual,
+    coalesce(exact_sum(policy_count * chance), 0) AS expected,
+    sqrt(coalesce(exact_sum(policy_count * chance * (1 - chance)), 0)) AS sd,
     exact_sum(at_risk * happened::INTEGER) AS actual_at_risk,
     coalesce(exact_sum(at_risk * chance), 0) AS expected_at_risk,
     sqrt(coalesce(large_sum(at_risk * at_risk / count * chance * (1 - chance)), 0)) AS at_risk_sd,

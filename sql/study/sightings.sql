@@ -1,12 +1,41 @@
--- One row: a policy as one close saw it, in force or ended.
-@into
+-- One row: a policy as one close saw it, in force or ended. It has the data of its first part and the amounts of all.
+INSERT INTO seen BY NAME
+WITH parts AS (
+    FROM with_parts('close.policies')
+    UNION ALL BY NAME
+    SELECT NULL::DOUBLE AS age_rating, NULL::DOUBLE AS extra_mortality, NULL::BOOLEAN AS alive_1, NULL::DATE AS tariff_date
+    WHERE false
+),
+amounts AS (SELECT policy_line AS line, exact_sum(sum_insured) AS sum_insured, exact_sum(annuity) AS annuity FROM parts GROUP BY ALL)
 SELECT
-    $date::DATE AS seen, policy_id, @source AS source, true AS in_force, product, basis, sex, year(birth_date) AS born,
+    $date::DATE AS seen, policy_id, if($has_sources, split_part(policy_id, ':', 1), NULL) AS source, true AS in_force,
+    product, basis, sex, year(birth_date) AS born,
     coalesce(issue_date, ($date::DATE + 1 - to_months(floor(12 * duration + 1e-5)::INTEGER))::DATE
         - round((12 * duration - floor(12 * duration + 1e-5)) * 30.4375)::INTEGER) AS issued,
-    entry_age, cover_term::INTEGER AS cover_term, state, count, sum_insured, annuity,
-    @age_rating AS age_rating, @extra_mortality AS extra_mortality, @alive_1 IS FALSE AS is_dead,
-    NULL::VARCHAR AS exit_cause, NULL::DATE AS exit_date
-FROM close.policies
-UNION ALL BY NAME
-SELECT $date::DATE AS seen, @source AS source, false AS in_force, @ended;
+    tariff_date, entry_age, cover_term, state, count, amounts.sum_insured, amounts.annuity,
+    age_rating, extra_mortality, alive_1 IS FALSE AS is_dead
+FROM parts JOIN amounts USING (line);
+
+-- A policy ends with the parts that end last. A part that ends alone is no exit.
+INSERT INTO seen BY NAME
+WITH parts AS (
+    FROM with_parts('ended_rows')
+    UNION ALL BY NAME
+    -- A run of format 1 kept no more of an ended row than its exit and its amounts.
+    SELECT
+        NULL::VARCHAR AS product, NULL::VARCHAR AS basis, NULL::VARCHAR AS sex, NULL::DATE AS birth_date, NULL::DATE AS issued,
+        NULL::DOUBLE AS entry_age, NULL::DOUBLE AS cover_term, NULL::VARCHAR AS state
+    WHERE false
+),
+last_parts AS (
+    SELECT *, if(part IS NULL, line, NULL) AS whole_row FROM parts
+    WHERE part IS NULL OR policy_id NOT IN (SELECT policy_id FROM close.policies WHERE policy_id IS NOT NULL)
+    QUALIFY rank() OVER (PARTITION BY policy_id, whole_row ORDER BY exit_date DESC NULLS FIRST) = 1
+)
+SELECT
+    $date::DATE AS seen, policy_id, if($has_sources, split_part(policy_id, ':', 1), NULL) AS source, false AS in_force,
+    product, basis, sex, year(birth_date) AS born, issued, entry_age, cover_term, state, count, exit_cause, exit_date,
+    sum(sum_insured) OVER policy AS sum_insured, sum(annuity) OVER policy AS annuity
+FROM last_parts
+WINDOW policy AS (PARTITION BY policy_id, whole_row)
+QUALIFY row_number() OVER (policy ORDER BY issued, part) = 1;

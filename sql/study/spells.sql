@@ -31,6 +31,7 @@ reports AS (
 )
 SELECT
     data.* EXCLUDE (exit_cause, exit_date), latest.exit_cause, reported,
+    if(latest.exit_cause = 'transfer' AND data.state = 'active', 'lapse', latest.exit_cause) AS leaves_by,
     if(latest.in_force, vanished.amid, coalesce(latest.exit_date, first_ended.amid)) AS exit_date,
     (data.issued + to_years(data.cover_term::INTEGER))::DATE AS maturity
 FROM data
@@ -61,9 +62,16 @@ ordered AS (
 SELECT
     k.* EXCLUDE (state, is_dead, annuity, reported), o.state, o.annuity,
     greatest(issued, since, $first::DATE + 1) AS start,
-    least(until, if(exit_cause IS NULL AND maturity <= exit_date + 16, NULL, exit_date), maturity - 1, $last::DATE) AS stop,
+    -- A lapse on an anniversary belongs to the policy year that ends, and a death to the year that begins.
+    (until IS NULL AND leaves_by = 'lapse' AND exit_date > issued
+        AND exit_date = issued + to_years((year(exit_date) - year(issued))::INTEGER)) IS TRUE AS ends_with_its_year,
+    least(
+        until, if(exit_cause IS NULL AND maturity <= exit_date + 16, NULL, exit_date - ends_with_its_year::INTEGER),
+        maturity - 1, $last::DATE
+    ) AS stop,
     coalesce(until, exit_date) AS event_date,
-    CASE WHEN event_date > $first::DATE AND event_date <= $last::DATE THEN if(until IS NULL, exit_cause, change) END AS event,
+    CASE WHEN event_date > $first::DATE AND event_date <= $last::DATE THEN if(until IS NULL, leaves_by, change) END AS event,
+    list_max(list_filter($generations::DATE[], lambda day: day <= coalesce(tariff_date, issued)))::VARCHAR AS generation,
     if(until IS NULL, reported, shown) AS reported,
     CASE
         WHEN o.state IN ('disabled', 'spouse', 'retired') THEN o.state || '_mortality' ELSE 'mortality'
@@ -76,7 +84,7 @@ CREATE TABLE slices AS
 WITH years AS (
     SELECT
         *,
-        greatest(date_sub('year', issued, start), 0) AS first_year,
+        greatest(date_sub('year', issued, if(ends_with_its_year, least(start, stop), start)), 0) AS first_year,
         greatest(date_sub('year', issued, stop), first_year) AS last_year
     FROM spells
     WHERE stop >= start OR event IS NOT NULL
@@ -89,15 +97,15 @@ SELECT
     (issued + to_years(t))::DATE AS anniversary, (issued + to_years(t + 1))::DATE AS next_anniversary,
     count * greatest(least(stop + 1, next_anniversary) - greatest(start, anniversary), 0) / (next_anniversary - anniversary)
         AS exposure,
-    dense_rank() OVER (ORDER BY basis, role, sex, entry_age, age_rating, extra_mortality, year(issued), born) AS life
+    dense_rank() OVER (ORDER BY basis, generation, role, sex, entry_age, age_rating, extra_mortality, year(issued), born) AS life
 FROM sliced;
 
 -- One row: a life whose rates are needed.
 SELECT
-    life, basis, role, sex IS NOT DISTINCT FROM 'F' AS female, entry_age + coalesce(age_rating, 0) AS entry_age,
+    life, basis, generation, role, sex IS NOT DISTINCT FROM 'F' AS female, entry_age + coalesce(age_rating, 0) AS entry_age,
     coalesce(extra_mortality, 0) AS extra_mortality, year(issued) AS issue_year,
     coalesce(born, year(issued) - floor(entry_age))::BIGINT AS born, min(t) AS first_year, max(t) AS last_year
 FROM slices
 WHERE basis IS NOT NULL AND entry_age IS NOT NULL AND issued IS NOT NULL
-GROUP BY life, basis, role, sex, slices.entry_age, age_rating, slices.extra_mortality, year(issued), slices.born
+GROUP BY life, basis, generation, role, sex, slices.entry_age, age_rating, slices.extra_mortality, year(issued), slices.born
 ORDER BY life;

@@ -6,6 +6,7 @@ This is the one control that does not start from the extract, and so the one tha
 import math
 from typing import Any
 
+from lifeclose.actuarial.generations import numbered
 from lifeclose.actuarial.shapes import NEUTRAL
 from lifeclose.database import column_or, filled, records
 from lifeclose.findings.case import Case
@@ -89,7 +90,7 @@ def _implied(case: Case, period: float, *, has_exits: bool) -> list[dict[str, An
     def premium(table: str) -> str:
         return f"coalesce({column_or(case.connection, table, 'gross_premium')}, net_premium)"
 
-    products = list(case.setup.products.values())
+    products = numbered(case.setup.products)
     columns = case.columns("policies")
     first_died, second_died = (
         f"{column_or(case.connection, 'policies', name, 'true')} IS FALSE" for name in ("alive_1", "alive_2")

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import pyarrow as pa
 
+from lifeclose.actuarial.generations import numbered
 from lifeclose.database import Connection, column_or, columns_of, records, registered, run, scalar, table_names
 from lifeclose.intake.accounts import Accounts
 from lifeclose.intake.setup import Setup
-from lifeclose.store.migrations import balance_column
 from lifeclose.summary import Summary
 from lifeclose.summary.pension_fund import FundMovement
 from lifeclose.summary.since_previous import Experience, Movement, MovementDetail, ProductMovement, SincePrevious
@@ -34,14 +34,13 @@ def analyse_movement(
     revalue(connection, replace(setup, valuation_date=then), rows, "revalued_results", mapper)
     revalue(connection, setup, rows, "aged_results", mapper)
     period = {"then": then, "today": today, "elapsed": years_between(then, today)}
-    fragments = {
-        "other_survivors": _other_survivors(connection),
-        "has_died": _has_died(connection, setup),
-        "balance": balance_column(connection, "previous"),
-        "surrender_value": column_or(connection, "previous.results", "surrender_value"),
-        "former": "previous.former_policies" if "former_policies" in table_names(connection, "previous") else _ENDED,
-    }
-    not_revalued = scalar(run(connection, "movement/steps", fragments, **period, **names))
+    former = "previous.former_policies" if "former_policies" in table_names(connection, "previous") else _ENDED
+    connection.execute(f"CREATE OR REPLACE TEMP VIEW formerly_ended AS SELECT policy_id FROM {former}")
+    fragments = {"other_survivors": _other_survivors(connection), "has_died": _has_died(connection, setup)}
+    not_revalued = scalar(run(connection, "movement/follow", fragments, **period, **names))
+    run(connection, "movement/steps")
+    if not scalar(connection.execute("SELECT count(part) FROM policy_movement")):
+        connection.execute("ALTER TABLE policy_movement DROP COLUMN part")
     details = [MovementDetail(**row) for row in records(connection.execute("FROM movement"))]
     steps = {step: sum((row.amount for row in details if row.step == step), 0.0) for step in Movement.model_fields}
     exits = [Experience(**row) for row in records(run(connection, "movement/experience"))]
@@ -102,7 +101,7 @@ def _has_died(connection: Connection, setup: Setup) -> str:
     then, today = (columns_of(connection, table) for table in ("previous.policies", "policies"))
     if "alive_1" not in today:
         return "false"
-    single = by_product([product.lives == 1 for product in setup.products.values()]).replace(
+    single = by_product([product.lives == 1 for product in numbered(setup.products)]).replace(
         "product_no", "today.product_no"
     )
     return f"today.alive_1 IS FALSE AND {single} > 0" + " AND was.alive_1 IS NOT FALSE" * ("alive_1" in then)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from lifeclose.actuarial.engine import Request
+from lifeclose.actuarial.generations import numbered
 from lifeclose.actuarial.period import PERIOD_COLUMNS
 from lifeclose.database import Connection, append_rows, columns_of
 from lifeclose.intake.portfolio import restage
@@ -28,7 +29,7 @@ class Rows(NamedTuple):
 def revalue(connection: Connection, setup: Setup, rows: Rows, into: str, mapper: Mapper) -> None:
     """Create the temporary table `into`. A row that cannot be valued on this setup is absent from it."""
     restage(connection, setup, rows.catalog, rows.date, "restaged", rows.renamed)
-    request = Request(list(setup.products.values()), list(setup.bases.values()), splits=False, period=True)
+    request = Request(numbered(setup.products), numbered(setup.bases), splits=False, period=True)
     table = "restaged"
     if "stated_in" in shape_columns(columns_of(connection, table), request.products, request.bases):
         table = (

@@ -55,8 +55,9 @@ class Valuation:
     """A portfolio valued on a setup. Each part is computed when first asked for.
 
     `portfolio` is a file's name or a frame, and by default the config's file. `database` is where the tables
-    are kept, by default in memory; `previous` is the database of the close to compare with. `mapper` runs
-    the engine over the partitions, and `progress` is told the rows done and the rows in all.
+    are kept, by default in memory; `previous` is the database of the close to compare with, and
+    `previous_setup` gives that close's setup where a pension fund needs it. `mapper` runs the engine over the
+    partitions, and `progress` is told the rows done and the rows in all.
     """
 
     def __init__(
@@ -66,11 +67,13 @@ class Valuation:
         *,
         database: Path | None = None,
         previous: Path | None = None,
+        previous_setup: Callable[[], Setup | None] | None = None,
         mapper: Mapper | None = None,
         progress: Callable[[int, int], None] | None = None,
     ) -> None:
         self.setup, self.mapper, self.progress = setup, mapper or on_threads, progress
         self._portfolio, self._keep_raw, self._previous_database = portfolio, database is not None, previous
+        self._previous_setup = previous_setup or (lambda: None)
         self._results: dict[str, Any] = {}
         self._warnings = list(setup.warnings)
         self._notes: list[str] = []
