@@ -44,9 +44,10 @@ MATCHING_CHECKS = (
 
 
 def same_file_check(settings: CheckSettings) -> Check:
+    """With `allow_same_file` it is not run."""
     return Check(
         "The file is not the previous close's",
-        "warning" if settings.allow_same_file else "error",
+        "error",
         "same_file",
         at_most("same_file", 0),
         expected="another file than the previous close's",

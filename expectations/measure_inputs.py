@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.decrements import Decrement, Outside
+from lifeclose.actuarial.generations import numbered
 from lifeclose.actuarial.product import Product
 from lifeclose.database import column_or, columns_of, run
 from lifeclose.errors import InputError, suggest
@@ -35,9 +36,9 @@ _ONE_LIFE = """
 def lay_out(cursor: Connection, valuation: "Valuation", same_file: bool = False) -> None:
     """Give the cursor the tables, views and macros that the files in `sql/checks` share."""
     setup, staged, previous = valuation.setup, valuation.stage(), valuation.previous
-    bases = list(enumerate(setup.bases.values()))
+    bases = list(enumerate(numbered(setup.bases)))
     tables = {
-        "kinds": [_kind(number, product) for number, product in enumerate(setup.products.values())],
+        "kinds": [_kind(number, product) for number, product in enumerate(numbered(setup.products))],
         "mortality_tables": [row for number, basis in bases for row in _mortality_tables(number, basis)],
         "exit_rates": [row for number, basis in bases for row in _exit_rates(number, basis)],
     }

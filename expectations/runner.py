@@ -31,7 +31,7 @@ def run_portfolio_suites(valuation: "Valuation", same_file: bool) -> list[CheckR
     rules = read_suites(valuation.setup)
     require_known(settings, rules)
     has_ids = valuation.stage().has_ids
-    drift = [same_file_check(settings)] if previous or same_file else []
+    drift = [same_file_check(settings)] if (previous or same_file) and not settings.allow_same_file else []
     if previous:
         drift.append(portfolio_change_check(settings))
         if has_ids and previous.has_ids:

@@ -27,7 +27,7 @@ JOIN (SELECT *, @rises AS rises FROM policies) AS today ON today.line = today_li
 JOIN (SELECT line AS today_line, premium_due FROM results) USING (today_line)
 JOIN (SELECT line AS was_line, premium_due AS was_premium FROM previous.results) ON was_line = f.line;
 
-INSERT INTO suspects
+INSERT INTO suspects (finding, line, policy_id, effect, note)
 -- A row that stands for many policies thins out as they leave.
 WITH thinning AS (
     SELECT exact_sum(was_count - count) <= 0.2 * $elapsed * (SELECT exact_sum(count) FROM followed) AS is_ordinary

@@ -17,7 +17,7 @@ FROM (FROM followed WHERE cause IS NOT NULL) AS f
 JOIN previous.policies AS was USING (line)
 ANTI JOIN renumbered ON was_line = f.line;
 
-INSERT INTO suspects
+INSERT INTO suspects (finding, line, policy_id, effect, note)
 SELECT finding, line, policy_id, -aged, CASE
     WHEN finding <> 'early_maturities' THEN product
     WHEN cover_term IS NULL THEN product || ', for life'

@@ -8,7 +8,7 @@ GROUP BY ALL;
 
 -- One row: a product of which next to nothing is new, in a period in which that holds for the whole or for itself.
 -- The effect is the reserve that the latest period's sales had.
-INSERT INTO suspects
+INSERT INTO suspects (finding, line, policy_id, effect, note)
 WITH scopes AS (
     SELECT product, period, sum(rows) AS rows FROM usual_sales GROUP BY GROUPING SETS ((product, period), (period))
 ),

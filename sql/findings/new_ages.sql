@@ -1,6 +1,6 @@
 -- One row: a new policy that entered at an age far outside all of its product's. Its effect takes the reserve for each
 -- unit of benefit that the product's youngest policies with a like premium have.
-INSERT INTO suspects
+INSERT INTO suspects (finding, line, policy_id, effect, note)
 WITH earlier AS (
     SELECT
         product_no, premium_term IS NOT DISTINCT FROM 0 AS is_paid_up, entry_age, duration,

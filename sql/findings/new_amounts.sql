@@ -28,7 +28,7 @@ SELECT *, round(CASE
 END, 6) AS excess
 FROM measured;
 
-INSERT INTO suspects
+INSERT INTO suspects (finding, line, policy_id, effect, note)
 SELECT 'new_amounts', line, policy_id, closing * (1 - exp(-excess)), format('{:,.0f}, usually {:,.0f}', benefit, exp(middle))
 FROM odd_amounts
 WHERE excess IS NOT NULL;

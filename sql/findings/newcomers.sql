@@ -33,7 +33,7 @@ come AS (
 SELECT line, policy_id, was_line, was_id || if(contract = was_contract, '', ', with other data') AS was_id, closing - aged AS effect
 FROM come JOIN gone USING (same, place);
 
-INSERT INTO suspects
+INSERT INTO suspects (finding, line, policy_id, effect, note)
 WITH originals AS (
     SELECT hash(@contract) AS contract, duration, min_by(policy_id, (line IN (SELECT line FROM arrivals), line)) AS original
     FROM policies AS p

@@ -1,6 +1,6 @@
 -- One row: a policy whose previous data get another reserve today, although none of its settings was seen to change.
 -- A change that moves nothing today, as at maturity or under a floor, is still its product's.
-INSERT INTO suspects
+INSERT INTO suspects (finding, line, policy_id, effect, note)
 SELECT 'changed_method', today_line, policy_id, revalued - opening, product
 FROM followed
 WHERE cause IS NULL AND abs(revalued - opening) >= 0.005 + 1e-9 * abs(opening)

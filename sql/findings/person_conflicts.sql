@@ -1,5 +1,5 @@
 -- One row: a valued row of a person whose rows do not agree. If the person is dead, its whole reserve is too much.
-INSERT INTO suspects
+INSERT INTO suspects (finding, line, policy_id, effect, note)
 WITH stated AS (
     SELECT person_id, birth_date, sex, @alive IS FALSE AS is_dead FROM policies WHERE count = 1 AND state IS DISTINCT FROM 'spouse'
     UNION ALL

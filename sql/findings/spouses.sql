@@ -8,7 +8,7 @@ SELECT
 FROM followed AS f JOIN previous.policies AS was USING (line)
 WHERE cause IN ('death', 'other', 'unexplained') AND was_state <> 'spouse' AND ratio > 0;
 
-INSERT INTO suspects
+INSERT INTO suspects (finding, line, policy_id, effect, note)
 WITH new_spouses AS (
     SELECT line, policy_id, count, annuity, closing, row_number() OVER (ORDER BY annuity DESC, line) AS place
     FROM policies JOIN (SELECT line, closing FROM newcomers) USING (line)

@@ -4,7 +4,8 @@ SELECT line, policy_id, reached.balance_reserve - undone.balance_reserve AS effe
 FROM reached JOIN undone USING (line)
 WHERE reached.balance_reserve <> undone.balance_reserve;
 
-INSERT INTO suspects SELECT $finding, line, policy_id, effect, $setting FROM moved WHERE abs(effect) >= 0.005;
+INSERT INTO suspects (finding, line, policy_id, effect, note)
+SELECT $finding, line, policy_id, effect, $setting FROM moved WHERE abs(effect) >= 0.005;
 
 UPDATE reached SET balance_reserve = moved.balance_reserve FROM moved WHERE moved.line = reached.line;
 

@@ -1,4 +1,4 @@
-INSERT INTO suspects
+INSERT INTO suspects (finding, line, policy_id, effect, note)
 SELECT 'dead_with_payments', line, policy_id, -amount, 'status death' FROM still_due WHERE @newly_ended
 UNION ALL
 SELECT 'refund_without_premium', line, policy_id, NULL, product

@@ -126,7 +126,7 @@ def test_totals_beyond_max_change_warn(tmp_path, previous):
 
 @pytest.mark.parametrize(
     ("same_file", "allowed", "expected"),
-    [(False, False, {}), (True, False, {SAME_FILE: "failed"}), (True, True, {SAME_FILE: "warned"})],
+    [(False, False, {}), (True, False, {SAME_FILE: "failed"}), (True, True, {})],
 )
 def test_the_same_file_stops_the_close_unless_allowed(tmp_path, previous, same_file, allowed, expected):
     valuation = valuation_of(tmp_path, ordinary(), previous=previous, checks={"allow_same_file": allowed})

@@ -6,6 +6,7 @@ import datetime as dt
 import pandas as pd
 import pytest
 
+import lifeclose
 from lifeclose import InputError
 from lifeclose.findings.patterns import pattern_of
 from lifeclose.findings.topics import ALTERED, TOPICS
@@ -133,3 +134,18 @@ def test_a_severity_that_cannot_apply_is_refused(tmp_path, severity, message):
 def test_the_manual_lists_every_finding():
     manual = (DOCS / "findings.md").read_text(encoding="utf-8")
     assert [name for name in TOPICS if not name.startswith(ALTERED) and f"`{name}`" not in manual] == []
+
+
+def test_a_first_close_is_held_in_edition_3_unless_booked_reserves_cover_it_and_agree(tmp_path):
+    desk = Desk(tmp_path, confirms_first_close=True)
+
+    def outcome(rows, edition=3):
+        close = desk.close(START, extract(rows), CONFIG | {"edition": edition}, checked=False, publish=False)
+        return next((found.outcome for found in close.findings if found.id == "first_close"), None)
+
+    assert (outcome(ROWS), outcome(ROWS, edition=2)) == ("hold", "warning")
+    with lifeclose.value(CONFIG, pd.DataFrame(ROWS), START) as valuation:
+        reserves = valuation.policies.balance_reserve.round(2)
+    booked = [row | {"booked_reserve": reserve} for row, reserve in zip(ROWS, reserves, strict=True)]
+    assert outcome(booked) is None
+    assert outcome(booked[:60] + ROWS[60:]) == "hold"

@@ -112,6 +112,6 @@ def test_assets_that_stand_still_are_listed(tmp_path):
 def test_findings_are_the_same_when_their_policies_are_merged_in_parts(desk, monkeypatch):
     rows = year(pensions=1.1, salaries=1)
     at_once = found(desk, rows)
-    monkeypatch.setattr("lifeclose.findings.holds._ROWS_MERGED_AT_ONCE", 7)
+    monkeypatch.setattr("lifeclose.findings.gathering._ROWS_MERGED_AT_ONCE", 7)
     assert found(desk, rows) == at_once
     assert sorted(finding.policies for finding in at_once) == [15, 30]

@@ -126,7 +126,8 @@ def extract(rows, title=""):
 class Desk:
     """Takes a close's steps, and keeps what a workspace would."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, confirms_first_close=False):
+        self.confirms_first_close = confirms_first_close
         self.folder, self.published, self.runs = folder, [], 0
 
     def close(self, date, text, config=CONFIG, *, publish=True, checked=True, **circumstances):
@@ -136,7 +137,10 @@ class Desk:
         """
         self.runs += 1
         (self.folder / f"inforce-{date}.csv").write_text(text)
-        setup = build_setup(read_config(copy.deepcopy(config)), InputFiles(self.folder), date)
+        config = copy.deepcopy(config)
+        if not self.confirms_first_close:
+            config.setdefault("checks", {}).setdefault("severity", {}).setdefault("first_close", "off")
+        setup = build_setup(read_config(config), InputFiles(self.folder), date)
         database = self.folder / f"{self.runs}.duckdb"
         _, previous, previous_setup = self.published[-1] if self.published else (None, None, None)
         known = Circumstances(

@@ -12,6 +12,7 @@ from lifeclose.findings.case import Case, Circumstances
 from lifeclose.findings.changed_settings import find_changed_settings
 from lifeclose.findings.date_doubts import find_doubts_on_the_date
 from lifeclose.findings.exits import find_exits
+from lifeclose.findings.first_close import find_first_close
 from lifeclose.findings.funds import find_odd_spouses, find_stale_assets
 from lifeclose.findings.holds import Review, weigh
 from lifeclose.findings.newcomers import find_missing_new_business, find_newcomers
@@ -41,6 +42,7 @@ _FINDERS = (
     find_stale_curve,
     find_stale_assets,
     find_implausible_bases,
+    find_first_close,
 )
 
 

@@ -40,8 +40,8 @@ def find_alterations(case: Case) -> None:
     names = sorted(dict.fromkeys([*_FIRST, *was, *today]), key=lambda name: _LAST.index(name) if name in _LAST else -1)
     changes = [_change(name, was.get(name, "NULL"), today.get(name, "NULL")) for name in names]
     died = [f"({was[name]} IS NOT FALSE AND {today[name]} IS FALSE)" for name in was.keys() & today if "alive" in name]
-    rises = shape_columns(case.columns("policies"), list(case.setup.products.values()), []).get("escalation", "0")
-    revaluation = by_product([product.revaluation for product in case.setup.products.values()])
+    rises = shape_columns(case.columns("policies"), case.products, []).get("escalation", "0")
+    revaluation = by_product([product.revaluation for product in case.products])
     rises = f"if(state IN ('active', 'deferred'), greatest({rises}, {revaluation}), {rises})"
     case.run(
         "alterations",

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from lifeclose.actuarial.generations import numbered
 from lifeclose.database import Connection, columns_of, run, scalar
 from lifeclose.intake.setup import Setup
 from lifeclose.summary import Summary
@@ -50,7 +51,13 @@ class Circumstances:
 
 
 class Case:
-    """`details` completes a finding's title, and makes it one even without policies. `doubts` hold by themselves."""
+    """What the finders enter beside `suspects` goes by a finding's id.
+
+    `details` completes its title, and makes it one even without policies; `advice` completes its advice. `doubts` hold
+    by themselves, and `later_doubts` are those of them that do so only from edition 3. `subjects` says what an
+    acceptance is for, where that is not the finding's policies. `effects` are on the figures other than the reserve,
+    and `other_limits` has the limit of each such figure.
+    """
 
     def __init__(self, valuation: Valuation, circumstances: Circumstances) -> None:
         self.valuation, self.circumstances = valuation, circumstances
@@ -58,6 +65,13 @@ class Case:
         self.details: dict[str, str] = {}
         self.settings: dict[str, list[SettingChange]] = defaultdict(list)
         self.doubts: set[str] = set()
+        self.later_doubts: set[str] = set()
+        self.advice: dict[str, str] = {}
+        self.subjects: dict[str, str] = {}
+        self.effects: dict[str, dict[str, float]] = {}
+        self.other_limits: dict[str, float] = {}
+        self.severity: dict[str, str] = dict(self.setup.config.checks.severity)
+        self.products, self.bases = numbered(self.setup.products), numbered(self.setup.bases)
         self.books: Books | None = None
         size = scalar(self.connection.execute("SELECT exact_sum(abs(balance_reserve)) FROM results"))
         self.limit: float = self.setup.config.checks.hold_above * size

@@ -8,12 +8,19 @@ ALTERED = "altered_"
 
 
 class Topic(NamedTuple):
-    """One of severity `warning` never holds, and always warns. One that `lasts` can be found again, unchanged."""
+    """One of severity `warning` never holds, and always warns. One that `warns_at_least` warns where it does not hold.
+
+    One that `lasts` can be found again, unchanged. One that `stands` is about the file's state and not about a change,
+    so it stays accepted while its policies stay. Before its `edition` a finding warns where it would hold.
+    """
 
     title: str
     advice: str
     severity: Literal["warning"] | None = None
     lasts: bool = False
+    warns_at_least: bool = False
+    stands: bool = False
+    edition: int = 2
 
 
 _ACCEPT = "If the change is meant, accept it with its reason."
@@ -85,6 +92,7 @@ _TOPICS = {
         "Policies are valued as alive although another row of their person says dead",
         "See that the death has reached every policy and every source.",
         lasts=True,
+        warns_at_least=True,
     ),
     "exits_ahead": Topic(
         "Policies are valued as in force although they have an exit, whose date lies far ahead",
@@ -154,15 +162,26 @@ _TOPICS = {
     ),
     "row_limit": Topic("The file ends at Excel's last row, as a cut export does", "Export it as text or Parquet."),
     "file_date": Topic("The file is of another date", "See that the file and the valuation date belong together."),
-    "stale_curve": Topic("The yield curve is stale", "The best estimate needs the curve of the valuation date."),
+    "stale_curve": Topic(
+        "The yield curve is stale", "The best estimate needs the curve of the valuation date.", warns_at_least=True
+    ),
     "future_date": Topic("The valuation date lies in the future", "Look for a mistyped date."),
-    "odd_date": Topic("The valuation date is off the rhythm of the earlier closes", "Look for a mistyped date."),
+    "odd_date": Topic(
+        "The valuation date is off the rhythm of the earlier closes", "Look for a mistyped date.", warns_at_least=True
+    ),
     "missing_close": Topic(
-        "An earlier close is missing", "Look for a mistyped date, a period left out, or a renamed workspace."
+        "An earlier close is missing",
+        "Look for a mistyped date, a period left out, or a renamed workspace.",
+        warns_at_least=True,
     ),
     "replaced_close": Topic(
         "This run replaces a published close with other figures",
         "If it was meant for another date, give --date. If it corrects that close, accept it.",
+    ),
+    "first_close": Topic(
+        "This close has no earlier one to be compared with, and no booked reserves confirm it",
+        "Compare the report's first section with your own records, and accept it if they agree.",
+        edition=3,
     ),
     "sexes_swapped": Topic("Women die faster than men", "See that M and F have their own tables.", "warning"),
     "heavy_annuity_table": Topic(

@@ -7,8 +7,8 @@ from lifeclose.valuation.shape_columns import by_product, shape_columns
 
 def find_unvalued_rights(case: Case) -> None:
     """Each is said once, at the first close that has the row in that state."""
-    products, columns = list(case.setup.products.values()), case.columns("policies")
-    shapes = shape_columns(columns, products, list(case.setup.bases.values()))
+    products, columns = case.products, case.columns("policies")
+    shapes = shape_columns(columns, products, case.bases)
     has_exits = case.is_matched and "left_out" in table_names(case.connection, "previous")
     case.run(
         "unvalued_rights",

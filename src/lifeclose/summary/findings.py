@@ -32,6 +32,7 @@ class Finding(Part):
     settings: Annotated[list[SettingChange], "those concerned"] = []
     examples: Annotated[list[Suspect], "the policies that move most"] = []
     fingerprint: Annotated[str, "the same while its policies and settings are"] = ""
+    effects: Annotated[dict[str, float], "the same as `effect`, on each other published figure that it moves"] = {}
 
     @property
     def headline(self) -> str:
@@ -46,6 +47,10 @@ class Finding(Part):
             (f"Start with {one.policy_id:.60}." for one in self.examples if self.id.startswith("altered_")), ""
         )
         return " ".join(filter(None, [self.headline, self.advice, first]))
+
+
+class Reviewed(Part):
+    """What the findings have observed, for the report and for later closes."""
 
 
 def accept_command(config: str, run_id: str) -> str:

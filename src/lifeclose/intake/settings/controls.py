@@ -1,10 +1,10 @@
-"""The sections that say what a close must meet: `[grouping]` and `[checks]`."""
+"""The sections that say what a close must meet: `[grouping]`, `[checks]` and `[[declared]]`."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, model_validator
 
-from lifeclose.intake.settings.value_types import Day, FileName, NonNegative, Number, Section, Share, Whole
+from lifeclose.intake.settings.value_types import Day, FileName, Interest, NonNegative, Number, Section, Share, Whole
 
 
 class GroupingSettings(Section):
@@ -25,3 +25,36 @@ class CheckSettings(Section):
     hold_above: Share = 0.0025
     first_close: Day | None = None
     severity: dict[str, Literal["error", "hold", "warning", "off"]] = {}
+
+
+RISES = ("bonus", "salaries", "pensions", "deferred")
+
+
+def _as_names(value: Any) -> Any:
+    """One name stands for a list of one, and a part may be named by a number."""
+    names = value if isinstance(value, list | tuple) else [value]
+    return [str(name) if type(name) is int else name for name in names]
+
+
+Names = Annotated[list[str], BeforeValidator(_as_names), Field(min_length=1)]
+
+
+class Declaration(Section):
+    """A bonus or a rise that the office has decided."""
+
+    date: Day
+    products: Names | None = None
+    parts: Names | None = None
+    bonus: Interest | None = None
+    bonus_of: Literal["sum_and_bonus", "sum"] = "sum_and_bonus"
+    salaries: Interest | None = None
+    pensions: Interest | None = None
+    deferred: Interest | None = None
+
+    @model_validator(mode="after")
+    def _declares_a_rate(self) -> Self:
+        if all(getattr(self, rise) is None for rise in RISES):
+            raise ValueError("declares nothing. Give bonus, salaries, pensions or deferred, such as bonus = 0.01")
+        if self.bonus is None and "bonus_of" in self.model_fields_set:
+            raise ValueError("has bonus_of, but no bonus")
+        return self
