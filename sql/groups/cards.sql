@@ -17,7 +17,6 @@ SELECT
     p.entry_age * k.steps - s.entry_step AS age_fraction,
     CASE WHEN elapsed > 0 THEN s.own_next ELSE s.own END AS survived,
     CASE WHEN age_fraction > 0 THEN if(elapsed > 0, s.above_next, s.above) END AS older_survived,
-    @ungrouped AS ungrouped,
     CASE
         WHEN ungrouped IS NOT NULL THEN NULL
         WHEN is_shaped OR survived = 0

@@ -9,19 +9,29 @@ CREATE OR REPLACE TEMP TABLE member_sums AS
 SELECT
     group_no, lidstone_no, reason,
     count(*) AS rows,
-    exact_sum(p.count) AS policies,
+    exact_sum(policy_count) AS policies,
     exact_sum(p.count * sum_insured) AS sum_insured,
     exact_sum(p.count * (sum_insured + 10 * @annuity)) AS size,
     coalesce(exact_sum(reserve), 0) AS individual,
     coalesce(exact_sum(abs(reserve)), 0) AS absolute,
-    exact_sum(booked_reserve) AS booked,
-    exact_sum(coalesce(booked_reserve, balance_reserve)) AS booked_or_own,
+    exact_sum(booked_part) AS booked,
+    exact_sum(coalesce(booked_part, balance_reserve)) AS booked_or_own,
+    coalesce(exact_sum(if(is_always_projected OR group_no // 100000000 = 4, unearned_premium, 0)), 0) AS unearned,
     coalesce(exact_sum(balance_reserve - reserve), 0) AS added,
     coalesce(exact_sum(floor_addition), 0) AS floors,
     exact_sum(premium) AS premium, exact_sum(zillmer_reserve) AS zillmer, exact_sum(gross_reserve) AS gross
-FROM policies AS p
+FROM with_parts('policies') AS p
 JOIN group_members USING (line)
-LEFT JOIN (SELECT line, reserve, balance_reserve, net_premium AS premium, @others FROM results) USING (line)
+JOIN product_terms USING (product_no)
+LEFT JOIN (
+    SELECT line, reserve, balance_reserve, net_premium AS premium, unearned_premium, zillmer_reserve, gross_reserve, floor_addition
+    FROM (
+        FROM results
+        UNION ALL BY NAME
+        SELECT NULL::DOUBLE AS zillmer_reserve, NULL::DOUBLE AS gross_reserve, NULL::DOUBLE AS floor_addition WHERE false
+    )
+) USING (line)
+LEFT JOIN booked_parts USING (line)
 GROUP BY ALL;
 
 -- One row: a group. Where five ages would use more than a quarter of the stricter tolerance, the cohort takes
@@ -33,7 +43,7 @@ WITH totals AS (
         exact_sum(policies) AS policies, exact_sum(sum_insured) AS sum_insured, exact_sum(size) AS size,
         exact_sum(individual) AS individual, exact_sum(booked) AS booked, exact_sum(booked_or_own) AS booked_or_own,
         exact_sum(absolute) AS absolute, exact_sum(floors) AS floors, exact_sum(premium) AS premium,
-        exact_sum(zillmer) AS zillmer, exact_sum(gross) AS gross
+        exact_sum(zillmer) AS zillmer, exact_sum(gross) AS gross, exact_sum(added) AS added, exact_sum(unearned) AS unearned
     FROM (SELECT *, unnest([group_no, lidstone_no]) AS number FROM member_sums)
     GROUP BY ALL
 ),
@@ -67,6 +77,8 @@ SELECT
         WHEN abs(value_at_issue) > allowed_besides OR abs(net_premium - premium) > rounding THEN 'net premium'
         WHEN abs(coalesce(zillmer_reserve, 0) - coalesce(zillmer, 0)) > rounding THEN 'Zillmer reserve'
         WHEN abs(coalesce(gross_reserve, 0) - coalesce(gross, 0)) > rounding THEN 'gross reserve'
+        WHEN abs(beyond_net + floors - added) > rounding THEN 'balance-sheet reserve'
+        WHEN abs(unearned_premium - unearned) > rounding THEN 'unearned premium'
     END AS other_fault,
     abs(difference) <= allowed AND other_fault IS NULL
         AND (NOT is_exact OR abs(exact_reserve - individual) <= rounding) AS individual_ok,
@@ -109,7 +121,10 @@ WITH grouped AS (
 ),
 everything AS (
     SELECT
-        exact_sum(booked) AS booked, exact_sum(booked_or_own) AS booked_or_own, exact_sum(size) AS whole_size,
+        (SELECT exact_sum(booked_reserve) FROM booked_policies) AS booked,
+        exact_sum(booked_or_own) + (SELECT coalesce(exact_sum(booked_reserve), 0) FROM booked_policies WHERE line IS NULL)
+            AS booked_or_own,
+        exact_sum(size) AS whole_size,
         coalesce(exact_sum(CASE WHEN group_no IS NULL THEN individual END), 0) AS carried,
         coalesce(exact_sum(CASE WHEN group_no IS NULL THEN added END), 0) AS carried_added,
         coalesce(
@@ -142,8 +157,8 @@ ORDER BY reason;
 
 -- One row: one of the policies whose booked reserve lies furthest from ours.
 CREATE OR REPLACE TABLE booked_differences AS
-SELECT line, p.policy_id, booked_reserve, reserve, booked_reserve - balance_reserve AS difference, balance_reserve
-FROM policies AS p JOIN results USING (line)
-WHERE booked_reserve IS NOT NULL AND abs(booked_reserve - balance_reserve) >= 0.005
-ORDER BY abs(difference) DESC, line
+SELECT line, policy_id, booked_reserve, reserve, booked_reserve - balance_reserve AS difference, balance_reserve
+FROM booked_policies
+WHERE abs(booked_reserve - balance_reserve) >= 0.005
+ORDER BY abs(difference) DESC, line, policy_id
 LIMIT 20;

@@ -2,17 +2,17 @@
 -- An active member who has reached retirement is grouped with the retired.
 CREATE OR REPLACE TEMP VIEW keyed_policies AS
 SELECT
-    *,
+    * REPLACE (if(is_yearly, 1, frequency)::TINYINT AS frequency),
     floor(entry_age)::SMALLINT AS whole_age,
     floor(duration)::SMALLINT AS year,
     (sex IS NOT DISTINCT FROM 'F') AS female,
     CASE
         WHEN state IS NULL THEN ''
-        WHEN state = 'active' AND floor(duration) >= (@retirement_ages)[product_no + 1] - entry_age THEN 'retired'
+        WHEN state = 'active' AND floor(duration) >= plan_retirement_age - entry_age THEN 'retired'
         ELSE state
     END AS group_state,
     @is_shaped AS is_shaped
-FROM policies;
+FROM policies JOIN product_terms USING (product_no);
 
 -- One row: the entry ages of one product, basis, sex, state and issue year; for a pension, of one step too.
 SELECT

@@ -1,6 +1,7 @@
 -- One row: a group's figures at the valuation date, from the group side alone.
 -- `exact_reserve` is the same formula with every entry age on its own, so the method's own error is known.
--- `beyond_net` is what the products' Zillmer and gross reserves change in the balance sheet.
+-- `beyond_net` is what the products' Zillmer and gross reserves and conventions change in the balance sheet.
+-- `unearned_premium` is that of the projected policies. For the others it is a term of the reserve.
 CREATE OR REPLACE TABLE group_reserves AS
 WITH unearned AS (
     SELECT group_no, coalesce(sum(unearned), 0) AS amount, bool_and(is_exact) AS is_exact FROM card_sums GROUP BY ALL
@@ -17,7 +18,8 @@ by_method AS (
 projected AS (
     SELECT
         group_no, exact_sum(net) AS net, exact_sum(premium) AS premium, exact_sum(zillmer) AS zillmer_reserve,
-        exact_sum(gross) AS gross_reserve, exact_sum(balance - net) AS beyond_net
+        exact_sum(gross) AS gross_reserve, exact_sum(balance - net) AS beyond_net,
+        exact_sum(unearned_premium) AS unearned_premium
     FROM projected_groups
     GROUP BY ALL
 ),
@@ -47,6 +49,6 @@ SELECT
     every_group.*,
     ['jecklin', 'attained_age', 'lidstone', 'projection'][group_no // 100000000] AS method,
     group_no % 1000 AS cohort,
-    zillmer_reserve, gross_reserve, coalesce(beyond_net, 0) AS beyond_net
+    zillmer_reserve, gross_reserve, coalesce(beyond_net, 0) AS beyond_net, coalesce(unearned_premium, 0) AS unearned_premium
 FROM every_group LEFT JOIN projected USING (group_no)
 ORDER BY group_no;

@@ -9,4 +9,4 @@ SELECT
     coalesce(net_premium, 'NaN'::DOUBLE) AS net_premium,
     @more
 FROM @policies
-WHERE line >= $first AND line < $beyond;
+WHERE @line >= $first AND @line < $beyond;

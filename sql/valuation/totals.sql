@@ -2,9 +2,9 @@
 CREATE OR REPLACE TABLE totals AS
 WITH insured AS (
     SELECT
-        product, count(*) AS rows, exact_sum(count) AS policies,
+        product, count(*) AS rows, exact_sum(policy_count) AS policies,
         exact_sum(count * sum_insured) AS sum_insured, exact_sum(count * annuity) AS annuity
-    FROM policies
+    FROM with_parts('policies')
     GROUP BY product
 ),
 valued AS (

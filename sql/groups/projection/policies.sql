@@ -20,11 +20,12 @@ CREATE OR REPLACE TEMP MACRO still_alive(log_alive) AS if(log_alive < -65, 0, ex
 CREATE OR REPLACE TEMP VIEW to_project AS
 WITH stated AS (
     SELECT
-        group_no, count, duration, sum_insured, @annuity AS annuity, net_premium, state, deferment, frequency,
+        group_no, count, duration, sum_insured, @annuity AS annuity, net_premium, state, deferment,
+        if(is_yearly, 1, frequency) AS frequency, frequency AS instalments_paid,
         annuity_frequency, @issue_year AS issue_year, coalesce(term, 999) AS term,
         coalesce(cover_term, 999) AS cover_term, coalesce(premium_term, 999) AS premium_term, @inputs
-    FROM policies JOIN group_members USING (line)
-    WHERE @rows AND (group_no // 100000000 = 4 OR (@everyone AND group_no IS NOT NULL))
+    FROM policies JOIN group_members USING (line) JOIN product_terms USING (product_no)
+    WHERE @rows AND (group_no // 100000000 = 4 OR (is_always_projected AND group_no IS NOT NULL))
 )
 SELECT
     *,

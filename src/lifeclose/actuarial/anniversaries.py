@@ -45,14 +45,19 @@ class Interpolation:
         self.elapsed = policies.duration - last
         self.stride = len(layout.positions)
         self.index = layout.position + (last == layout.risk_year) * self.stride
-        self.premium_share = unearned(self.elapsed, policies.frequency)
+        # The share of the year's premium that is unearned, and the share that the reserve counts as such.
+        self.unearned_share = self.premium_share = unearned(self.elapsed, policies.frequency)
+        is_yearly = np.array([product.premium_mode == "yearly" for product in layout.products])
+        if is_yearly.any():
+            self.premium_share = np.where(is_yearly[policies.product], unearned(self.elapsed, 1), self.unearned_share)
         same = np.array_equal(policies.frequency, policies.annuity_frequency)
-        self.benefit_share = self.premium_share if same else unearned(self.elapsed, policies.annuity_frequency)
+        self.benefit_share = self.unearned_share if same else unearned(self.elapsed, policies.annuity_frequency)
         if policies.has("arrears"):
             accrued = -unearned(-self.elapsed, policies.annuity_frequency)
             self.benefit_share = np.where(policies.shape("arrears"), accrued, self.benefit_share)
         if policies.has("accrues"):
             self.premium_share = self.premium_share * (1 - policies.shape("accrues"))
+            self.unearned_share = self.unearned_share * (1 - policies.shape("accrues"))
 
     def reserve(self, table: Array) -> Array:
         """V = (1 − s)·V_t + s·V_{t+1}, plus the unearned premium, less the benefit paid ahead.
@@ -63,6 +68,10 @@ class Interpolation:
         reserve += self.premium_share * table[PREMIUMS].take(self.index)
         reserve -= self.benefit_share * table[BENEFITS].take(self.index)
         return reserve
+
+    def unearned_premium(self, yearly: Array) -> Array:
+        """(ceil(s·m)/m − s)·P, where P is given at r − 1 and r."""
+        return np.maximum(self.unearned_share, 0) * yearly.take(self.index) + 0.0
 
     def due_this_year(self, table: Array) -> tuple[Array, Array]:
         """The premiums and the benefits that have fallen due since the last anniversary."""

@@ -131,6 +131,7 @@ def _per_unit(policies: Policies, products: Sequence[Product]) -> tuple[Array, P
         # The office premium bears on the reserves only through refunds and costs.
         has_costs = np.array([product.costs is not None for product in products])[policies.product]
         counts = has_costs | (policies.shape("refund") + policies.shape("waiting_period") > 0)
+        counts &= ~np.array([product.reserves_on_the_tariff_premium for product in products])[policies.product]
         shapes["gross_premium"] = np.where(counts, shapes["gross_premium"], np.nan)
         mixed |= ~np.isnan(shapes["gross_premium"])
     if not mixed.any():

@@ -52,6 +52,19 @@ class Chain:
     moves: list[Move]
     stopping: Callable[[int], list[Array]] | None = None
 
+    def __post_init__(self) -> None:
+        """The recursion solves one state at a time, from the last to the first."""
+        for move in self.moves:
+            if move.source not in self.states or not (move.target is None or move.target in self.states):
+                raise ValueError(
+                    f"A move from state {move.source} to {move.target} names a state that the chain lacks."
+                )
+            if move.target is not None and move.target <= move.source:
+                raise ValueError(
+                    f"A move by {move.cause} leads from state {move.source} back to state {move.target}. "
+                    "Every move must lead to a later state."
+                )
+
     @property
     def discount(self) -> float:
         return 1 / (1 + self.interest)

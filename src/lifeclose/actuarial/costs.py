@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lifeclose.actuarial.anniversaries import ANNIVERSARY_ROWS, BENEFITS, Interpolation, anniversary_table
+from lifeclose.actuarial.anniversaries import ANNIVERSARY_ROWS, BENEFITS, PREMIUMS, Interpolation, anniversary_table
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.chain import Leg
 from lifeclose.actuarial.policies import policy_years
@@ -34,6 +34,27 @@ def reserve_table(priced: Priced, name: str) -> Array:
     due = anniversary_table(priced, costs, 0 * premium)[BENEFITS] if costs else np.zeros_like(table[BENEFITS])
     table[BENEFITS] -= due
     return np.concatenate([table, due])
+
+
+def as_booked(priced: Priced, name: str, table: Array) -> Array:
+    """A reserve's anniversaries without the terms that `unearned_premium = "apart"` drops.
+
+    Those are the premium's term and gamma's. The terms of alpha and of a single premium stay, since they are
+    (1 − s) times what V_0 changes by when the two are paid.
+    """
+    product = priced.chunk.product
+    if not product.keeps_unearned_apart:
+        return table
+    table = table.copy()
+    table[PREMIUMS] *= product.has_single_premium(priced.chunk.positions)
+    if name == "gross" and product.costs:
+        table[COSTS_DUE] -= anniversary_table(priced, [priced.running_costs], 0 * priced.premium)[BENEFITS]
+    return table
+
+
+def zillmerised(priced: Priced) -> Array:
+    """Z: the acquisition cost that the Zillmer reserve takes off at issue."""
+    return priced.premiums.zillmer * priced.premium_leg.values[0][0].take(priced.chunk.cell)
 
 
 def reserve_today(table: Array, between: Interpolation) -> Array:

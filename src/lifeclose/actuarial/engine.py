@@ -13,7 +13,7 @@ from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.best_estimate.assumptions import BestEstimateBasis
 from lifeclose.actuarial.best_estimate.estimator import Estimate, Estimator
 from lifeclose.actuarial.cells import Layout
-from lifeclose.actuarial.costs import COSTS_DUE, reserve_table, reserve_today
+from lifeclose.actuarial.costs import COSTS_DUE, RESERVES_BY_NAME, as_booked, reserve_table, reserve_today, zillmerised
 from lifeclose.actuarial.fund import FundSums, Horizon, Tally
 from lifeclose.actuarial.one_thread import products_on_one_thread
 from lifeclose.actuarial.outlook import Outlook
@@ -69,6 +69,10 @@ class Request:
         return any(product.costs or product.loading is not None for product in self.products)
 
     @property
+    def keeps_unearned_apart(self) -> bool:
+        return any(product.keeps_unearned_apart for product in self.products)
+
+    @property
     def books_the_net_reserve(self) -> bool:
         return all(product.books_the_net_reserve for product in self.products)
 
@@ -102,7 +106,7 @@ def value_policies(policies: Policies, request: Request) -> Values:
     estimator = (
         Estimator(layout, policies, request.best_estimate, in_full=bool(tally)) if request.best_estimate else None
     )
-    units, changes = _ByPosition(layout), _ByPosition(layout)
+    units, booked, changes = _ByPosition(layout), _ByPosition(layout), _ByPosition(layout)
     for chunk in layout.chunks():
         try:
             priced = Priced(chunk)
@@ -120,18 +124,27 @@ def value_policies(policies: Policies, request: Request) -> Values:
             with products_on_one_thread():
                 estimator.add(priced)
         units.keep(chunk.span, figures)
+        booked.keep(chunk.span, _booked_figures(priced, figures, request))
         changes.keep(chunk.span, _shocked(priced, figures["anniversaries"], request))
 
     between, size = Interpolation(policies, layout), layout.scale * policies.count
     columns = _policy_columns(units, policies, layout, between, size, request)
     moved = {name: reserve_today(table, between) * size for name, table in changes.items()}
     columns["balance_reserve"] = columns["reserve"]
+    columns["unearned_premium"] = between.unearned_premium(booked.pop("premium")) * size
+    if request.keeps_unearned_apart:
+        is_apart = np.array([product.keeps_unearned_apart for product in request.products])[policies.product]
+        columns["unearned_apart"] = columns["unearned_premium"] * is_apart
     if (
         not request.books_the_net_reserve
         or "surrender_value" in policies.shapes
         or any(p.surrender for p in request.products)
     ):
-        sheet = balance_sheet(policies, request.products, columns)
+        today = {
+            name: size * (unit.take(layout.position) if name == "zillmerised" else reserve_today(unit, between))
+            for name, unit in booked.items()
+        }
+        sheet = balance_sheet(policies, request.products, columns | today)
         columns["balance_reserve"], columns["surrender_value"] = sheet.reserve(), sheet.surrender_value
         columns["floor_addition"] = columns["balance_reserve"] - sheet.before_floor
         moved = {name: sheet.reserve(change) - columns["balance_reserve"] for name, change in moved.items()}
@@ -163,14 +176,29 @@ def _figures(priced: Priced, year: Outlook, request: Request, has_office_premium
     return figures
 
 
+def _booked_figures(priced: Priced, figures: Mapping[str, Array], request: Request) -> dict[str, Array]:
+    """`premium` is the booked reserve's, at r − 1 and r. The others are for `balance_sheet`, where they differ."""
+    product = priced.chunk.product
+    tables = {"net": figures["anniversaries"]}
+    tables |= {name: figures[column] for name, column in RESERVES_BY_NAME.items() if column in figures}
+    booked = {"premium": tables[product.balance][PREMIUMS]}
+    if product.keeps_unearned_apart:
+        booked["premium"] = booked["premium"] * ~product.has_single_premium(priced.chunk.positions)
+    if request.keeps_unearned_apart:
+        booked |= {RESERVES_BY_NAME[name]: as_booked(priced, name, table) for name, table in tables.items()}
+    if product.surrender and product.surrender.spread:
+        booked["zillmerised"] = zillmerised(priced)
+    return booked
+
+
 def _shocked(priced: Priced, net: Array, request: Request) -> dict[str, Array]:
     """By shock, the change in the anniversaries of the balance-sheet reserve."""
     chunk = priced.chunk
 
     def table(of: Priced) -> Array:
         if all(product.balance == "net" for product in request.products):
-            return net if of is priced else anniversary_table(of, of.benefits, of.premium)
-        return reserve_table(of, chunk.product.balance)
+            return as_booked(of, "net", net if of is priced else anniversary_table(of, of.benefits, of.premium))
+        return as_booked(of, chunk.product.balance, reserve_table(of, chunk.product.balance))
 
     shocks = {name: shock for name, shock in request.shocks.items() if shock.reaches(chunk.product)}
     unshocked = table(priced) if shocks else net

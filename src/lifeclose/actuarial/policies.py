@@ -64,6 +64,20 @@ class Policies:
             return False
         return bool((~np.isnan(self.shapes[name]) & (self.shapes[name] != NEUTRAL[name])).any())
 
+    @property
+    def policy_count(self) -> Array:
+        """`count` on a policy's first part and 0 on the others, for all that goes by policy."""
+        return self.count * (1 - self.shapes["later_part"]) if "later_part" in self.shapes else self.count
+
+    def first_parts(self) -> Integers | None:
+        """For each row, the row of its policy's first part. None where every policy is one row."""
+        if not self.has("later_part"):
+            return None
+        _, first, policy = np.unique(self.shapes["policy_line"], return_index=True, return_inverse=True)
+        stated = np.flatnonzero(self.shapes["later_part"] == 0)
+        first[policy[stated]] = stated
+        return first[policy]
+
     def rated_ages(self) -> Array:
         return self.entry_age + self.shapes["age_rating"] if "age_rating" in self.shapes else self.entry_age
 

@@ -162,6 +162,18 @@ class Product:
         return self.unearned_premium == "apart"
 
     @property
+    def reserves_on_the_tariff_premium(self) -> bool:
+        return self.reserve_premium == "tariff" and (self.costs is not None or self.loading is not None)
+
+    def reserved_frequency(self, frequency: Integers) -> Integers:
+        """The instalments a year that premiums and reserves are computed for."""
+        return np.ones_like(frequency) if self.premium_mode == "yearly" else frequency
+
+    def has_single_premium(self, policies: "Policies") -> Flags:
+        """One yearly premium counts as a single premium."""
+        return (policies.premium_term == 1) & (self.reserved_frequency(policies.frequency) == 1)
+
+    @property
     def books_the_net_reserve(self) -> bool:
         return self.balance == "net" and self.floor == "none" and not self.keeps_unearned_apart
 

@@ -37,7 +37,14 @@ OF_EACH_LIFE = ("age_rating", "extra_mortality", "born")
 # `stated_in` is the policy year t₀ of the amounts that the row gives.
 OF_THE_POSITION: dict[str, float] = {"stated_in": 0, "bonus": 0, "gross_premium": math.nan}
 # With `accrues`, a premium is earned through the year, so that none is unearned. Rows with one `person` share a life.
-OF_THE_ROW: dict[str, float] = {"surrender_value": math.nan, "accrues": 0, "person": -1}
+# Rows with one `policy_line` are the parts of one policy, and all but the first of them are a `later_part`.
+OF_THE_ROW: dict[str, float] = {
+    "surrender_value": math.nan,
+    "accrues": 0,
+    "person": -1,
+    "policy_line": math.nan,
+    "later_part": 0,
+}
 NEUTRAL = OF_THE_CONTRACT | OF_THE_POSITION | OF_THE_ROW
 
 

@@ -1,5 +1,6 @@
 """Sums over the valued rows, for the portfolio and by product."""
 
+import datetime as dt
 import math
 from typing import Annotated, Any
 
@@ -10,7 +11,7 @@ from lifeclose.summary.part import WHERE_IT_APPLIES, Amount, Part
 
 
 class Sums(Part):
-    policies: Annotated[Amount, "the sum of the rows' counts"] = math.nan
+    policies: Annotated[Amount, "the sum of the policies' counts; a policy with several parts counts once"] = math.nan
     sum_insured: Annotated[Amount, "in force"] = math.nan
     annuity: Annotated[Amount, "yearly, deferred ones included"] = math.nan
     net_premium: Annotated[Amount, "yearly, also of policies that no longer pay"] = math.nan
@@ -24,6 +25,11 @@ class Sums(Part):
     balance_reserve: Annotated[Amount, "what the office books"] = math.nan
     surrender_value: Annotated[float | None, "where any product has one", WHERE_IT_APPLIES] = None
     floor_addition: Annotated[float | None, "what floors add to `balance_reserve`", WHERE_IT_APPLIES] = None
+
+    unearned_premium: Annotated[float | None, "the part of the last instalments that is for the time ahead"] = None
+    unearned_apart: Annotated[float | None, "the part of that which is not in `balance_reserve`", WHERE_IT_APPLIES] = (
+        None
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -49,10 +55,22 @@ class ProductTotals(ProductTerms, Splits, Sums):
     rows: Annotated[int, "valued"]
 
 
+class GenerationTotals(Part):
+    basis: Annotated[str, "its name"]
+    generation: Annotated[dt.date | None, "the `from` of the basis or the product; null for their own keys"]
+    interest: Annotated[float, "the yearly rate"]
+    rows: Annotated[int, "valued"]
+    policies: Annotated[Amount, "those whose first part is in this generation"]
+    reserve: Annotated[Amount, "the net reserve"]
+    balance_reserve: Annotated[Amount, "what the office books"]
+    unearned_premium: Annotated[Amount, "as for the whole portfolio"]
+
+
 class PortfolioTotals(Sums):
     splits: Annotated[Splits | None, "of the risk year's premium less its benefits"] = None
     products: Annotated[list[ProductTotals] | None, "each with its sums, splits and terms"] = None
-    bases: Annotated[list[BasisTerms] | None, "those in use"] = None
+    bases: Annotated[list[BasisTerms] | None, "those in use, each generation on its own"] = None
+    generations: Annotated[list[GenerationTotals] | None, "the sums by tariff generation", WHERE_IT_APPLIES] = None
 
 
 class ShockTerms(Part):

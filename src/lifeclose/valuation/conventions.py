@@ -47,6 +47,7 @@ def describe_decrement(decrement: Decrement) -> str:
 def describe_basis(basis: Basis, *, pensions: bool) -> BasisTerms:
     return BasisTerms(
         name=basis.name,
+        generation=basis.valid_from,
         interest=basis.interest,
         age_rule=basis.age_rule.value,
         tables={
@@ -61,8 +62,10 @@ def describe_basis(basis: Basis, *, pensions: bool) -> BasisTerms:
 
 def _further_terms(product: Product) -> dict[str, Any]:
     """The keys from `escalation` on that are not at their default."""
-    keys = list(dropwhile(lambda field: field.name != "escalation", fields(Product)))
-    terms = {key.name: getattr(product, key.name) for key in keys if getattr(product, key.name) != key.default}
+    keys = dropwhile(lambda name: name != "escalation", (field.name for field in fields(Product)))
+    plain = Product(product.name, product.kind)
+    terms = {key: getattr(product, key) for key in keys if getattr(product, key) != getattr(plain, key)}
+    terms |= {"generations": [later.valid_from for later in product.generations]} if product.generations else {}
     terms |= {"surrender": product.surrender._asdict()} if product.surrender else {}
     return terms | ({"alpha_of": "premiums"} if product.costs and product.costs.alpha_of == "premiums" else {})
 
@@ -73,7 +76,7 @@ def describe_product(product: Product, bases: Collection[Basis], extra_premium: 
     return ProductTerms(
         kind=product.kind.name,
         lives=product.lives,
-        bases=[basis.name for basis in bases],
+        bases=list(dict.fromkeys(basis.name for basis in bases)),
         ends_with_survivors=[survivor_label(alive) for alive in sorted(product.stop)] if product.lives > 1 else None,
         premium_per_survivor=product.premium_per_survivor or None,
         death_benefit=product.death_benefit or None,
@@ -88,8 +91,8 @@ def describe_product(product: Product, bases: Collection[Basis], extra_premium: 
         lottery=LotteryTerms(
             probability=lottery.probability,
             method=lottery.method.value,
-            auxiliary_rate={b.name: auxiliary_rate(b.interest, lottery.probability) for b in bases},
-            valuation_rate={b.name: valuation_rate(b.interest, lottery) for b in bases},
+            auxiliary_rate={b.label: auxiliary_rate(b.interest, lottery.probability) for b in bases},
+            valuation_rate={b.label: valuation_rate(b.interest, lottery) for b in bases},
             extra_premium=extra_premium,
         )
         if lottery

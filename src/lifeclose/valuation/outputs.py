@@ -11,10 +11,11 @@ from lifeclose.source_lines import as_in_the_source
 from lifeclose.summary.figure_columns import POLICY_FIGURES
 
 _POLICY_FACTS = ("policy_id", "product", "basis", "count", "entry_age", "duration")
-POLICY_COLUMNS = (*_POLICY_FACTS, *POLICY_FIGURES)
+POLICY_COLUMNS = (*_POLICY_FACTS, *POLICY_FIGURES, "part", "generation")
 _GROUP_FACTS = ("method", "basis", "sex", "cohort", "policies", "sum_insured", "mean_age")
 _GROUP_RESERVES = ("group_reserve", "one_age_reserve", "individual_reserve", "booked_reserve", "difference")
-_GROUP_COLUMNS = (*_GROUP_FACTS, *_GROUP_RESERVES, "within_tolerance", "product", "state", "allowed", "diagnosis")
+_GROUP_VERDICT = ("within_tolerance", "product", "state", "allowed", "diagnosis")
+_GROUP_COLUMNS = (*_GROUP_FACTS, *_GROUP_RESERVES, *_GROUP_VERDICT, "generation")
 _CHECK_COLUMNS = ("suite", "check", "severity", "status", "observed", "expected", "failing_rows", "examples", "advice")
 _USUALLY_THE_SAME = {"balance_reserve": "reserve", "premium_due": "net_premium"}
 FORMATS = {"csv": "csv", "parquet": "parquet", "excel-csv": "csv"}

@@ -16,7 +16,7 @@ from lifeclose.actuarial.policies import FOR_LIFE, Policies
 from lifeclose.actuarial.pricing import Unsolvable
 from lifeclose.actuarial.product import MemberState
 from lifeclose.actuarial.shapes import NEUTRAL
-from lifeclose.database import Connection, columns_of, query
+from lifeclose.database import Connection, column_or, columns_of, query
 from lifeclose.errors import InputError
 from lifeclose.valuation.shape_columns import life_columns, lives_in, pension_or_salary, shape_columns
 
@@ -28,6 +28,7 @@ _THREADS = 2
 Mapper = Callable[[Callable[[Policies], Values], Iterable[Policies]], Iterable[Values]]
 
 _REPEATED = ("line", "policy_id", "product", "basis", "count", "entry_age", "duration")
+_REPEATED_WHERE_PRESENT = ("part", "policy_line", "generation")
 
 
 def on_threads(function: Callable[[Policies], Values], partitions: Iterable[Policies]) -> Iterator[Values]:
@@ -47,12 +48,14 @@ def value_partitions(
 ) -> Iterator[tuple[pa.Table, Values]]:
     """Each partition's rows with their figures, in the file's order, and all that the engine returned.
 
+    The parts of a policy are all in the partition of its first part.
     `persons` has by line the person of a row that shares its life, and else −1.
     """
     waiting: deque[pa.Table] = deque()
 
     def partitions() -> Iterator[Policies]:
-        first, last = connection.execute(f"SELECT min(line), max(line) FROM {table}").fetchall()[0]
+        line = column_or(connection, table, "policy_line", "line")
+        first, last = connection.execute(f"SELECT min({line}), max({line}) FROM {table}").fetchall()[0]
         for start in range(first, last + 1, PARTITION_ROWS) if first is not None else ():
             rows, policies = read_lines(connection, table, request, range(start, start + PARTITION_ROWS))
             if len(rows):
@@ -83,15 +86,20 @@ def _valued(policies: Policies, request: Request) -> Any:
 
 
 def read_lines(connection: Connection, table: str, request: Request, lines: range) -> tuple[pa.Table, Policies]:
-    """The rows on some lines of the file: the columns that results repeat, and the engine's arrays."""
+    """The policies whose first parts are on some lines: the columns that results repeat, and the engine's arrays."""
     columns = columns_of(connection, table)
     lives, shapes = lives_in(columns), shape_columns(columns, request.products, request.every_basis)
+    if "policy_line" in columns:
+        shapes |= {"policy_line": "policy_line::DOUBLE", "later_part": "(line <> policy_line)::DOUBLE"}
+    present = [name for name in _REPEATED_WHERE_PRESENT if name in columns]
     more = life_columns(lives, columns) | {f"shape_{name}": sql for name, sql in shapes.items()}
+    more |= {name: name for name in present}
     rows = query(
         connection,
         "valuation/partition",
         {
             "policies": table,
+            "line": "policy_line" if "policy_line" in columns else "line",
             "annuity": pension_or_salary(columns),
             "more": ", ".join(f"{sql} AS {name}" for name, sql in more.items()),
         },
@@ -100,7 +108,7 @@ def read_lines(connection: Connection, table: str, request: Request, lines: rang
         first=lines.start,
         beyond=lines.stop,
     ).to_arrow_table()
-    return rows.select([name for name in _REPEATED if name in rows.column_names]), _policies(rows, lives)
+    return rows.select([*_REPEATED, *present]), _policies(rows, lives)
 
 
 def _policies(rows: pa.Table, lives: int) -> Policies:

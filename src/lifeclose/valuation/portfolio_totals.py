@@ -1,18 +1,20 @@
 """Portfolio totals and tables, from the individual results and the engine's sums."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from lifeclose.actuarial.arrays import Array
+from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.fund import FundSums
 from lifeclose.actuarial.generations import numbered
 from lifeclose.actuarial.runoff import EXITS, ROWS
 from lifeclose.database import Connection, append_rows, columns_of, records, run
 from lifeclose.intake.setup import Setup
 from lifeclose.summary.figure_columns import SPLIT_COLUMNS, VARIANCE_COLUMNS
-from lifeclose.summary.totals import CauseSplit, PortfolioTotals, ProductTotals, Splits, Sums
+from lifeclose.summary.totals import CauseSplit, GenerationTotals, PortfolioTotals, ProductTotals, Splits, Sums
 from lifeclose.valuation.conventions import describe_basis, describe_product
 
 
@@ -40,7 +42,13 @@ def portfolio_totals(connection: Connection, setup: Setup, fund: FundSums) -> Po
         splits=Splits(**whole, by_cause=_by_cause(fund)),
         products=[of_product(sums) for sums in by_product],
         bases=[describe_basis(basis, pensions=basis in with_pensions) for basis in in_use],
+        generations=_by_generation(connection, bases) if "generation" in columns_of(connection, "policies") else None,
     )
+
+
+def _by_generation(connection: Connection, bases: Sequence[Basis]) -> list[GenerationTotals]:
+    found = records(run(connection, "valuation/by_generation"))
+    return [GenerationTotals(**sums, interest=bases[sums["basis_no"]].interest) for sums in found]
 
 
 def _by_cause(fund: FundSums, product: str | None = None) -> dict[str, CauseSplit]:

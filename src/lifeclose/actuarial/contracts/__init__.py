@@ -1,5 +1,7 @@
 """Kinds of contract. Each only describes its states, moves and payments, for the one recursion."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from lifeclose.actuarial.arrays import Array as Array
@@ -24,6 +26,8 @@ PLAIN_KINDS = [kind for kind in KINDS.values() if not kind.needed_keys]
 
 def describe(product: Product, basis: Basis, cells: Policies, years: int) -> Contract:
     """The contract of some cells that share a product, a basis and, for a pension, a state."""
+    if basis.steps_a_year == 1:  # A monthly projection follows the instalments that are really paid.
+        cells = replace(cells, frequency=product.reserved_frequency(cells.frequency))
     contract = product.kind.payments(product, basis, cells, years)
     return with_lottery(contract, product.lottery, basis, cells) if product.lottery else contract
 

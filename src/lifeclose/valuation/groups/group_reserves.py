@@ -1,6 +1,6 @@
 """Group reserves: sums and commutation columns in SQL, with the mean ages found in between."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,11 @@ from lifeclose.actuarial.anniversaries import WHOLE_WITHIN
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.generations import numbered
 from lifeclose.actuarial.mean_ages import GAUSS_AGES, age_of_mean_rate, gauss_rule, makeham_age
-from lifeclose.database import Connection, quote_text, records, registered, run, single_threaded
+from lifeclose.actuarial.product import Product
+from lifeclose.database import Connection, append_rows, records, registered, run, single_threaded
 from lifeclose.intake.setup import Setup
 from lifeclose.valuation.groups.commutation_inputs import PENSION_STEPS, Lines
-from lifeclose.valuation.groups.projection import is_shaped, project
+from lifeclose.valuation.groups.projection import is_always_projected, is_shaped, project
 from lifeclose.valuation.groups.rate_sets import Curve
 from lifeclose.valuation.groups.survivor_formulas import PROJECTED_KINDS
 
@@ -24,17 +25,12 @@ def group_reserves(connection: Connection, setup: Setup) -> None:
     """Create `group_members` and `group_reserves`, from `policies` and the net premiums alone."""
     grouping = setup.config.grouping
     products, bases, shaped = numbered(setup.products), numbered(setup.bases), is_shaped(connection, setup)
-    retirement = {"retirement_ages": str([product.retirement_age for product in products])}
-    unknown = [
-        f"WHEN {number} THEN {quote_text(f'{product.kind} contract')}"
-        for number, product in enumerate(products)
-        if product.kind.name not in PROJECTED_KINDS
-    ]
+    append_rows(connection, "product_terms", _product_terms(products), first=True, temporary=True)
     generational = int(any(basis.is_generational for basis in bases))
     entries = run(
         connection,
         "groups/entries",
-        retirement | {"is_shaped": shaped},
+        {"is_shaped": shaped},
         generational=generational,
         pension_steps=PENSION_STEPS,
     )
@@ -43,7 +39,6 @@ def group_reserves(connection: Connection, setup: Setup) -> None:
         "min_survival": f"{grouping.min_survival!r}::DOUBLE",
         "whole_within": f"{WHOLE_WITHIN!r}::DOUBLE",
         "bases": str(len(bases)),
-        "ungrouped": f"CASE product_no {' '.join(unknown)} END" if unknown else "NULL::VARCHAR",
         "sides": "[0, 1]" if lines.exact_ages else "[0]",
     }
     tariffs: dict[str, Any] = {
@@ -63,6 +58,20 @@ def group_reserves(connection: Connection, setup: Setup) -> None:
             with registered(connection, **_mean_ages(sums, lines.curves, grouping.mean_age)):
                 for step in ("jecklin", "attained_age", "lidstone", "reserves", "clear"):
                     run(connection, f"groups/{step}", **tariffs)
+
+
+def _product_terms(products: Sequence[Product]) -> pa.Table:
+    """What the statements need to know of each product. `ungrouped` is the reason why its policies have no group."""
+    reasons = [None if product.kind.name in PROJECTED_KINDS else f"{product.kind} contract" for product in products]
+    return pa.table(
+        {
+            "product_no": pa.array(range(len(products)), pa.int16()),
+            "plan_retirement_age": [product.retirement_age for product in products],
+            "is_yearly": [product.premium_mode == "yearly" for product in products],
+            "is_always_projected": [is_always_projected(product) for product in products],
+            "ungrouped": pa.array(reasons, pa.string()),
+        }
+    )
 
 
 def _mean_ages(sums: Sums, curves: list[Curve], rule: str) -> dict[str, pa.Table]:

@@ -15,7 +15,7 @@ from lifeclose.actuarial.contracts.lottery import valuation_rate
 from lifeclose.actuarial.contracts.pension import assumed_spouse
 from lifeclose.actuarial.generations import numbered
 from lifeclose.actuarial.product import Product
-from lifeclose.actuarial.shapes import NEUTRAL, OF_EACH_LIFE, Spouse
+from lifeclose.actuarial.shapes import NEUTRAL, OF_EACH_LIFE, OF_THE_ROW, Spouse
 from lifeclose.database import Connection, columns_of, registered, run
 from lifeclose.intake.setup import Setup
 from lifeclose.valuation.groups.survivor_formulas import formulas
@@ -23,7 +23,7 @@ from lifeclose.valuation.shape_columns import life_columns, lives_in, pension_or
 
 # Where every policy has its own age, this many lines of the file at a time bound the memory.
 _LINES_AT_ONCE, _LINES_AT_EXACT_AGES = 1_000_000, 100_000
-_NO_TERM_OF_THE_CONTRACT = ("bonus", "gross_premium", "surrender_value", "stated_in", "accrues", "person")
+_NO_TERM_OF_THE_CONTRACT = ("bonus", "gross_premium", "stated_in", *OF_THE_ROW)
 
 
 def is_shaped(connection: Connection, setup: Setup) -> str:
@@ -47,11 +47,15 @@ def is_shaped(connection: Connection, setup: Setup) -> str:
     return f"({' OR '.join(tests)}) IS TRUE" if tests else "false"
 
 
+def is_always_projected(product: Product) -> bool:
+    """Whether it has figures beyond the net reserve, which the commutation columns do not give."""
+    return product.costs is not None or product.keeps_unearned_apart or product.premium_mode == "yearly"
+
+
 def project(connection: Connection, setup: Setup) -> None:
-    """Create `projected_groups`, from the rows of method `projection` and those with costs."""
+    """Create `projected_groups`, from the rows of method `projection` and those that are always projected."""
     products, bases = numbered(setup.products), numbered(setup.bases)
-    with_costs = [number for number, product in enumerate(products) if product.costs]
-    parts = run(connection, "groups/projection/parts", with_costs=with_costs).fetchall()
+    parts = run(connection, "groups/projection/parts").fetchall()
     for product_no, basis_no, first, last, exact_ages in parts:
         product, basis = products[product_no], bases[basis_no]
         step = _LINES_AT_EXACT_AGES if exact_ages or product.lives > 1 else _LINES_AT_ONCE
@@ -62,7 +66,7 @@ def project(connection: Connection, setup: Setup) -> None:
             fragments = _inputs(connection, setup, product, basis) | {"rows": rows}
             run(connection, "groups/projection/policies", fragments)
             (_members if product.has_members else _lives)(connection, product, basis, fragments)
-            run(connection, "groups/projection/reserves", fragments | _costs(product))
+            run(connection, "groups/projection/reserves", **_costs(product))
     if parts:
         run(connection, "groups/projection/clear")
 
@@ -88,18 +92,19 @@ def _inputs(connection: Connection, setup: Setup, product: Product, basis: Basis
         "issue_year": "issue_year" if basis.is_generational else "0",
         "are_todays": str(product.amounts != "at_issue"),
         "v": _number(1 / (1 + interest)),
-        "everyone": "true" if product.costs else "false",
     }
 
 
-def _costs(product: Product) -> dict[str, str]:
+def _costs(product: Product) -> dict[str, Any]:
     costs = product.costs
     rates = {name: getattr(costs, name, 0) for name in ("alpha", "beta", "gamma", "zillmer", "of_annuity")}
-    return {name: _number(rate) for name, rate in (rates | {"loading": product.loading or 0}).items()} | {
-        "has_costs": str(costs is not None),
-        "premium_has_costs": str(costs is not None and product.loading is None),
-        "alpha_of_premiums": str(costs is not None and costs.alpha_of == "premiums"),
-        "is_unit_credit": str(product.is_unit_credit),
+    return {name: float(rate) for name, rate in (rates | {"loading": product.loading or 0}).items()} | {
+        "has_costs": costs is not None,
+        "premium_has_costs": costs is not None and product.loading is None,
+        "alpha_of_premiums": costs is not None and costs.alpha_of == "premiums",
+        "is_unit_credit": product.is_unit_credit,
+        "on_the_tariff_premium": product.reserves_on_the_tariff_premium,
+        "is_apart": product.keeps_unearned_apart,
         "balance": product.balance,
     }
 

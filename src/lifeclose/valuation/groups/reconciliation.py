@@ -5,7 +5,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from lifeclose.database import Connection, column_or, columns_of, records, registered, run
+from lifeclose.database import Connection, columns_of, records, registered, run, table_names
 from lifeclose.intake.setup import Setup
 from lifeclose.summary.grouped import Grouped, NotGrouped
 from lifeclose.valuation.booked_causes import booked_causes
@@ -21,14 +21,14 @@ _LOOK = (
 def reconcile(connection: Connection, setup: Setup) -> Grouped:
     """Create `groups`, `group_total`, `ungrouped` and `booked_differences`."""
     checks, rule = setup.config.checks, setup.config.grouping.mean_age
-    others = [
-        f"{column_or(connection, 'results', name)} AS {name}"
-        for name in ("zillmer_reserve", "gross_reserve", "floor_addition")
-    ]
+    has_own_file = "booked" in table_names(connection)
+    run(connection, "groups/booked", has_own_file=has_own_file)
+    if has_own_file:
+        run(connection, "groups/booked_not_valued")
     run(
         connection,
         "groups/compare",
-        {"others": ", ".join(others), "annuity": pension_or_salary(columns_of(connection, "policies"))},
+        {"annuity": pension_or_salary(columns_of(connection, "policies"))},
         quadrature=rule == "quadrature",
         cohort_tolerance=checks.cohort_tolerance,
         total_tolerance=checks.total_tolerance,
