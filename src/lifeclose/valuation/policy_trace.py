@@ -1,5 +1,8 @@
 """One policy, from its row in the file to its reserve. The figures come from the code that values it."""
 
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -12,57 +15,100 @@ from lifeclose.actuarial.engine import value_policies
 from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.pricing import Holding, Priced
 from lifeclose.actuarial.recursion import roll_forward
-from lifeclose.database import Connection, records, run, scalar, table_names
+from lifeclose.database import Connection, columns_of, records, run, scalar, table_names
 from lifeclose.errors import InputError
 from lifeclose.intake.setup import Setup
 from lifeclose.source_lines import own_line, sources_in
 from lifeclose.store.changed_policies import is_policy_data
 from lifeclose.summary.part import plain
 from lifeclose.valuation.best_estimate import cash_flows, in_words
+from lifeclose.valuation.booking_steps import Booking
 from lifeclose.valuation.conventions import CONVENTIONS, describe_basis, describe_product
 from lifeclose.valuation.individual import rows_only
 from lifeclose.valuation.outputs import POLICY_COLUMNS
 from lifeclose.valuation.partitions import read_lines
 
+_STATUS_BY_TABLE = {"policies": "valued", "left_out": "left_out", "rejected": "rejected"}
+_SUMMED = ("reserve", "floor_addition", "balance_reserve", "unearned_premium", "surrender_value")
+
 
 def explain(setup: Setup, connection: Connection, policy_id: str) -> dict[str, Any]:
-    """`status` is valued, left_out or rejected. Amounts by year are for one policy, `figures` for the row."""
+    """`status` is valued, left_out or rejected. Amounts by year are for one policy, `figures` for the row.
 
+    A policy with parts has the keys of its first part, each part under `parts`, and their sums under `policy`.
+    """
     policy_id = _with_its_source(connection, policy_id)
-
-    def rows_of(table: str) -> list[dict[str, Any]]:
-        return records(connection.execute(f"SELECT * FROM {table} WHERE policy_id = ? ORDER BY line", [policy_id]))
-
-    found = {"valued": rows_of("policies"), "left_out": rows_of("left_out"), "rejected": rows_of("rejected")}
-    status = next((status for status, rows in found.items() if rows), None)
-    if status is None:
+    found = {
+        status: records(connection.execute(f"SELECT * FROM {table} WHERE policy_id = ? ORDER BY line", [policy_id]))
+        for table, status in _STATUS_BY_TABLE.items()
+    }
+    if not any(found.values()):
         nearest = scalar(run(connection, "valuation/nearest_id", policy_id=policy_id))
-        hint = f'Did you mean "{nearest}"?' if nearest else "If it has left, give an earlier date with --date."
+        hint = f'Did you mean "{nearest}"?' if nearest else "If it has left, ask for an earlier date."
         raise InputError(f'There is no policy "{policy_id}" in the portfolio of {setup.valuation_date}. {hint}')
-    row, tables = found[status][0], table_names(connection)
-    written = records(connection.execute("SELECT * FROM raw WHERE line = ?", [row["line"]])) if "raw" in tables else []
-    explanation: dict[str, Any] = {
-        "policy_id": policy_id,
-        "valuation_date": setup.valuation_date.isoformat(),
+    rows = _valued_rows(setup, connection, found.pop("valued"))
+    heading = {"policy_id": policy_id, "valuation_date": setup.valuation_date.isoformat()}
+    if "part" not in columns_of(connection, "policies"):
+        rows += [_not_valued(connection, status, reasons) for status, reasons in found.items() if reasons]
+        return plain(heading | rows[0])
+    whole = {"policy": _sum_of_the_parts(rows)} if rows else {}
+    for status, reasons in found.items():
+        rows += [_not_valued(connection, status, list(own)) for _, own in groupby(reasons, itemgetter("line"))]
+    return plain(heading | rows[0] | {"parts": rows} | whole)
+
+
+def _as_read(connection: Connection, status: str, row: Mapping[str, Any]) -> dict[str, Any]:
+    tables, line = table_names(connection), row["line"]
+    written = records(connection.execute("SELECT * FROM raw WHERE line = ?", [line])) if "raw" in tables else []
+    return {
         "status": status,
-        "line": scalar(connection.execute(f"SELECT {own_line(connection)} FROM (SELECT ? AS line)", [row["line"]])),
+        **({"part": row["part"]} if "part" in row else {}),
+        "line": scalar(connection.execute(f"SELECT {own_line(connection)} FROM (SELECT ? AS line)", [line])),
         "as_written": {
             name: cell
             for name, cell in (written or [{}])[0].items()
             if name != "line" and (cell is not None or "sources" not in tables)
         },
     }
-    if status != "valued":
-        return plain({**explanation, "reasons": found[status]})
+
+
+def _not_valued(connection: Connection, status: str, reasons: list[dict[str, Any]]) -> dict[str, Any]:
+    return _as_read(connection, status, reasons[0]) | {"reasons": reasons}
+
+
+def _valued_rows(setup: Setup, connection: Connection, staged: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The first part comes first. The parts are valued together, since they share the floor."""
+    if not staged:
+        return []
+    request, first_line = rows_only(setup), staged[0].get("policy_line", staged[0]["line"])
+    read, policy = read_lines(connection, "policies", request, range(first_line, first_line + 1))
+    columns, lines, rows = value_policies(policy, request).columns, read["line"].to_pylist(), []
+    for row in sorted(staged, key=lambda row: row["line"] != first_line):
+        place = lines.index(row["line"])
+        figures = {name: float(columns[name][place]) for name in POLICY_COLUMNS if name in columns}
+        group, ceded = _stored_with(connection, row["line"])
+        understood = {name: value for name, value in row.items() if value is not None and is_policy_data(name)}
+        explained = _as_read(connection, "valued", row) | group | {"understood": understood}
+        rows.append(explained | _working(setup, policy[place : place + 1]) | {"figures": figures | ceded})
+    return rows
+
+
+def _stored_with(connection: Connection, line: int) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A row's group, and its ceded sum at risk, where the database has them."""
+    tables, group, ceded = table_names(connection), {}, {}
     if {"groups", "group_members"} <= tables:
-        groups = "SELECT coalesce(label, 'none: ' || reason) FROM group_members LEFT JOIN groups USING (group_no)"
-        explanation["group"] = scalar(connection.execute(f"{groups} WHERE line = ?", [row["line"]]))
-    _, policy = read_lines(connection, "policies", rows_only(setup), range(row["line"], row["line"] + 1))
-    understood = {k: v for k, v in row.items() if v is not None and is_policy_data(k)}
-    explanation |= {"understood": understood, **_valued(setup, policy)}
-    if "results" in tables and "ceded_sum_at_risk" in (stored := rows_of("results")[0]):
-        explanation["figures"]["ceded_sum_at_risk"] = stored["ceded_sum_at_risk"]
-    return plain(explanation)
+        group = records(run(connection, "valuation/group_of_a_row", line=line))[0]
+    if "results" in tables and "ceded_sum_at_risk" in columns_of(connection, "results"):
+        ceded = records(connection.execute("SELECT ceded_sum_at_risk FROM results WHERE line = ?", [line]))[0]
+    return group, ceded
+
+
+def _sum_of_the_parts(parts: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    names = [name for name in _SUMMED if name in parts[0]["figures"]]
+    return {
+        "floor": parts[0]["product"].get("terms", {}).get("floor", "none"),
+        "figures": {name: sum(part["figures"][name] for part in parts) for name in names},
+    }
 
 
 def _with_its_source(connection: Connection, policy_id: str) -> str:
@@ -80,7 +126,7 @@ def _with_its_source(connection: Connection, policy_id: str) -> str:
     return found[0][0] if found else policy_id
 
 
-def _valued(setup: Setup, policy: Policies) -> dict[str, Any]:
+def _working(setup: Setup, policy: Policies) -> dict[str, Any]:
     request = rows_only(setup)
     layout = Layout(policy, request.products, request.every_basis)
     priced, scale = Priced(next(layout.chunks())), float(layout.scale[0])
@@ -90,7 +136,7 @@ def _valued(setup: Setup, policy: Policies) -> dict[str, Any]:
     level = float(np.ravel(priced.level(priced.contract.premium))[0])
     funded = [holding for holding in priced.benefits if holding.valued.leg.is_funded]
     annuity = float(priced.premium_leg.values[0][0, 0])
-    return {
+    working: dict[str, Any] = {
         "product": {"name": product.name, **describe_product(product, [basis]).plain()},
         "basis": describe_basis(basis, pensions=product.has_members),
         "conventions": CONVENTIONS,
@@ -105,12 +151,25 @@ def _valued(setup: Setup, policy: Policies) -> dict[str, Any]:
         "states": [_state(priced, state, scale, policy) for state in priced.chain.states],
         "interpolation": _interpolation(priced, layout, policy),
         "risk_year": int(layout.risk_year[0]),
-        "figures": {name: float(figures[name][0]) for name in POLICY_COLUMNS if name in figures},
-    } | (
-        {"best_estimate": _projection(setup.best_estimate, product.name, values.estimates[product.name])}
-        if setup.best_estimate
-        else {}
-    )
+    }
+    if product.costs or product.surrender or not product.books_the_net_reserve:
+        working["booking"] = _booking(Booking(priced, layout, policy), working["interpolation"]["reserve"])
+    if setup.best_estimate:
+        working["best_estimate"] = _projection(setup.best_estimate, product.name, values.estimates[product.name])
+    return working
+
+
+def _booking(booking: Booking, net_reserve: float) -> dict[str, Any]:
+    steps = booking.steps(booking.product.balance)
+    return {
+        "balance": booking.product.balance,
+        "floor": booking.product.floor,
+        "premiums": booking.premiums(),
+        "surrender": booking.surrender(net_reserve),
+        "net_reserve": net_reserve,
+        "steps": [step._asdict() for step in steps],
+        "before_floor": net_reserve + sum(step.amount * step.factor for step in steps),
+    }
 
 
 def _projection(best_estimate: BestEstimateBasis, product: str, estimate: Estimate) -> dict[str, Any]:
