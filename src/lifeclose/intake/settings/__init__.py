@@ -14,7 +14,7 @@ from lifeclose.intake.settings.business import (
     default_shocks,
 )
 from lifeclose.intake.settings.choices import ChoiceSettings, without_settled_choices
-from lifeclose.intake.settings.controls import CheckSettings, GroupingSettings
+from lifeclose.intake.settings.controls import CheckSettings, Declaration, GroupingSettings
 from lifeclose.intake.settings.expected import BestEstimateSettings
 from lifeclose.intake.settings.input_files import AccountSettings, ByPolicySettings, FileSettings, PortfolioSettings
 from lifeclose.intake.settings.operation import ComputeSettings, ScheduleSettings
@@ -70,6 +70,7 @@ class Config(Section):
     best_estimate: BestEstimateSettings | None = None
     grouping: GroupingSettings = Field(default_factory=GroupingSettings)
     checks: CheckSettings = Field(default_factory=CheckSettings)
+    declared: list[Declaration] = []
     safety: SafetySettings = Field(default_factory=SafetySettings)
     reinsurance: ReinsuranceSettings | None = None
     sensitivities: dict[str, ShockSettings] = Field(default_factory=default_shocks)
