@@ -36,7 +36,19 @@ class Decrement:
 
     @property
     def is_select(self) -> bool:
-        return self.table.select is not None
+        return self.table.select is not None or self.is_by_service
+
+    @property
+    def is_by_service(self) -> bool:
+        return self.table.by_service is not None
+
+    def by_service(self, entry_age: Array, service: Integers) -> Array:
+        """The rates at whole years of service (rows) of members who joined at these ages (columns)."""
+        assert self.table.by_service is not None
+        ages, years = self.table.by_service.shape
+        joined_at = np.clip(np.floor(entry_age + 1e-9).astype(np.int64), 0, ages - 1)
+        rates = self.table.by_service[joined_at, np.clip(service, 0, years - 1)]
+        return self._scaled(self._scaled(rates, self.scale), self.shock)
 
     @property
     def is_generational(self) -> bool:
@@ -119,6 +131,8 @@ class Decrement:
         With l linear between whole ages (Beinhauer 1992, 2.2), a life of age n + f is a mix of two
         lives issued on the same day, of ages n and n + 1, in the ratio (1 − f)·l_n to f·l_{n+1}.
         """
+        if self.is_by_service:
+            return self.by_service(entry_age, np.arange(years)[:, None])
         whole = np.floor(entry_age).astype(np.int64)
         if (unborn := np.maximum(-whole, 0)).any():  # A spouse may be younger than the contract.
             rates = self.rates(entry_age + unborn, issue_year + unborn, years, born)

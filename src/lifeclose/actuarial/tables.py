@@ -7,6 +7,9 @@ import numpy as np
 from lifeclose.actuarial.arrays import Array, Integers
 from lifeclose.limits import MAX_AGE
 
+# From 0, with one beyond the highest age, which an exact age needs as its neighbour.
+ENTRY_AGES = MAX_AGE + 2
+
 
 @dataclass(frozen=True, eq=False)
 class ByYear:
@@ -30,6 +33,9 @@ class RateTable:
     `first_select_age + i`, and column t is policy year t from 0. A blank there is NaN: after a row's
     last rate the ultimate rates follow, while a blank before it makes that entry age unusable.
     A table `by_year` has its last year as `ultimate`.
+
+    `by_service` has a row for each whole entry age and a column for each whole year of service, of which the last
+    holds on. It replaces `ultimate`, which is then only for showing the table.
     """
 
     name: str
@@ -38,16 +44,18 @@ class RateTable:
     select: Array | None = None
     first_select_age: int = 0
     by_year: ByYear | None = None
+    by_service: Array | None = None
 
     def by_entry_age(self, years: int) -> Array:
         """The published rates by policy year and whole entry age from 0, with NaN where there is none."""
-        entry_ages = MAX_AGE + 2
-        by_age = np.full(entry_ages + years, np.nan)
+        if self.by_service is not None:
+            return self.by_service.take(np.arange(years), axis=1, mode="clip").T
+        by_age = np.full(ENTRY_AGES + years, np.nan)
         published = self.ultimate[: max(len(by_age) - self.first_age, 0)]
         by_age[self.first_age : self.first_age + len(published)] = published
-        rates = by_age[np.arange(years)[:, None] + np.arange(entry_ages)]
+        rates = by_age[np.arange(years)[:, None] + np.arange(ENTRY_AGES)]
         if self.select is not None:
-            for entry_age, row in zip(range(self.first_select_age, entry_ages), self.select, strict=False):
+            for entry_age, row in zip(range(self.first_select_age, ENTRY_AGES), self.select, strict=False):
                 given = np.flatnonzero(~np.isnan(row))
                 period = min(given[-1] + 1, years) if len(given) else 1
                 rates[:period, entry_age] = row[:period]

@@ -4,13 +4,16 @@ import datetime as dt
 from collections.abc import Mapping
 from typing import Any
 
+from pydantic import ValidationError
+
 from lifeclose.actuarial.best_estimate.assumptions import Assumptions, BestEstimateBasis, Stress
 from lifeclose.actuarial.decrements import Outside
 from lifeclose.actuarial.product import Product
 from lifeclose.errors import InputError
 from lifeclose.intake.settings.expected import AssumptionSettings
-from lifeclose.intake.table_shelf import Shelf, is_plain_number
-from lifeclose.intake.tables.lapse_rates import read_lapse_rates
+from lifeclose.intake.settings.tables import TableSettings
+from lifeclose.intake.table_shelf import TableReader, is_plain_number
+from lifeclose.intake.tables.lapse_rates import COMMISSIONS, LAPSES, YearlyRates, read_yearly_rates
 from lifeclose.intake.tables.spot_rates import read_curve
 
 # The factors are those of Solvency II's standard formula. Its curves are replaced by parallel shifts.
@@ -24,11 +27,12 @@ STRESSES = {
     "mass_lapse": Stress(mass_lapse=0.4),
     "expenses_up": Stress(expenses=1.1, inflation=0.01),
 }
-_HIGHEST_COMMISSION = 3
 
 
-def build_best_estimate_basis(shelf: Shelf, products: Mapping[str, Product], date: dt.date) -> BestEstimateBasis | None:
-    config, problems = shelf.config, list[str]()
+def build_best_estimate_basis(
+    tables: TableReader, products: Mapping[str, Product], date: dt.date
+) -> BestEstimateBasis | None:
+    config, problems = tables.config, list[str]()
     own = {name: settings.best_estimate for name, settings in config.products.items() if settings.best_estimate}
     if (section := config.best_estimate) is None:
         if own:
@@ -39,7 +43,7 @@ def build_best_estimate_basis(shelf: Shelf, products: Mapping[str, Product], dat
         values: dict[str, Any] = {}
         for key in sorted(settings.model_fields_set & AssumptionSettings.model_fields.keys()):
             try:
-                values |= _resolved(shelf, key, getattr(settings, key))
+                values |= _resolved(tables, key, getattr(settings, key))
             except InputError as error:
                 problems.extend(f"[{place}] {key}: {problem}" for problem in error.problems)
         return values
@@ -53,7 +57,7 @@ def build_best_estimate_basis(shelf: Shelf, products: Mapping[str, Product], dat
             problems.append(f"[{place}] bonus_rate: a bonus goes with a sum insured, and this product pays none.")
         by_product[name] = Assumptions(**_reaching(product, shared) | stated)
     try:
-        curve = read_curve(section.curve, shelf.files, date)
+        curve = read_curve(section.curve, tables.files, date, tables.doubts)
     except InputError as error:
         problems += [f"[best_estimate] curve: {problem}" for problem in error.problems]
     if problems:
@@ -69,26 +73,36 @@ def _reaching(product: Product, shared: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in shared.items() if reaches.get(key, True)}
 
 
-def _resolved(shelf: Shelf, key: str, value: Any) -> dict[str, Any]:
+def _resolved(tables: TableReader, key: str, value: Any) -> dict[str, Any]:
     if key == "expenses":
         return dict(value)
     if key == "mortality":
-        return {key: None if value is None else shelf.by_sex(value, Outside.CERTAIN)}
+        return {key: None if value is None else tables.by_sex(value, Outside.CERTAIN)}
     if key in ("lapse", "commission"):
-        return {key: _by_policy_year(shelf, value, 1 if key == "lapse" else _HIGHEST_COMMISSION)}
+        return {key: _by_policy_year(tables, value, LAPSES if key == "lapse" else COMMISSIONS)}
     return {key: value}
 
 
-def _by_policy_year(shelf: Shelf, value: Any, highest: float) -> tuple[float, ...]:
-    if isinstance(value, str):
-        settings = shelf.settings(value)
+def _written_in_place(keys: Mapping[str, Any]) -> TableSettings:
+    try:
+        return TableSettings.model_validate(keys)
+    except ValidationError as error:
+        raise InputError(
+            f"{' '.join(map(str, one['loc']))} {one['msg'].lower()}. It takes the keys of an entry under [tables]."
+            for one in error.errors()
+        ) from None
+
+
+def _by_policy_year(tables: TableReader, value: Any, kind: YearlyRates) -> tuple[float, ...]:
+    if isinstance(value, str | Mapping):
+        settings = tables.settings(value) if isinstance(value, str) else _written_in_place(value)
         if not isinstance(settings.source, str):
-            raise InputError(f"[tables.{value}] needs a file as its source. Write a single rate here, without quotes.")
-        value = read_lapse_rates(shelf.files.fetch(settings.source), settings.source, settings)
+            raise InputError("its table needs a file as its source. Write a single rate here, without quotes.")
+        value = read_yearly_rates(tables.files.fetch(settings.source), settings.source, settings, kind, tables.doubts)
     rates = list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
     for rate in rates:
         if not is_plain_number(rate):
             raise InputError(f"{rate!r:.60} is not a rate, a list of rates by policy year, or a file.")
-        if not 0 <= rate <= highest:
-            raise InputError(f"{rate:g} is no rate from 0 to {highest}. Write a rate as a fraction: 5% is 0.05.")
+        if not 0 <= rate <= kind.highest:
+            raise InputError(f"{rate:g} is no rate from 0 to {kind.highest}. Write a rate as a fraction: 5% is 0.05.")
     return tuple(map(float, rates)) if any(rates) else ()

@@ -17,8 +17,12 @@ from lifeclose.intake.settings.tables import TableSettings
 from lifeclose.intake.tables import read_improvement, read_table
 from lifeclose.intake.tables.figures_by_age import Notes
 from lifeclose.intake.tables.reading import HIGHEST_IMPROVEMENT
+from lifeclose.intake.tables.series.hints import Doubts
 
-_FILE_KEYS = ("part", "sheet", "column", "where", "holds", "select_by", "encoding", "decimal", "by")
+_FILE_KEYS = (
+    *("part", "sheet", "column", "term_column", "where", "holds", "unit"),
+    *("select_by", "encoding", "decimal", "by"),
+)
 
 
 def is_plain_number(value: Any) -> bool:
@@ -42,31 +46,33 @@ def _checked(name: str, settings: TableSettings) -> TableSettings:
     return settings
 
 
-class Shelf:
+class TableReader:
     def __init__(self, config: Config, files: InputFiles) -> None:
         self.config, self.files = config, files
         self.notes = Notes()
-        self._read: dict[tuple[str, Outside], Decrement] = {}
+        self.doubts = Doubts(self.notes, config.edition, files.is_archived)
+        self._read: dict[tuple[str, Outside, str], Decrement] = {}
 
-    def by_sex(self, reference: Any, outside: Outside) -> BySex:
+    def by_sex(self, reference: Any, outside: Outside, role: str = "") -> BySex:
+        """`role` is the key of the basis that names the table."""
         decrements, problems = [], []
         for one in per_sex(reference):
             try:
-                decrements.append(self._decrement(one, outside))
+                decrements.append(self._decrement(one, outside, "" if outside is Outside.CERTAIN else role))
             except InputError as error:
                 problems += error.problems
         if problems:
             raise InputError(problems)
         return BySex(*decrements)
 
-    def _decrement(self, reference: Any, outside: Outside) -> Decrement:
-        key = (repr(reference), outside)
+    def _decrement(self, reference: Any, outside: Outside, role: str) -> Decrement:
+        key = (repr(reference), outside, role)
         if key not in self._read:
             settings = self.settings(reference)
             if settings.improvement_form and settings.improvement is None:
                 raise InputError(f"[tables.{reference}] improvement_form needs improvement and base_year.")
             self._read[key] = Decrement(
-                self._table(settings, outside is Outside.CERTAIN),
+                self._table(settings, outside is Outside.CERTAIN, role),
                 outside,
                 settings.scale,
                 self._improvement(settings.improvement, settings.improvement_form),
@@ -98,7 +104,7 @@ class Shelf:
             return False
         return True
 
-    def _table(self, settings: TableSettings, mortality: bool) -> RateTable:
+    def _table(self, settings: TableSettings, mortality: bool, role: str) -> RateTable:
         source = settings.source
         if settings.makeham:
             return makeham_table(settings.makeham.a, settings.makeham.b, settings.makeham.c)
@@ -106,7 +112,9 @@ class Shelf:
             return flat_table(float(source), mortality=mortality)
         if not isinstance(source, str):
             raise InputError(f'{source!r} is not a table\'s name, "soa:ID", a file or a rate from 0 to 1.')
-        reading = read_table(self.files.fetch(source), source, settings, mortality=mortality)
+        reading = read_table(
+            self.files.fetch(source), source, settings, mortality=mortality, role=role, doubts=self.doubts
+        )
         self.notes.decisions += reading.decisions
         self.notes.warnings += reading.warnings
         return reading.table
@@ -131,3 +139,7 @@ class Shelf:
         if (scale.rates * settings.scale >= 1).any():
             raise InputError(f"[tables.{reference}] scale makes a rate of improvement 1 or more.")
         return replace(scale, rates=scale.rates * settings.scale)
+
+
+# The name in releases up to 0.2.
+Shelf = TableReader

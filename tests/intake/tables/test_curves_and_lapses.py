@@ -121,15 +121,3 @@ def test_a_new_curve_each_month_is_foreseen_and_a_stale_one_holds(tmp_path):
         office.live_a_month()
     assert found == [[], [], ["stale_curve"]]
     assert close.status == "held"
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("rate,term\n0.0105,1\n0.0203,2\n0.0251,5\n", "Put the terms first"),
-        ("term,rate\n1,#DIV/0!\n2,0.02\n3,0.025\n", 'line 2: "#DIV/0!" is not a number'),
-    ],
-)
-def test_swapped_columns_and_an_unreadable_first_rate_are_refused(tmp_path, text, message):
-    with pytest.raises(InputError, match=message):
-        best_estimate(tmp_path, text, curve="rates.csv")

@@ -1,13 +1,14 @@
 """The section `[best_estimate]`, and the part of it that a product may replace."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from lifeclose.intake.settings.value_types import (
     Factor,
     Interest,
     NonNegative,
+    Number,
     Section,
     Shaped,
     Share,
@@ -22,7 +23,22 @@ class CurveSettings(Section):
     source: Shaped
     sheet: str | int | None = None
     column: str | int | None = None
-    unit: Literal["fraction", "percent"] | None = None
+    rates: Literal["spot", "forward", "discount", "segment"] | None = None
+    compounding: Literal["yearly", "semiannual", "continuous"] | None = None
+    unit: Literal["fraction", "percent", "basis_points"] | None = None
+    terms: Literal["years", "months", "days"] | None = None
+    term_column: str | int | None = None
+    term_offset: Number | None = None
+    where: dict[str, Any] = {}
+    member: str | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+
+    @model_validator(mode="after")
+    def _factors_are_not_compounded(self) -> Self:
+        if self.rates == "discount" and self.compounding:
+            raise ValueError('takes no compounding with rates = "discount", since a factor has none')
+        return self
 
 
 class ExpenseSettings(Section):

@@ -36,6 +36,8 @@ class Figures:
     is_signed: bool = False  # each cell carries its unit's sign, which no setting overrules
     # The ultimate rates stand in the select rows, so under entry ages they belong to later ages.
     ultimate_in_rows: bool = False
+    steps_are_entry_ages: bool = False
+    age_heading: str = ""
 
 
 @dataclass

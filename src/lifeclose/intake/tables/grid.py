@@ -9,6 +9,7 @@ from lifeclose.intake.reader.records import DELIMITERS
 from lifeclose.intake.reader.small_file import Row, Sheet
 from lifeclose.intake.settings.tables import TableSettings
 from lifeclose.intake.tables import headings
+from lifeclose.intake.tables.by_service import entry_age_columns
 from lifeclose.intake.tables.column_choice import (
     check_one_table,
     choose_column,
@@ -36,6 +37,8 @@ def grid_figures(sheets: list[Sheet], label: str, settings: TableSettings, notes
     step = _step_column(block, scale)
     check_one_table(block, place, step)
     steps = _steps_across(block, scale) if step is None and settings.column is None else {}
+    if entry_ages := {} if steps or scale or step else entry_age_columns(block, settings):
+        steps = entry_ages
     columns = list(steps.values()) or [choose_column(block, place, settings.column, settings.holds)]
     first = columns[0]
     block.check_rows(columns)
@@ -48,6 +51,7 @@ def grid_figures(sheets: list[Sheet], label: str, settings: TableSettings, notes
     _note_layout(block, place, decimal, notes)
     signed = _signed_unit(block, place, columns, settings.holds)
     figures = Figures(place, unit=signed or _headed_unit(block, first), is_signed=signed is not None)
+    figures = replace(figures, steps_are_entry_ages=bool(entry_ages), age_heading=block.age.title)
     if step is not None:
         by_step = {key: _by_age(block, rows, first, decimal) for key, rows in _split(block, step)}
     elif steps:
@@ -55,7 +59,7 @@ def grid_figures(sheets: list[Sheet], label: str, settings: TableSettings, notes
     else:
         return replace(figures, by_age=_by_age(block, block.rows, first, decimal))
     figures = replace(figures, by_step=by_step)
-    return figures if scale else _as_select(figures, block, columns, notes)
+    return figures if scale or entry_ages else _as_select(figures, block, columns, notes)
 
 
 def _choose_block(sheets: list[Sheet], label: str, settings: TableSettings) -> tuple[Block, str]:
@@ -69,7 +73,8 @@ def _choose_block(sheets: list[Sheet], label: str, settings: TableSettings) -> t
     if not blocks:
         raise InputError(
             f"{sheets[0].place if len(sheets) == 1 else label}: no table by age was found. It needs a column "
-            'of whole ages, best headed "age", and a column of rates beside it.'
+            'of whole ages, best headed "age", and a column of rates beside it. A table by years of service needs '
+            'by = "service".'
         )
     place, part = blocks[0].sheet.place, settings.part
     whole, continuations = joined(blocks)

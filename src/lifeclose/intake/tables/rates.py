@@ -55,7 +55,12 @@ def without_leading_zeros(first_age: int, values: Array) -> tuple[int, Array]:
 
 def stated_unit(figures: Figures, holds: str | None, notes: Notes) -> Unit | None:
     """The setting goes before the file's word, but "q" only confirms that figures with a unit are rates."""
-    if holds is None or figures.is_signed or (holds == "q" and figures.unit in CERTAINTY and _exceeds_one(figures)):
+    if (
+        holds is None
+        or holds == "index"
+        or figures.is_signed
+        or (holds == "q" and figures.unit in CERTAINTY and _exceeds_one(figures))
+    ):
         return figures.unit
     if figures.unit not in (None, _HOLDS[holds]):
         notes.warnings.append(
@@ -78,10 +83,15 @@ def unit_of(figures: Figures, values: Array, holds: str | None, notes: Notes, *,
     if unit is None and mortality and falls and values[0] in _RADICES:
         unit = Unit.SURVIVORS
     if unit is None and (values > 1).sum() > 1:
-        likely = "survivors" if falls or values.max() > 1000 else "per_mille"
+        if mortality and (falls or values.max() > 1000):
+            likely = 'probably holds = "survivors"'
+        elif values.max() > 100:
+            likely = 'probably holds = "per_mille"'
+        else:
+            likely = 'holds = "per_mille" or unit = "percent", whichever they are'
         raise InputError(
             f"{figures.place}: the figures reach {values.max():g}, so they are no probabilities. Say what "
-            f'they are in its [tables] entry, probably holds = "{likely}". Percentages need a % in the heading.'
+            f"they are in its [tables] entry: {likely}."
         )
     if unit not in (None, Unit.PROBABILITY):
         notes.decisions.append(f"{figures.place}: the figures are read as {unit and unit.value}.")

@@ -12,9 +12,18 @@ from lifeclose.intake.reader.small_file import Sheet, read_sheets
 from lifeclose.intake.reader.text_file import TextFile, require_small
 from lifeclose.intake.reader.workbook import is_workbook
 from lifeclose.intake.settings.tables import TableSettings
+from lifeclose.intake.tables.by_service import (
+    FASTEST_GROWTH,
+    SERVICE,
+    looks_like_a_scale,
+    read_by_service,
+    table_by_entry_age,
+    table_of_a_scale,
+)
 from lifeclose.intake.tables.credible_mortality import credible_mortality
 from lifeclose.intake.tables.figures_by_age import Figures, Notes, Unit, overrule
 from lifeclose.intake.tables.grid import grid_figures
+from lifeclose.intake.tables.headings import names_age
 from lifeclose.intake.tables.published_table import Publication, published_rates, published_scale
 from lifeclose.intake.tables.rates import (
     CERTAINTY,
@@ -26,11 +35,16 @@ from lifeclose.intake.tables.rates import (
     without_leading_zeros,
 )
 from lifeclose.intake.tables.select import rows_by, runs_to_the_end, select_rows, with_own_ultimate, without_padding
+from lifeclose.intake.tables.series.hints import Doubts, mentions
 from lifeclose.intake.tables.soa_export import is_soa_export, read_soa_export
 from lifeclose.intake.tables.xtbml import is_xml, read_xtbml
 from lifeclose.intake.tables.years import table_by_year
 
 HIGHEST_IMPROVEMENT = 0.25
+_UNITS = {"fraction": Unit.PROBABILITY, "percent": Unit.PERCENT, "basis_points": Unit.PER_10_000}
+# A table that is only shown has no role.
+_BY_SERVICE = ("", "withdrawal", "disability", "salary_growth")
+_LONGEST_SERVICE = 55
 
 
 class TableReading(NamedTuple):
@@ -39,15 +53,38 @@ class TableReading(NamedTuple):
     warnings: list[str]
 
 
-def read_table(path: Path, label: str, settings: TableSettings, *, mortality: bool) -> TableReading:
-    """The rates as published, neither scaled nor closed. `label` is the name that messages give the file."""
+def read_table(
+    path: Path, label: str, settings: TableSettings, *, mortality: bool, role: str = "", doubts: Doubts | None = None
+) -> TableReading:
+    """The rates as published, neither scaled nor closed.
+
+    `label` is the name that messages give the file, and `role` the key of the basis that names the table.
+    """
     notes = Notes()
+    doubts = replace(doubts or Doubts(notes, edition=2), notes=notes)
+    role = role or ("mortality" if mortality else "")
+    if settings.by == "service" and role not in _BY_SERVICE:
+        raise InputError(f'{label}: by = "service" is only for withdrawal, disability and salary_growth.')
+    if settings.holds == "index" and role not in ("", "salary_growth"):
+        raise InputError(f'{label}: holds = "index" is only for salary_growth.')
+    if settings.by == "service":
+        _warn_if_idle(label, settings, notes, "a table by service", "part", "select_by")
+        return TableReading(read_by_service(path, label, settings, doubts), notes.decisions, notes.warnings)
+    _warn_if_idle(label, settings, notes, "a table by age", "term_column")
     source = _open(path, label, settings, notes)
     if isinstance(source, Publication):
         figures = published_rates(source, label, settings, notes, mortality=mortality)
     else:
         figures = grid_figures(source, label, settings, notes, scale=bool(settings.by))
-    table = (_by_year if settings.by else _table)(figures, settings, notes, mortality)
+    figures = _in_stated_unit(figures, settings)
+    _check_role(figures, settings, role, doubts)
+    if figures.steps_are_entry_ages:
+        unit = stated_unit(figures, settings.holds, notes) or Unit.PROBABILITY
+        table = table_by_entry_age(figures, CERTAINTY.get(unit, 1), notes)
+    elif settings.holds == "index":
+        table = table_of_a_scale(figures)
+    else:
+        table = (_by_year if settings.by else _table)(figures, settings, notes, mortality)
     last_age = table.first_age + len(table.ultimate) - 1
     notes.decisions.append(f"{figures.place}: rates for ages {table.first_age} to {last_age}.")
     return TableReading(table, notes.decisions, notes.warnings)
@@ -62,7 +99,42 @@ def read_improvement(path: Path, label: str, settings: TableSettings, notes: Not
         figures = published_scale(source, label, settings, notes)
     else:
         figures = grid_figures(source, label, settings, notes, scale=True)
-    return _scale(figures, settings, notes)
+    return _scale(_in_stated_unit(figures, settings), settings, notes)
+
+
+def _in_stated_unit(figures: Figures, settings: TableSettings) -> Figures:
+    if settings.unit is None:
+        return figures
+    unit = _UNITS[settings.unit]
+    if figures.unit not in (None, Unit.PROBABILITY, unit) and not (unit is Unit.PROBABILITY and figures.is_signed):
+        raise InputError(
+            f'{figures.place}: the file speaks of {figures.unit and figures.unit.value}, but unit = "{settings.unit}". '
+            "Remove unit, or correct the heading."
+        )
+    return figures if figures.is_signed else replace(figures, unit=unit, is_signed=True)
+
+
+def _check_role(figures: Figures, settings: TableSettings, role: str, doubts: Doubts) -> None:
+    """Refuse a table that would be read as rates by age, and is something else."""
+    place, by_age = figures.place, figures.by_age
+    may_be_service = bool(by_age) and min(by_age) <= 1 and max(by_age) < _LONGEST_SERVICE
+    if figures.steps_are_entry_ages and role not in ("", "withdrawal"):
+        raise InputError(f"{place}: only a table of withdrawal can have a column for each entry age. Pick one column.")
+    if mentions(SERVICE, [figures.age_heading]) and not names_age(figures.age_heading):
+        advice = 'Set by = "service" in its [tables] entry.' if role in _BY_SERVICE else "This table must go by age."
+        doubts.refuse(f'{place}: the rows are headed "{figures.age_heading:.60}", but would be read as ages. {advice}')
+    elif role in _BY_SERVICE[1:] and may_be_service and not names_age(figures.age_heading):
+        doubts.refuse_from_edition_3(
+            f"{place}: the rows run from {min(by_age)} to {max(by_age)}, and would be read as ages. If they are "
+            'years of service, set by = "service" in its [tables] entry. If they are ages, head them "age".'
+        )
+    if role == "salary_growth" and settings.holds != "index" and settings.unit is None and not figures.is_signed:
+        values = np.array([by_age[age] for age in sorted(by_age)])
+        if figures.unit is None and looks_like_a_scale(values) and values.max() > FASTEST_GROWTH:
+            doubts.refuse(
+                f"{place}: the figures rise from {values[0]:g} to {values[-1]:g}, as a salary scale does. Set "
+                'holds = "index" in its [tables] entry. If they are rates of growth in percent, set unit = "percent".'
+            )
 
 
 def _open(path: Path, label: str, settings: TableSettings, notes: Notes) -> Publication | list[Sheet]:
@@ -141,7 +213,7 @@ def _scale(figures: Figures, settings: TableSettings, notes: Notes) -> Improveme
     if (largest := np.abs(rates).max()) > HIGHEST_IMPROVEMENT:
         problem = (
             f"{place}: {largest:g} is too large for a yearly rate of improvement, which is a fraction such as "
-            "0.015. Percentages need a % in the heading."
+            '0.015. For percentages, set unit = "percent".'
         )
         if largest >= 1:
             raise InputError(problem)
