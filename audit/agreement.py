@@ -4,7 +4,7 @@ Only what the run recorded is compared, and of that only figures and verdicts: w
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -21,15 +21,22 @@ _ROW_TABLES = {"policies": "line", "results": "line", "left_out": "line", "runof
 
 
 def disagreeing_figures(then: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[str]:
+    return (f"{path} was {was} and is now {today}." for path, (was, today) in changed_figures(then, now).items())
+
+
+def changed_figures(then: Mapping[str, Any], now: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
+    """Both values of each recorded figure that today's does not agree with."""
     was, today = (Summary.model_validate({"status": "", **figures}) for figures in (then, now))
     # How the portfolio is grouped is the check's own affair, and its verdict is compared among the checks.
     recorded = {key: value for key, value in then.items() if key not in ("grouped", "findings")}
     if "balance_reserve" not in then and now.get("movement"):
         # Format 1 counted reinstatements as new business.
         now = _reinstated_as_new(now)
-    for path, first, second in _pairs(recorded, now, ""):
-        if not _agree(first, second, _allowed(path, first, was, today)):
-            yield f"{path} was {first} and is now {second}."
+    return {
+        path: (first, second)
+        for path, first, second in _pairs(recorded, now, "")
+        if not _agree(first, second, _allowed(path, first, was, today))
+    }
 
 
 def disagreeing_checks(then: Sequence[Mapping[str, Any]], now: Sequence[Mapping[str, Any]]) -> Iterator[str]:
@@ -40,8 +47,11 @@ def disagreeing_checks(then: Sequence[Mapping[str, Any]], now: Sequence[Mapping[
             yield f'The check "{check["check"]}" {outcome}.'
 
 
-def disagreeing_tables(stored: Path, recomputed: Path) -> Iterator[str]:
-    return disagreeing_rows(stored, recomputed, _ROW_TABLES, TOLERANCE)
+def disagreeing_tables(
+    stored: Path, recomputed: Path, compares: Callable[[str, str], bool], *, values_only: bool = False
+) -> Iterator[str]:
+    """In the columns that `compares` picks by table and name. `values_only` passes over rows that one side lacks."""
+    return disagreeing_rows(stored, recomputed, _ROW_TABLES, TOLERANCE, compares, values_only=values_only)
 
 
 def _reinstated_as_new(summary: Mapping[str, Any]) -> dict[str, Any]:
@@ -60,10 +70,12 @@ def _reinstated_as_new(summary: Mapping[str, Any]) -> dict[str, Any]:
 def _pairs(then: Any, now: Any, path: str) -> Iterator[tuple[str, Any, Any]]:
     """Each recorded number or truth value, with today's."""
     if isinstance(then, list):
-        then, now = _by_key(then), _by_key(now or [])
+        then, now = _by_key(then), _by_key(now if isinstance(now, list) else [])
     if isinstance(then, Mapping):
         for key, value in then.items():
-            yield from _pairs(value, (now or {}).get(key), f"{path}.{key}" if path else key)
+            yield from _pairs(
+                value, now.get(key) if isinstance(now, Mapping) else None, f"{path}.{key}" if path else key
+            )
     elif isinstance(then, int | float):
         yield path, then, now
 

@@ -1,6 +1,7 @@
 """A run's changed or missing files, written again from the archive."""
 
 from lifeclose.audit.replay import replay
+from lifeclose.closing.views import await_entry, write_views
 from lifeclose.database import connect
 from lifeclose.errors import InputError
 from lifeclose.store import ledger
@@ -8,7 +9,6 @@ from lifeclose.store.disk import remove
 from lifeclose.store.history import History, RunRecord
 from lifeclose.store.verification import added_files, verify_runs
 from lifeclose.store.workspace import DATABASE, NOTICES
-from lifeclose.tasks.views import await_entry, write_views
 
 
 def rebuild(history: History, record: RunRecord, decision: dict[str, str]) -> list[str]:
@@ -27,7 +27,8 @@ def rebuild(history: History, record: RunRecord, decision: dict[str, str]) -> li
     if record.status == "rejected":
         write_views(draft, None, after, after.runs[record.run_id])
     else:
-        if differences := replay(history, record, into=draft)["differences"]:
+        replayed = replay(history, record, into=draft)
+        if differences := [*replayed.differences, *(found.lines()[0] for found in replayed.corrections)]:
             raise InputError(
                 [f"Run {record.run_id} no longer gives its recorded figures, so it is left as it is.", *differences[:5]]
             )

@@ -2,16 +2,12 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from lifeclose.cli.history import read_history
-from lifeclose.cli.options import ConfigPath, JsonOption, RunName, WorkspaceOption, new_file
+from lifeclose.cli.options import ConfigPath, JsonOption, RunName, WorkspaceOption, office_of
 from lifeclose.cli.printing import show, show_json, show_table, tell
-
-if TYPE_CHECKING:
-    pass
 
 _LONGEST_VALUE = 64
 
@@ -27,10 +23,7 @@ def diff(
     as_json: JsonOption = False,
 ) -> None:
     """Show what differs between two runs: settings, input files, rows and figures."""
-    from lifeclose.audit.comparison import compare_runs
-
-    found = read_history(config, workspace)
-    comparison = compare_runs(found, found.find(first), found.find(second), rows and new_file(rows))
+    comparison = office_of(config, workspace).compare(first, second, rows)
     for warning in comparison["warnings"]:
         tell(f"Warning: {warning}")
     if as_json:

@@ -7,15 +7,15 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from lifeclose.cli.audit import audit, replay, sign_off, verify
-from lifeclose.cli.decisions import accept, rebuild, withdraw
+from lifeclose.cli.audit import audit, replay, verify
+from lifeclose.cli.decisions import accept, rebuild, sign_off, withdraw
 from lifeclose.cli.demo import demo
 from lifeclose.cli.diff import diff
 from lifeclose.cli.explain import explain
 from lifeclose.cli.history import history
 from lifeclose.cli.init import init
 from lifeclose.cli.over_time import experience, movement
-from lifeclose.cli.printing import escape_unprintable, show, show_json, tell
+from lifeclose.cli.printing import escape_unprintable, show, show_json, tell, with_flag
 from lifeclose.cli.run import check, run
 from lifeclose.cli.schedule import schedule
 from lifeclose.cli.tables import tables
@@ -73,9 +73,10 @@ def main() -> None:
     try:
         app()
     except InputError as error:
-        tell(str(error))
+        for problem in error.problems:
+            tell(problem)
         if "--json" in sys.argv[1:]:
-            show_json({"status": "rejected", "problems": error.problems})
+            show_json({"status": "rejected", "problems": list(map(with_flag, error.problems))})
         sys.exit(2)
     except OSError as error:
         tell(f"A file cannot be read or written: {error}")

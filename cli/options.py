@@ -3,11 +3,16 @@
 import datetime as dt
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lifeclose.errors import InputError
+from lifeclose.cli.printing import tell
+from lifeclose.paths import new_file as new_file
+from lifeclose.quick_imports import importing
+
+if TYPE_CHECKING:
+    from lifeclose.office.office import Office
 
 
 class TableFormat(StrEnum):
@@ -23,16 +28,15 @@ def parse_date(text: str) -> dt.date:
         raise typer.BadParameter(f'"{text}" is not a date such as 2025-12-31.') from None
 
 
+def office_of(config: Path, workspace: Path | None = None) -> "Office":
+    """Imported only now, so that `--help` is quick."""
+    with importing():
+        from lifeclose.office.office import Office
+    return Office(config, workspace, tell=tell)
+
+
 def _config(path: Path) -> Path:
     return path / "close.toml" if path.is_dir() else path
-
-
-def new_file(path: Path) -> Path:
-    """A place to write to, at which nothing is lost."""
-    if path.exists():
-        raise InputError(f"{path} exists already, and is left as it is. Choose another name, or remove it.")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    return path.absolute()
 
 
 ConfigPath = Annotated[

@@ -6,8 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from lifeclose.cli.history import read_history
-from lifeclose.cli.options import ConfigPath, JsonOption, RunName, WorkspaceOption, new_file, parse_date
+from lifeclose.cli.options import ConfigPath, JsonOption, RunName, WorkspaceOption, office_of, parse_date
 from lifeclose.cli.printing import show, show_json, show_table, tell
 
 
@@ -22,23 +21,18 @@ def movement(
     as_json: JsonOption = False,
 ) -> None:
     """Show the movement of the reserve between any two closes, in total and by product."""
-    from lifeclose.audit.across_closes import closes_between, movement_between, write_policy_movements
     from lifeclose.summary.spans import STEPS
 
-    history = read_history(config, workspace)
-    closes = closes_between(history, history.find(first), history.find(last))
-    span = movement_between(history, closes)
-    if rows:
-        write_policy_movements(history, closes, new_file(rows))
-    for close in closes:
-        if close.status != "published" or close.superseded_by:
-            tell(f"Warning: run {close.run_id} is {'superseded' if close.superseded_by else close.status}.")
-        elif close is not closes[0] and history.outdated_opening(close):
-            tell(f"Note: run {close.run_id} opens with a close that no longer counts. The gap is under restated.")
+    moved = office_of(config, workspace).movement(first, last, rows)
+    for warning in moved.warnings:
+        tell(f"Warning: {warning}")
+    for note in moved.notes:
+        tell(f"Note: {note}")
+    span = moved.span
     if as_json:
         show_json(span.plain())
         return
-    show(f"From run {closes[0].run_id} to run {closes[-1].run_id}, over {len(closes) - 1} close(s)")
+    show(f"From run {moved.runs[0]} to run {moved.runs[-1]}, over {len(moved.runs) - 1} close(s)")
     steps = ("opening", *STEPS, "restated", "closing")
     parts = [*((part.product, part) for part in span.products or ()), ("Total", span)]
     show_table(
@@ -62,13 +56,11 @@ def experience(
     as_json: JsonOption = False,
 ) -> None:
     """Compare deaths, lapses and disabilities with what was expected, over many closes."""
-    from lifeclose.audit.experience_study import study
-
     keys = list(dict.fromkeys(by.replace(",", " ").split()))
-    history = read_history(config, workspace)
-    rows = study(history, first, last, keys, band)
-    if any(one.lives > 1 for close in history.in_force.values() for one in close.results.products or ()):
-        tell("Note: contracts on several lives are left out, since an exit does not say which life died.")
+    studied = office_of(config, workspace).experience(first, last, keys, band)
+    for note in studied.notes:
+        tell(f"Note: {note}")
+    rows = studied.rows
     if as_json:
         show_json(rows)
         return

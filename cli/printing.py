@@ -2,18 +2,24 @@
 
 import io
 import json
-import re
 import sys
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import typer
 
-if TYPE_CHECKING:
-    pass
+from lifeclose.arguments import ArgumentRequest
+from lifeclose.text_tables import aligned, inert
 
 EXIT_STATUS = {"valued": 0, "published": 0, "checked": 0, "held": 1, "failed": 1, "rejected": 2}
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+# By the name of an argument of `Office`, how a command takes it, where that is not just "--" and the name.
+_FLAGS = {
+    "restate": '--restate "REASON"',
+    "first": "--from",
+    "last": "--to",
+    "folder": "--out",
+    "findings": "--finding",
+}
 
 
 def escape_unprintable() -> None:
@@ -22,17 +28,19 @@ def escape_unprintable() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
 
 
-def _inert(text: str) -> str:
-    """Text from a user's file must not steer the terminal."""
-    return _CONTROL_CHARACTERS.sub(lambda found: repr(found[0])[1:-1], text)
+def with_flag(text: str) -> str:
+    """A message that asks for an argument, with the flag that gives it."""
+    if isinstance(text, ArgumentRequest):
+        return f"{text} Use {_FLAGS.get(text.argument, f'--{text.argument}')}."
+    return text
 
 
 def show(text: str = "") -> None:
-    print(_inert(text))
+    print(inert(text))
 
 
 def tell(text: str) -> None:
-    print(_inert(text), file=sys.stderr)
+    print(inert(with_flag(text)), file=sys.stderr)
 
 
 def show_json(document: Any) -> None:
@@ -41,19 +49,13 @@ def show_json(document: Any) -> None:
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int = 1) -> None:
     """Aligned columns that are never cut short: the first ones to the left, the figures to the right."""
-    lines = [header, *rows] if header else list(rows)
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        cells = (
-            cell.ljust(width) if number < text_columns else cell.rjust(width)
-            for number, (cell, width) in enumerate(zip(line, widths, strict=True))
-        )
-        show("  ".join(cells).rstrip())
+    for line in aligned(header, rows, text_columns=text_columns):
+        show(line)
 
 
 def conclude(document: dict[str, Any], problems: list[str], success: list[str], failure: str, as_json: bool) -> None:
     if as_json:
         show_json(document | {"problems": problems or document.get("problems", [])})
     else:
-        show("\n".join([failure, *problems] if problems else success))
+        show("\n".join(map(with_flag, [failure, *problems] if problems else success)))
     raise typer.Exit(1 if problems else 0)

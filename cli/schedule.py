@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from lifeclose.cli.options import ConfigPath, JsonOption, WorkspaceOption
+from lifeclose.cli.options import ConfigPath, JsonOption, WorkspaceOption, office_of
 from lifeclose.cli.printing import show, show_json, tell
 
 
@@ -18,8 +18,6 @@ def schedule(
     as_json: JsonOption = False,
 ) -> None:
     """Serve the close and the checks on their schedules, until stopped."""
-    from lifeclose.flows.serve_schedule import serve_schedule
-    from lifeclose.store.workspace import Workspace
 
     def show_plan(plan: dict[str, Any]) -> None:
         if as_json:
@@ -33,4 +31,4 @@ def schedule(
         tell("Serving. Stop with Ctrl-C.")
         sys.stdout.flush()  # A log gets this now, and not when the scheduler stops.
 
-    serve_schedule(config, Workspace.of(config, workspace), port, show_plan)
+    office_of(config, workspace).serve_schedule(show_plan, port)

@@ -12,10 +12,10 @@ from lifeclose.cli.options import (
     JsonOption,
     PortfolioOption,
     TableFormat,
+    office_of,
 )
 from lifeclose.cli.print_summary import show_summary
 from lifeclose.cli.printing import EXIT_STATUS, show, show_json, tell
-from lifeclose.cli.quick_imports import importing
 
 _MOST_FAILURES_SHOWN = 10
 
@@ -29,15 +29,9 @@ def value(
     as_json: JsonOption = False,
 ) -> None:
     """Write the figures, with no data checks and nothing stored."""
-    with importing():
-        from lifeclose.tasks.progress import ProgressLine
-        from lifeclose.valuation.api import prepare
-        from lifeclose.valuation.export import export
-        from lifeclose.valuation.outputs import FORMATS
+    summary = office_of(config).write_figures(out, date, portfolio, format)
+    from lifeclose.valuation.outputs import FORMATS
 
-    with ProgressLine() as progress, prepare(config, portfolio, date) as valuation:
-        valuation.progress = progress.show_rows
-        summary = export(valuation, out, format, progress.show_step)
     problems = summary.problems or (summary.grouped.failures if summary.grouped else [])
     if as_json:
         show_json(summary.plain())

@@ -10,7 +10,7 @@ A close that publishes nothing raises `ChecksFailed`, of which `Held` is a kind,
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from lifeclose.tasks.outcomes import ChecksFailed, Held
+from lifeclose.closing.outcomes import ChecksFailed, Held
 
 if TYPE_CHECKING:
     from lifeclose.flows.close_and_check import check, close

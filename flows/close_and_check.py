@@ -6,43 +6,32 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from lifeclose.closing.checklist import check_data, work_through
+from lifeclose.closing.progress import announce
+from lifeclose.closing.publication import finish, publish
+from lifeclose.closing.request import Request
 from lifeclose.flows.standalone import StandaloneFlow
-from lifeclose.intake.files import readable
-from lifeclose.intake.setup import read_date
-from lifeclose.paths import home_expanded
 from lifeclose.store.history import History
 from lifeclose.store.workspace import Workspace
-from lifeclose.tasks import steps
 from lifeclose.tasks.cluster import partition_mapper
-from lifeclose.tasks.progress import announce
-from lifeclose.tasks.recording import recorded_run
-from lifeclose.tasks.run_state import Request
-from lifeclose.valuation.outputs import require_format
+from lifeclose.tasks.steps import as_tasks, recorded_run
 
 
 def run_close(request: Request, history: History) -> dict[str, Any]:
+    """Each step of the close's checklist is a task."""
     with recorded_run(request, history) as run:
-        with partition_mapper(run.config.compute) as mapper:
-            steps.ingest(run, mapper)
-            steps.validate(run)
-            steps.value_reserves(run)
-            steps.group_reserves(run)
-            steps.sum_variances(run)
-            steps.assess_safety(run)
-            if run.config.best_estimate:
-                steps.estimate_best(run)
-            steps.analyse_movement(run)
-            steps.reconcile(run)
-            steps.weigh_findings(run)
-        steps.publish(run)
+        take = as_tasks(run)
+        with partition_mapper(run.config.compute) as run.mapper:
+            work_through(run, take)
+        take("publish", partial(publish, run))
     return run.summary
 
 
 def run_checks(request: Request, history: History) -> dict[str, Any]:
     with recorded_run(request, history) as run:
-        steps.ingest(run)
-        steps.validate(run)
-        steps.record_checks(run)
+        take = as_tasks(run)
+        check_data(run, take)
+        take("record", partial(finish, run, "checked"))
     return run.summary
 
 
@@ -60,8 +49,7 @@ def close(
     `portfolio` may also be a DataFrame, which is archived as Parquet. `restate` is the reason for closing a
     signed date again. A close that publishes nothing raises `ChecksFailed` or `InputError`.
     """
-    require_format(format)
-    request = Request("run", _config(config), read_date(date), _path(portfolio), restate, format)
+    request = Request.of("run", config, date, portfolio, restate, format)
     with History.writing(_workspace(request, workspace), announce) as history:
         return run_close(request, history)
 
@@ -74,18 +62,12 @@ def check(
     workspace: str | Path | None = None,
 ) -> dict[str, Any]:
     """Ingest and the data checks alone, recorded. Returns the summary, or raises as `close` does."""
-    request = Request("check", _config(config), read_date(date), _path(portfolio))
+    request = Request.of("check", config, date, portfolio)
     with History.writing(_workspace(request, workspace), announce) as history:
         return run_checks(request, history)
 
 
-def _config(config: str | Path | Mapping[str, Any]) -> Path | Mapping[str, Any]:
-    return config if isinstance(config, Mapping) else readable(home_expanded(config).absolute())
-
-
-def _path(path: str | Path | None) -> Path | None:
-    return None if path is None else home_expanded(path).absolute()
-
-
 def _workspace(request: Request, folder: str | Path | None) -> Workspace:
-    return Workspace.of(request.config if isinstance(request.config, Path) else None, _path(folder))
+    return Workspace.of(
+        request.config if isinstance(request.config, Path) else None, None if folder is None else Path(folder)
+    )

@@ -13,7 +13,7 @@ from prefect.client.schemas.objects import StateType
 from prefect.deployments.runner import RunnerDeployment
 from prefect.runner import _scheduled_run_poller
 
-from lifeclose.tasks.progress import announce
+from lifeclose.closing.progress import announce
 
 
 def drop_past_slots(deployment: RunnerDeployment, now: dt.datetime) -> None:

@@ -9,6 +9,10 @@ from typing import Any, Literal
 
 from prefect.runtime import flow_run
 
+from lifeclose.closing.inputs import is_unchanged
+from lifeclose.closing.outcomes import RunStopped
+from lifeclose.closing.progress import announce
+from lifeclose.closing.request import Request
 from lifeclose.errors import InputError
 from lifeclose.flows.close_and_check import run_checks, run_close
 from lifeclose.flows.lifeline import watch
@@ -21,11 +25,7 @@ from lifeclose.paths import home_expanded
 from lifeclose.store.history import History
 from lifeclose.store.workspace import Workspace
 from lifeclose.tasks.arrival import await_file
-from lifeclose.tasks.inputs import is_unchanged
 from lifeclose.tasks.notification import describe_run, send
-from lifeclose.tasks.outcomes import RunStopped
-from lifeclose.tasks.progress import announce
-from lifeclose.tasks.run_state import Request
 
 # The scheduler's lifeline, for the processes that it starts.
 SERVED = "LIFECLOSE_SERVED"

@@ -1,23 +1,21 @@
 """A flow that can be called from any script: it finds its own server, and keeps the libraries quiet."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from typing import Any
 
 import httpx
-import pandas as pd
 from prefect import Flow
 from prefect.context import FlowRunContext
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker, PrefectConsoleHandler
 from prefect.settings import get_current_settings
 
+from lifeclose.closing.request import frame_as_file
 from lifeclose.errors import InputError
 from lifeclose.flows.server import await_server, prepare_server, reporting_to
-from lifeclose.passwords import without_passwords
-from lifeclose.paths import scratch_folder
 
 # These take seconds. The flows themselves bring in pandas and Matplotlib.
 _SLOW_IMPORTS = (
@@ -36,13 +34,14 @@ class StandaloneFlow(Flow[..., dict[str, Any]]):
         super().__init__(function, name=name, validate_parameters=False, persist_result=False, retries=0)
 
     def serialize_parameters(self, parameters: dict[str, Any]) -> dict[str, Any]:
-        """What the server keeps of a config that was given as a dict."""
-        return super().serialize_parameters(without_passwords(parameters))
+        """A config that is given as a dict has not been checked yet, so the server gets none of it."""
+        shown = {name: "a dict" if isinstance(value, Mapping) else value for name, value in parameters.items()}
+        return super().serialize_parameters(shown)
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         with ExitStack() as stack:
-            args = tuple(stack.enter_context(_frame_as_file(value)) for value in args)
-            kwargs = {name: stack.enter_context(_frame_as_file(value)) for name, value in kwargs.items()}
+            args = tuple(stack.enter_context(frame_as_file(value)) for value in args)
+            kwargs = {name: stack.enter_context(frame_as_file(value)) for name, value in kwargs.items()}
             if not FlowRunContext.get():
                 prepare_server()
                 import_slow_libraries()
@@ -86,20 +85,3 @@ def console_log_muted() -> Iterator[None]:
     finally:
         for handler in handlers:
             handler.removeFilter(shown)
-
-
-@contextmanager
-def _frame_as_file(value: Any) -> Iterator[Any]:
-    """The archive needs a file, and Prefect would take minutes over a large frame as a parameter."""
-    if not isinstance(value, pd.DataFrame):
-        yield value
-        return
-    with scratch_folder() as scratch:
-        path = scratch / "portfolio.parquet"
-        try:
-            value.to_parquet(path, index=any(value.index.names))
-        except (ValueError, TypeError, NotImplementedError) as error:
-            raise InputError(
-                f"The DataFrame cannot be archived ({error}). Give each column one name and one type."
-            ) from None
-        yield path

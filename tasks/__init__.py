@@ -1,9 +1,8 @@
-"""Prefect tasks, one for each step of a close."""
+"""What a close needs of Prefect: a task for each step, artifacts, notifications, and the Dask cluster."""
 
 import os
 
-# Prefect and Great Expectations read these when they are imported. Without them they report to their makers.
+# Prefect reads these when it is imported. Without them it reports to its makers.
 os.environ.setdefault("DO_NOT_TRACK", "1")
 os.environ.setdefault("PREFECT_SERVER_ANALYTICS_ENABLED", "false")
 os.environ.setdefault("PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY", "false")
-os.environ.setdefault("GX_ANALYTICS_ENABLED", "false")

@@ -9,9 +9,9 @@ from prefect.client.orchestration import get_client
 from prefect.client.schemas.objects import BlockDocument
 from prefect.utilities.asyncutils import run_coro_as_sync
 
+from lifeclose.closing.progress import announce
 from lifeclose.errors import InputError, suggest
 from lifeclose.summary.findings import accept_command
-from lifeclose.tasks.progress import announce
 from lifeclose.tasks.saved_blocks import names_of_saved_blocks, saved_block
 
 

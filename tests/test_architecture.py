@@ -10,7 +10,8 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 OUTSIDE_THE_LIBRARY = ["cli", "flows", "audit", "tasks", "expectations", "sql", "data"]
-LAYERS = [*OUTSIDE_THE_LIBRARY, "findings", "valuation", "intake", "actuarial", "store", "report", "summary"]
+LAYERS = ["cli", "office", "flows", "tasks", "audit", "closing", "expectations", "sql", "data"]
+LAYERS += ["findings", "valuation", "intake", "actuarial", "store", "report", "summary"]
 
 
 def folder(layer):

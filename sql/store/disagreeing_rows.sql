@@ -5,6 +5,6 @@ SELECT count(*) OVER (), @key, CASE
     ELSE concat_ws('; ', @comparisons)
 END AS fault
 FROM stored.@table AS a FULL JOIN recomputed.@table AS b USING (@key)
-WHERE fault <> ''
+WHERE fault <> '' AND NOT ($values_only AND (a.@key IS NULL OR b.@key IS NULL))
 ORDER BY @key
 LIMIT $examples;

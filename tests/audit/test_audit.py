@@ -7,10 +7,15 @@ import pytest
 
 import lifeclose as library
 from support.folders import DOCS
-from support.small_office import DECEMBER, JANUARY, lifeclose, policies, write_office
+from support.quick_close import lifeclose
+from support.small_office import DECEMBER, JANUARY, policies, write_office
 
-pytestmark = pytest.mark.flow
 FIRST, SECOND = f"0001-{DECEMBER}", f"0002-{JANUARY}"
+
+
+@pytest.fixture
+def closed(closed_office):
+    return closed_office
 
 
 def stored(config, run_id, name):
@@ -129,7 +134,7 @@ def test_replay_is_identical_from_a_moved_archive_alone(closed, threads):
 
 
 def test_replay_notices_figures_that_come_out_differently(closed, monkeypatch):
-    from lifeclose.tasks.inputs import ArchivedFiles
+    from lifeclose.closing.inputs import ArchivedFiles
 
     fetch, table = ArchivedFiles.fetch, closed.with_name("female.csv")
     table.write_text(table.read_text().replace("\n50,0.002", "\n50,0.003"))

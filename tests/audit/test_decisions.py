@@ -9,30 +9,25 @@ from pathlib import Path
 
 import pytest
 
-from lifeclose.flows import ChecksFailed, Held, close
-from support.prefect_fixtures import prefect_settings
-from support.small_office import DECEMBER, JANUARY, lifeclose, policies, write_office, write_policies
+from support.quick_close import lifeclose, reported
+from support.small_office import DECEMBER, JANUARY, policies, write_office, write_policies
 
-pytestmark = pytest.mark.flow
 FEBRUARY = "2026-02-28"
 WHO = ("--by", "The actuary", "--reason", "<b>Board</b> of 15 January")
 
 
 @pytest.fixture(scope="module")
-def _held(server_url, tmp_path_factory):
+def _held(tmp_path_factory):
     config = write_office(tmp_path_factory.mktemp("held"))
     config.write_text("edition = 2\n" + config.read_text())
-    with prefect_settings(PREFECT_API_URL=server_url):
-        assert "Starting a new workspace" in lifeclose("run", config).err
-        config.write_text(config.read_text().replace("0.025", "0.015"))
-        with pytest.raises(Held) as stop:
-            close(config, JANUARY)
-    assert isinstance(stop.value, ChecksFailed)
+    assert "Starting a new workspace" in reported("run", config).err
+    config.write_text(config.read_text().replace("0.025", "0.015"))
+    assert reported("run", config, "--date", JANUARY).status == 1
     return config
 
 
 @pytest.fixture
-def held(_held, server, tmp_path):
+def held(_held, tmp_path):
     """December is published. January is held for a new interest rate and a higher sum."""
     return shutil.copytree(_held.parent, tmp_path / "office") / "close.toml"
 
@@ -73,7 +68,7 @@ def test_a_true_change_of_basis_is_held_once_and_published_with_the_figures_that
     partly = lifeclose("accept", held, "2", *WHO, "--finding", "changed_interest", "--json").json
     assert (partly["status"], holding(partly)) == ("held", ["altered_sum_insured"])
     held.with_name(f"inforce-{JANUARY}.csv").rename(february := held.with_name(f"inforce-{FEBRUARY}.csv"))
-    assert lifeclose("accept", held, "2", *WHO, "--json").json["status"] == "published"
+    assert reported("accept", held, "2", *WHO, "--json").json["status"] == "published"
 
     page = (folder(held, 2) / "report.html").read_text()
     assert "Accepted by The actuary: &lt;b&gt;Board" in page and "NOT PUBLISHED" not in page
@@ -91,13 +86,13 @@ def test_a_true_change_of_basis_is_held_once_and_published_with_the_figures_that
 
 def test_an_acceptance_holds_for_the_same_close_run_again_and_the_first_run_shows_that_it_is_superseded(held):
     lifeclose("accept", held, "2", *WHO)
-    again = lifeclose("run", held, "--date", JANUARY, "--json").json
+    again = reported("run", held, "--date", JANUARY, "--json").json
     assert (again["status"], again["findings"][0]["accepted_by"]) == ("published", "The actuary")
     assert again["restatement"]["difference"] == 0
     assert "Superseded" in (folder(held, 2) / "report.html").read_text()
     assert (folder(held, 2) / "SUPERSEDED.txt").exists()
 
-    assert lifeclose("withdraw", held, "3", *WHO).status == 0
+    assert reported("withdraw", held, "3", *WHO).status == 0
     assert lifeclose("explain", held, "P001", "--json").json["run_id"].startswith("0002")
     assert not (folder(held, 2) / "SUPERSEDED.txt").exists()
     assert "Withdrawn" in (folder(held, 3) / "report.html").read_text()
@@ -149,11 +144,16 @@ main()
         ("lifeclose.store.history.remove", "published"),
     ],
 )
-def test_a_kill_during_accept_leaves_a_sound_workspace_that_the_next_writer_settles(held, point, status):
+def test_a_kill_during_accept_leaves_a_workspace_that_verify_describes_and_the_next_writer_settles(held, point, status):
     killed = subprocess.run([sys.executable, "-c", KILLED, point, "accept", held, "2", *WHO], capture_output=True)
     assert killed.returncode == -signal.SIGKILL
-    assert (runs(held)[1]["status"], is_sound(held, 2)) == (status, True)
-    lifeclose("accept", held, "2", *WHO)
+    verified = lifeclose("verify", held)
+    assert runs(held)[1]["status"] == status
+    assert '"status": "held"' in (folder(held, 2) / "summary.json").read_text()
+    assert (verified.status, "does not show that yet" in verified.out) == (
+        (0, False) if status == "held" else (1, True)
+    )
+    reported("accept", held, "2", *WHO)
     assert "Accepted by" in (folder(held, 2) / "report.html").read_text()
     assert (is_sound(held), [path.name for path in folder(held, 2).glob("*PUBLISHED*")]) == (True, [])
 
@@ -167,7 +167,7 @@ def test_outputs_are_read_only_and_a_changed_one_is_rebuilt_and_kept(held):
         (december / name).write_text(f"{name}, saved again")
     (december / "mine.txt").write_text("my notes")
     assert lifeclose("verify", held).status == 1
-    assert lifeclose("rebuild", held, "1", *WHO).status == 0
+    assert reported("rebuild", held, "1", *WHO).status == 0
     assert ((december / "policies.csv").read_bytes(), is_sound(held, 1, 2)) == (figures, True)
     kept = [path.read_bytes() for path in (held.parent / "closes" / "archive").iterdir()]
     assert b"report.xlsx, saved again" in kept and b"my notes" in kept

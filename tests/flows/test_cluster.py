@@ -16,7 +16,7 @@ FIGURES += ("reinsurance", "best_estimate")
 
 @pytest.fixture(autouse=True)
 def small_partitions(monkeypatch):
-    monkeypatch.setattr("lifeclose.valuation.partitions.PARTITION_ROWS", 17)
+    monkeypatch.setattr("lifeclose.valuation.partitions.PARTITION_ROWS", 8)
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +42,7 @@ def close_january(config, compute=""):
 
 @pytest.mark.slow
 def test_two_workers_give_the_figures_of_one_process_also_when_one_is_killed(closed, cluster, monkeypatch):
-    from lifeclose.tasks.progress import ProgressLine
+    from lifeclose.closing.progress import ProgressLine
 
     extract = closed.parent / f"inforce-{JANUARY}.csv"
     write_policies(extract, [row | {"person": row["sex"] + row["birth_date"]} for row in policies(JANUARY)])

@@ -25,8 +25,14 @@ pytestmark = pytest.mark.flow
 POINTS = [
     "lifeclose.store.ledger.move_into_place#1",  # before the start entry
     "lifeclose.store.archive.move_into_place",
-    "lifeclose.tasks.steps.check_portfolio",
+    "lifeclose.valuation.Valuation.ingest",
+    "lifeclose.closing.checklist.check_portfolio",
     "lifeclose.valuation.Valuation.value_reserves",
+    "lifeclose.valuation.Valuation.group_reserves",
+    "lifeclose.valuation.Valuation.sum_variances",
+    "lifeclose.valuation.Valuation.assess_safety",
+    "lifeclose.valuation.Valuation.analyse_movement",
+    "lifeclose.closing.checklist.review_close",
     "lifeclose.report.write_report",
     "lifeclose.store.ledger.move_into_place#3",  # between the folder's rename and the ledger's
 ]
@@ -45,7 +51,7 @@ def assert_the_next_run_needs_no_cleaning_up(config):
 
 
 @pytest.mark.slow
-def test_kill_9_at_any_stage_publishes_nothing_and_damages_nothing(closed):
+def test_kill_9_at_each_step_publishes_nothing_and_damages_nothing(closed):
     before = published(closed)
     script = [sys.executable, ROOT / "tests/support/dying_close.py", closed, JANUARY]
     with subprocess.Popen(script, stdin=PIPE, stdout=PIPE, text=True) as closes:
@@ -59,7 +65,7 @@ def test_kill_9_at_any_stage_publishes_nothing_and_damages_nothing(closed):
     assert_the_next_run_needs_no_cleaning_up(closed)
 
 
-@pytest.mark.parametrize("step", ["lifeclose.store.ledger.append", "lifeclose.tasks.views.write_summary"])
+@pytest.mark.parametrize("step", ["lifeclose.store.ledger.append", "lifeclose.closing.views.write_summary"])
 def test_a_disk_that_fills_publishes_nothing_and_damages_nothing(closed, monkeypatch, step):
     """From the step on, the system refuses to let this process write past a file's first kilobyte."""
     before = published(closed)

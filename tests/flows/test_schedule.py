@@ -234,9 +234,9 @@ def test_a_held_slot_notifies_and_is_repeated_only_on_other_inputs(closed, fire,
 
 
 def test_a_querys_result_counts_among_a_held_runs_inputs(closed):
+    from lifeclose.closing.inputs import is_unchanged
     from lifeclose.store.history import History
     from lifeclose.store.workspace import Workspace
-    from lifeclose.tasks.inputs import is_unchanged
 
     source = 'database = "sqlite:///admin.db"\nquery = "admin.sql"'
     closed.write_text(closed.read_text().replace('file = "inforce-{date}.csv"', source))

@@ -11,7 +11,7 @@ from lifeclose.errors import InputError
 from lifeclose.store import ledger
 from lifeclose.store.differences import differing_values
 from lifeclose.store.history import History
-from lifeclose.store.sign_off import require_open
+from lifeclose.store.locked_dates import require_open
 from lifeclose.store.verification import verify
 from lifeclose.store.workspace import Workspace
 

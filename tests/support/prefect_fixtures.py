@@ -10,7 +10,7 @@ from unittest import mock
 
 import pytest
 
-from support.small_office import DECEMBER, JANUARY, lifeclose, write_office
+from support.small_office import DECEMBER, JANUARY, write_office
 
 
 @pytest.fixture(scope="session")
@@ -82,19 +82,26 @@ def serverless_again(serverless, server_url, prefect_home):
 
 
 @pytest.fixture(scope="session")
-def _closed_office(server_url, tmp_path_factory):
+def _closed_office(tmp_path_factory):
+    from support.quick_close import reported
+
     config = write_office(tmp_path_factory.mktemp("office"))
     for date in (DECEMBER, JANUARY):
-        with prefect_settings(PREFECT_API_URL=server_url):
-            outcome = lifeclose("run", config, "--date", date)
+        outcome = reported("run", config, "--date", date)
         assert outcome.status == 0, outcome.err
     return config
 
 
 @pytest.fixture
-def closed(_closed_office, server, tmp_path):
+def closed_office(_closed_office, tmp_path):
     """The config of an office that has closed December and January, and has since been moved."""
     return shutil.copytree(_closed_office.parent, tmp_path / "office") / "close.toml"
+
+
+@pytest.fixture
+def closed(closed_office, server):
+    """The same, for a test that goes on with Prefect."""
+    return closed_office
 
 
 @pytest.fixture

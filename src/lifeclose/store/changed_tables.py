@@ -1,6 +1,6 @@
 """What differs between two databases that should be the same."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -22,27 +22,45 @@ def differing_rows(stored: Path, recomputed: Path) -> Iterator[str]:
                 yield from _differing_rows_of(connection, table, columns)
 
 
-def disagreeing_rows(stored: Path, recomputed: Path, keys: Mapping[str, str], tolerance: float) -> Iterator[str]:
-    """The same for some tables, matched by a key, in the stored columns alone and with a tolerance for numbers."""
+def disagreeing_rows(
+    stored: Path,
+    recomputed: Path,
+    keys: Mapping[str, str],
+    tolerance: float,
+    compares: Callable[[str, str], bool],
+    *,
+    values_only: bool,
+) -> Iterator[str]:
+    """The same for some tables, matched by a key, with a tolerance for numbers.
+
+    Of the columns that were stored, it takes those that `compares` picks.
+    """
     with attached(stored=stored, recomputed=recomputed) as connection:
         theirs, ours = columns_by_table(connection, "stored"), columns_by_table(connection, "recomputed")
         for table, key in keys.items():
-            if table not in theirs:
+            columns = [name for name in theirs.get(table, ()) if compares(table, name)]
+            if table not in theirs and not values_only:
                 yield f"table {table} is missing."
-            elif lost := [name for name in theirs[table] if name not in ours.get(table, ())]:
+            elif lost := [name for name in columns if name not in ours.get(table, ())]:
                 yield f"table {table} has columns that are not computed: {', '.join(lost)}."
-            else:
-                rows = connection.sql(f"FROM stored.{table}")
-                numbers = [name for name, kind in zip(rows.columns, rows.types, strict=True) if str(kind) == "DOUBLE"]
-                # A small figure can be the difference of two large ones.
-                size = "abs(b.reserve)" if "reserve" in numbers else "0"
-                comparisons = [_disagreement(name, size if name in numbers else None) for name in rows.columns]
-                fragments = {"table": table, "key": key, "comparisons": ", ".join(comparisons)}
-                found = run(connection, "store/disagreeing_rows", fragments, examples=EXAMPLES, tolerance=tolerance)
-                faults = found.fetchall()
+            elif columns:
+                faults = _disagreements(connection, table, key, columns, tolerance, values_only)
                 yield from (f"table {table}, {key} {place}: {fault}." for _, place, fault in faults)
                 if faults and faults[0][0] > EXAMPLES:
                     yield f"table {table}: {faults[0][0]:,} rows differ in all."
+
+
+def _disagreements(
+    connection: Connection, table: str, key: str, columns: list[str], tolerance: float, values_only: bool
+) -> list[tuple[int, Any, str]]:
+    rows = connection.sql(f"FROM stored.{table}")
+    numbers = [name for name, kind in zip(rows.columns, rows.types, strict=True) if str(kind) == "DOUBLE"]
+    # A small figure can be the difference of two large ones.
+    size = "abs(b.reserve)" if "reserve" in numbers else "0"
+    comparisons = ", ".join(_disagreement(name, size if name in numbers else None) for name in columns)
+    fragments = {"table": table, "key": key, "comparisons": comparisons}
+    values = {"examples": EXAMPLES, "tolerance": tolerance, "values_only": values_only}
+    return run(connection, "store/disagreeing_rows", fragments, **values).fetchall()
 
 
 def _disagreement(column: str, size: str | None) -> str:
@@ -55,7 +73,7 @@ def _disagreement(column: str, size: str | None) -> str:
 def _differing_rows_of(connection: Connection, table: str, columns: list[str]) -> Iterator[str]:
     def unmatched(these: str, those: str) -> tuple[int, list[dict[str, Any]]]:
         names = {"these": f"{these}.{quote_name(table)}", "those": f"{those}.{quote_name(table)}"}
-        rows = run(connection, "store/unmatched_rows", names, examples=EXAMPLES).fetchall()
+        rows = run(connection, "store/unmatched_rows", **names, examples=EXAMPLES).fetchall()
         return rows[0][0] if rows else 0, [dict(zip(columns, row[1:], strict=True)) for row in rows]
 
     def size(catalog: str) -> int:

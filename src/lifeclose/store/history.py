@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import pairwise, takewhile
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from lifeclose.store import ledger
 from lifeclose.store.archive import Archived
 from lifeclose.store.disk import copy_and_hash, move_into_place, remove, sha256_of
 from lifeclose.store.ledger import Entry
-from lifeclose.store.run_record import RunRecord
+from lifeclose.store.run_record import RunRecord, TypedSummaries
 from lifeclose.store.workspace import DATABASE, NOTICES, WAITING, Workspace
 
 __all__ = ["History", "RunRecord"]
@@ -21,8 +21,9 @@ __all__ = ["History", "RunRecord"]
 class History:
     """The runs of a workspace, oldest first, from entries whose hashes are right."""
 
-    def __init__(self, workspace: Workspace, entries: Sequence[Entry]) -> None:
+    def __init__(self, workspace: Workspace, entries: Sequence[Entry], typed: TypedSummaries | None = None) -> None:
         self.workspace = workspace
+        self._typed = {} if typed is None else typed
         self.entries: list[Entry] = []
         self.runs: dict[str, RunRecord] = {}
         # The published close that counts for each valuation date: its latest.
@@ -54,13 +55,13 @@ class History:
 
     def _take(self, entry: Entry) -> None:
         self.entries.append(entry)
-        content = entry.content
+        content = {key: value for key, value in entry.content.items() if key != "folders"}
         if entry.event == ledger.STARTED:
-            self.runs[entry.run_id] = RunRecord(entry.run_id, entry.recorded_at, content, entry.hash)
+            self.runs[entry.run_id] = RunRecord(entry.run_id, entry.recorded_at, content, entry.hash, typed=self._typed)
             return
         if (record := self.runs.get(entry.run_id)) is None:
             return  # Only in a broken chain, which `verify` reads as far as it can.
-        for run_id, files in content.pop("folders", {}).items():
+        for run_id, files in entry.content.get("folders", {}).items():
             if other := self.runs.get(run_id):
                 other.views, other.outputs = files["views"], other.outputs | files["outputs"]
                 other.kept += [Archived(**kept) for kept in files["kept"]]
@@ -76,7 +77,8 @@ class History:
         elif entry.event == ledger.WITHDRAWN:
             record.withdrawal = content | {"at": entry.recorded_at}
         if entry.event in (ledger.FINISHED, ledger.ACCEPTED, ledger.WITHDRAWN) and record.valuation_date:
-            self._published += [record] * (record.status == "published")
+            if record.status == "published":
+                self._published.append(record)
             self._rank(record.valuation_date)
 
     def _rank(self, date: dt.date) -> None:
@@ -98,27 +100,54 @@ class History:
 
     def supposing(self, event: str, run_id: str, content: Mapping[str, Any]) -> "History":
         """The history as one more entry would make it."""
-        return History(self.workspace, [*self.entries, ledger.next_entry(self.entries, event, run_id, content)])
+        entry = ledger.next_entry(self.entries, event, run_id, content)
+        return History(self.workspace, [*self.entries, entry], self._typed)
 
     def before(self, record: RunRecord) -> "History":
         """The history as a run found it."""
-        return History(self.workspace, list(takewhile(lambda entry: entry.run_id != record.run_id, self.entries)))
+        earlier = takewhile(lambda entry: entry.run_id != record.run_id, self.entries)
+        return History(self.workspace, list(earlier), self._typed)
+
+    def outdated_files(self, record: RunRecord) -> list[str]:
+        """The files of a run's folder that an entry has replaced or ended, and that are not settled yet.
+
+        A file that the ledger has never seen is not among them: it was changed, whatever waits to replace it.
+        """
+        folder, files = self.folder(record), record.outputs | record.views
+        if not (folder / WAITING).is_dir():
+            return []
+        names = [name for name in NOTICES.values() if name not in files and (folder / name).exists()]
+        replaced = {(kept.name, kept.sha256) for kept in record.kept}
+        for name, sha256 in files.items():
+            with suppress(FileNotFoundError):  # Nothing waits for it, or the writer has just moved that.
+                if sha256_of(folder / WAITING / name) == sha256:
+                    found = sha256_of(folder / name) if (folder / name).is_file() else None
+                    if found != sha256 and (found is None or name in NOTICES.values() or (name, found) in replaced):
+                        names.append(name)
+        # The notices come first and the workbook last, since that is the file that people keep open.
+        return sorted(names, key=lambda name: (name not in NOTICES.values(), name.endswith(".xlsx"), name))
 
     def settle_folders(self) -> None:
         """Put in place the files that wait in a run's folder and that the ledger names, and drop the others.
 
-        They wait there before their entry is written, so a crash at any point leaves what this needs.
+        They wait there before their entry is written, so a crash at any point leaves what this needs. One file
+        that cannot be replaced holds up no other.
         """
+        failures: list[OSError] = []
         for waiting in self.workspace.runs.glob(f"*/{WAITING}"):
             if record := self.runs.get(waiting.parent.name):
-                files = record.outputs | record.views
-                for path in waiting.iterdir():
-                    if files.get(path.name) == sha256_of(path):
-                        move_into_place(path, waiting.parent / path.name, read_only=True)
-                for name in NOTICES.values():
-                    if name not in files and (waiting.parent / name).exists():
-                        remove(waiting.parent / name)
-                remove(waiting)
+                for name in self.outdated_files(record):
+                    try:
+                        if name in record.outputs | record.views:
+                            move_into_place(waiting / name, waiting.parent / name, read_only=True)
+                        else:
+                            remove(waiting.parent / name)
+                    except OSError as failure:
+                        failures.append(failure)
+                if not self.outdated_files(record):
+                    remove(waiting)
+        if failures:
+            raise failures[0]
 
     @property
     def head(self) -> str:
@@ -139,6 +168,14 @@ class History:
         earlier = [other for other in self.in_force if other < date]
         return self.in_force[max(earlier)] if earlier else None
 
+    def close_of(self, date: dt.date | None) -> RunRecord | None:
+        """The published close of a date, by default of the latest."""
+        return self.in_force.get(date or max(self.in_force, default=dt.date.min))
+
+    def was_published(self, date: dt.date) -> bool:
+        """Whether the date has ever had a published close, even one that is withdrawn now."""
+        return any(run.valuation_date == date for run in self._published)
+
     def outdated_opening(self, record: RunRecord) -> RunRecord | None:
         """The close that this one would open with today, where that was published only after it."""
         if record.status != "published" or record.superseded_by or not record.valuation_date:
@@ -155,10 +192,11 @@ class History:
         signed = [run for run in self.runs.values() if run.sign_offs and run.valuation_date == date]
         return signed[-1] if signed else None
 
-    def find(self, name: str) -> RunRecord:
+    def find(self, name: str | int) -> RunRecord:
         """A finished run by its id, its number, its valuation date, or "latest" for the newest close."""
         if not self.runs:
             raise InputError(f"{self.workspace.folder}: there is no run here. Make one with `lifeclose run`.")
+        name = str(name)
         names = {run_id.partition("-")[0].lstrip("0"): run for run_id, run in self.runs.items()}
         names |= {str(date): run for date, run in self.in_force.items()}
         if self.in_force:

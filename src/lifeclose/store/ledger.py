@@ -11,6 +11,7 @@ import json
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -42,8 +43,9 @@ class Entry:
     previous_hash: str
     hash: str
 
-    @property
+    @cached_property
     def content(self) -> dict[str, Any]:
+        """Every history that has this entry shares it, so it is never changed."""
         return json.loads(self.document)
 
     def computed_hash(self) -> str:

@@ -25,8 +25,15 @@ def _allow_decisions(folder: Path) -> None:
     """Nothing stored changes. The number keeps out a lifeclose that would take a withdrawn run for published."""
 
 
+def _allow_parts(folder: Path) -> None:
+    """Nothing stored changes. New runs have tables for parts, exits and booked reserves, and inputs of new kinds.
+
+    The number keeps out a lifeclose that would take each part for a policy.
+    """
+
+
 # The step at index n turns format n into format n + 1. A folder that is no workspace yet has format 0.
-MIGRATIONS: list[Callable[[Path], None]] = [_lay_out, _allow_decisions]
+MIGRATIONS: list[Callable[[Path], None]] = [_lay_out, _allow_decisions, _allow_parts]
 
 
 def format_of(folder: Path) -> int:

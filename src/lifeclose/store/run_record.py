@@ -9,6 +9,9 @@ from lifeclose.store.archive import Archived
 from lifeclose.summary import Summary
 from lifeclose.summary.findings import Finding
 
+# Summaries with their types, by the run's closing entry and its standing. The histories of one ledger share them.
+TypedSummaries = dict[tuple[str, int, str | None, bool], Summary]
+
 
 @dataclass
 class RunRecord:
@@ -31,6 +34,7 @@ class RunRecord:
     outputs: dict[str, str] = field(default_factory=dict)
     views: dict[str, str] = field(default_factory=dict)
     kept: list[Archived] = field(default_factory=list)
+    typed: TypedSummaries = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def valuation_date(self) -> dt.date | None:
@@ -65,11 +69,18 @@ class RunRecord:
     @property
     def results(self) -> Summary:
         """The summary with its types. What the run's release did not write has its default."""
-        return Summary.model_validate({"status": self.status, **self.summary})
+        standing = (self.chain_head, len(self.acceptances), self.superseded_by, self.withdrawal is not None)
+        if standing not in self.typed:
+            self.typed[standing] = Summary.model_validate({"status": self.status, **self.summary})
+        return self.typed[standing]
 
     @property
     def status(self) -> str:
         return self.summary.get("status", "interrupted")
+
+    @property
+    def standing(self) -> str:
+        return "superseded" if self.superseded_by else self.status
 
     @property
     def inputs(self) -> list[Archived]:

@@ -7,12 +7,15 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from lifeclose.arguments import asking_for
 from lifeclose.errors import InputError
 from lifeclose.paths import home_expanded
 from lifeclose.store.disk import remove
 from lifeclose.store.migrations import FORMAT_FILE, format_of, migrate
 
 DATABASE = "close.duckdb"
+# The file by which an auditor's folder is told from an office's.
+AUDIT_CONTENTS = "contents.json"
 # In a run's folder: the files that are about to replace others, and by standing the file that says so.
 WAITING = ".waiting"
 NOTICES = {"unpublished": "NOT_PUBLISHED.txt", "superseded": "SUPERSEDED.txt", "withdrawn": "WITHDRAWN.txt"}
@@ -43,6 +46,10 @@ class Workspace:
     @property
     def exists(self) -> bool:
         return format_of(self.folder) > 0
+
+    def require(self) -> None:
+        if not self.exists:
+            raise InputError([asking_for("workspace", f"{self.folder}: there is no workspace here. Name another.")])
 
     @contextmanager
     def writing(self, on_wait: Callable[[str], None]) -> Iterator[None]:

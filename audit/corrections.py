@@ -1,0 +1,55 @@
+"""The corrections that move a figure which an earlier release recorded. `replay` names them, and does not fail on them.
+
+A correction names only the figures that it can move, and only for the runs in which it can move them.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+
+from lifeclose.store.run_record import RunRecord
+
+
+@dataclass(frozen=True)
+class Correction:
+    """`figures` are keys of the summary, each with all that lies below it. `columns` are as "results.reserve".
+
+    Both may hold *. `release` is the first that has the correction.
+    """
+
+    id: str
+    release: str
+    text: str
+    figures: tuple[str, ...]
+    columns: tuple[str, ...] = ()
+    can_apply: Callable[[RunRecord], bool] = lambda record: True
+
+    def moves_figure(self, path: str) -> bool:
+        return any(fnmatchcase(path, key) or fnmatchcase(path, f"{key}.*") for key in self.figures)
+
+    def moves_column(self, table: str, column: str) -> bool:
+        return any(fnmatchcase(f"{table}.{column}", name) for name in self.columns)
+
+
+CORRECTIONS = (
+    Correction(
+        "events_on_their_dates",
+        "0.3.0",
+        "Each event of a period is valued on its own date. That includes a policy that was issued and ended within "
+        "the period, and a death that leaves a contract running.",
+        figures=("result", "experience", "fund_movement", "accounts"),
+    ),
+)
+
+
+def is_before(record: RunRecord, release: str) -> bool:
+    return release_number(record.start["versions"]["lifeclose"]) < release_number(release)
+
+
+def release_number(version: str) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d+", version)[:3]))
+
+
+def corrections_since(record: RunRecord) -> list[Correction]:
+    return [found for found in CORRECTIONS if is_before(record, found.release) and found.can_apply(record)]
