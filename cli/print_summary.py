@@ -62,6 +62,8 @@ def _headlines(summary: "Summary") -> Iterable[tuple[str, str]]:
         yield "Reserve", f"{summary.balance_reserve:,.2f}"
         if abs(summary.balance_reserve - summary.reserve) >= 0.005:
             yield "Net reserve", f"{summary.reserve:,.2f}"
+        if summary.unearned_apart is not None:
+            yield "Unearned premium", f"{summary.unearned_apart:,.2f} (kept apart)"
         yield "Premium due", f"{summary.premium_due:,.2f}"
     if (fund := summary.fund) and fund.funding_ratio is not None:
         yield "Funding ratio", f"{fund.funding_ratio:.1%}"

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
+from lifeclose.actuarial.amounts_today import amounts_today
 from lifeclose.actuarial.anniversaries import PREMIUMS, RESERVES, Interpolation, anniversary_table
-from lifeclose.actuarial.arrays import Array
+from lifeclose.actuarial.arrays import Array, Key
 from lifeclose.actuarial.balance_sheet import balance_sheet
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.best_estimate.assumptions import BestEstimateBasis
@@ -22,23 +22,11 @@ from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.pricing import Priced, Unsolvable
 from lifeclose.actuarial.product import Product
 from lifeclose.actuarial.risk_year import premium_splits, variance_year
+from lifeclose.actuarial.scenario import Scenario
 from lifeclose.summary.figure_columns import VARIANCE_COLUMNS
 
-
-class Shock(NamedTuple):
-    """A factor on every death rate, and what is added to the other rates."""
-
-    interest: float = 0.0
-    mortality: float = 1.0
-    salary_growth: float = 0.0
-    escalation: float = 0.0
-    members_only: bool = False
-
-    def reaches(self, product: Product) -> bool:
-        return product.has_members or (not self.members_only and (self.interest != 0 or self.mortality != 1))
-
-    def on(self, basis: Basis) -> Basis:
-        return basis.shocked(**{name: getattr(self, name) for name in self._fields[:-1]})
+# The name that earlier releases gave it.
+Shock = Scenario
 
 
 @dataclass(frozen=True)
@@ -55,8 +43,14 @@ class Request:
     splits: bool = True
     period: bool = False
     horizon: Horizon | None = None
-    shocks: Mapping[str, Shock] = field(default_factory=dict)
+    shocks: Mapping[str, Scenario] = field(default_factory=dict)
     best_estimate: BestEstimateBasis | None = None
+    # One more shock, from which a derivative is taken.
+    small_step: Scenario | None = None
+
+    @property
+    def every_shock(self) -> list[Scenario]:
+        return [*self.shocks.values(), *filter(None, [self.small_step])]
 
     @property
     def every_basis(self) -> list[Basis]:
@@ -79,21 +73,22 @@ class Request:
 
 @dataclass
 class Values:
-    """`columns` are for the whole row. `sensitivities` are changes in the total balance-sheet reserve."""
+    """`columns` are for the whole row. `sensitivities` and `small_step` are changes in the booked total."""
 
     columns: dict[str, Array]
     fund: FundSums | None
     sensitivities: dict[str, float]
     estimates: dict[str, Estimate] = field(default_factory=dict)
+    small_step: float = 0.0
 
 
-class _ByPosition(dict[str, Array]):
+class _ByPosition(dict[Key, Array]):
     """Figures whose last axis runs over a layout's positions, filled a chunk at a time."""
 
     def __init__(self, layout: Layout) -> None:
         self.size = len(layout.positions)
 
-    def keep(self, span: slice, figures: Mapping[str, Array]) -> None:
+    def keep(self, span: slice, figures: Mapping[Key, Array]) -> None:
         for name, figure in figures.items():
             if name not in self:
                 self[name] = np.zeros((*figure.shape[:-1], self.size))
@@ -106,7 +101,7 @@ def value_policies(policies: Policies, request: Request) -> Values:
     estimator = (
         Estimator(layout, policies, request.best_estimate, in_full=bool(tally)) if request.best_estimate else None
     )
-    units, booked, changes = _ByPosition(layout), _ByPosition(layout), _ByPosition(layout)
+    units, booked, changes = _ByPosition[str](layout), _ByPosition[str](layout), _ByPosition[Scenario](layout)
     for chunk in layout.chunks():
         try:
             priced = Priced(chunk)
@@ -129,7 +124,9 @@ def value_policies(policies: Policies, request: Request) -> Values:
 
     between, size = Interpolation(policies, layout), layout.scale * policies.count
     columns = _policy_columns(units, policies, layout, between, size, request)
-    moved = {name: reserve_today(table, between) * size for name, table in changes.items()}
+    if request.horizon:
+        columns |= amounts_today(policies, request.products, columns)
+    moved = {shock: reserve_today(table, between) * size for shock, table in changes.items()}
     columns["balance_reserve"] = columns["reserve"]
     columns["unearned_premium"] = between.unearned_premium(booked.pop("premium")) * size
     if request.keeps_unearned_apart:
@@ -147,12 +144,16 @@ def value_policies(policies: Policies, request: Request) -> Values:
         sheet = balance_sheet(policies, request.products, columns | today)
         columns["balance_reserve"], columns["surrender_value"] = sheet.reserve(), sheet.surrender_value
         columns["floor_addition"] = columns["balance_reserve"] - sheet.before_floor
-        moved = {name: sheet.reserve(change) - columns["balance_reserve"] for name, change in moved.items()}
-    sensitivities = {name: float(moved[name].sum()) if name in moved else 0.0 for name in request.shocks}
+        moved = {shock: sheet.reserve(change) - columns["balance_reserve"] for shock, change in moved.items()}
+    totals = {shock: float(change.sum()) for shock, change in moved.items()}
+    sensitivities = {name: totals.get(shock, 0.0) for name, shock in request.shocks.items()}
+    small_step = totals.get(request.small_step, 0.0) if request.small_step else 0.0
     if estimator:
         estimator.add_mass_lapses(columns.get("surrender_value", 0.0))
         columns["best_estimate"] = estimator.liability
-    return Values(columns, tally.sums if tally else None, sensitivities, estimator.sums if estimator else {})
+    return Values(
+        columns, tally.sums if tally else None, sensitivities, estimator.sums if estimator else {}, small_step
+    )
 
 
 def _figures(priced: Priced, year: Outlook, request: Request, has_office_premiums: bool) -> dict[str, Array]:
@@ -191,7 +192,7 @@ def _booked_figures(priced: Priced, figures: Mapping[str, Array], request: Reque
     return booked
 
 
-def _shocked(priced: Priced, net: Array, request: Request) -> dict[str, Array]:
+def _shocked(priced: Priced, net: Array, request: Request) -> dict[Scenario, Array]:
     """By shock, the change in the anniversaries of the balance-sheet reserve."""
     chunk = priced.chunk
 
@@ -200,9 +201,9 @@ def _shocked(priced: Priced, net: Array, request: Request) -> dict[str, Array]:
             return as_booked(of, "net", net if of is priced else anniversary_table(of, of.benefits, of.premium))
         return as_booked(of, chunk.product.balance, reserve_table(of, chunk.product.balance))
 
-    shocks = {name: shock for name, shock in request.shocks.items() if shock.reaches(chunk.product)}
+    shocks = [shock for shock in request.every_shock if shock.reaches(chunk.product)]
     unshocked = table(priced) if shocks else net
-    return {name: table(Priced(chunk, shock.on(chunk.basis), priced)) - unshocked for name, shock in shocks.items()}
+    return {shock: table(Priced(chunk, shock.on(chunk.basis), priced)) - unshocked for shock in shocks}
 
 
 def _policy_columns(

@@ -15,7 +15,7 @@ from lifeclose.intake.files import InputFiles
 from lifeclose.intake.generations import Generation, basis_generations
 from lifeclose.intake.settings import Config
 from lifeclose.intake.settings.business import BasisSettings
-from lifeclose.intake.table_shelf import Shelf, is_plain_number, per_sex
+from lifeclose.intake.table_shelf import TableReader, is_plain_number, per_sex
 
 TABLE_ROLES = {
     "mortality": Outside.CERTAIN,
@@ -39,7 +39,7 @@ class Bases(NamedTuple):
 
 def build_bases(config: Config, files: InputFiles) -> Bases:
     """Every basis, with what the table readers detected and what they warn of."""
-    shelf = Shelf(config, files)
+    reader = TableReader(config, files)
     bases, problems = [], dict[tuple[str, str, str], str]()
     for generation in basis_generations(config):
         name, _, place, settings = generation
@@ -50,7 +50,7 @@ def build_bases(config: Config, files: InputFiles) -> Bases:
                 continue
             try:
                 absent = reference is None and role != "mortality"
-                tables[role] = shelf.by_sex(0 if absent else reference, outside)
+                tables[role] = reader.by_sex(0 if absent else reference, outside, role)
                 if (
                     role == "salary_growth"
                     and max(t.table.ultimate.max() * t.scale for t in tables[role]) > _FASTEST_GROWTH
@@ -68,7 +68,7 @@ def build_bases(config: Config, files: InputFiles) -> Bases:
     if problems:
         raise InputError(problems.values())
     return Bases(
-        with_generations(bases), list(dict.fromkeys(shelf.notes.decisions)), list(dict.fromkeys(shelf.notes.warnings))
+        with_generations(bases), list(dict.fromkeys(reader.notes.decisions)), list(dict.fromkeys(reader.notes.warnings))
     )
 
 

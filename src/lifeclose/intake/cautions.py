@@ -56,7 +56,7 @@ def other_date(file_name: str, valuation_date: dt.date) -> list[str]:
     named = date_in_name(file_name)
     if named is None or abs((named - valuation_date).days) <= DAYS_TO_DRAW_AN_EXTRACT:
         return []
-    return [f"{file_name} is valued at {valuation_date}, but its name says {named}. If that is meant, pass --date."]
+    return [f"{file_name} is valued at {valuation_date}, but its name says {named}. Check the valuation date."]
 
 
 def _likely_percentages(config: Config) -> Iterator[str]:

@@ -97,6 +97,8 @@ def _reserve(close: Close) -> Answer:
         detail = f"Balance-sheet reserve of {policies}. The net reserve is {close.amount(summary.reserve)}."
     elif close.is_a_fund:
         detail = f"The liability to {policies}."
+    if summary.unearned_apart:
+        detail += f" Unearned premiums of {close.amount(summary.unearned_apart)} are kept apart."
     if rejected := summary.rows and summary.rows.rejected:
         detail += f" It lacks {counted(rejected, 'rejected row')}."
     if restated := summary.restatement:
@@ -161,7 +163,8 @@ def _safety(close: Close) -> Answer | None:
     if not safety:
         return None
     detail = f"Safety reserve: covers chance losses {horizon_in_words(safety)} with probability {RATE(safety.level)}."
-    detail += " It is after reinsurance." * bool(close.summary.reinsurance)
+    if close.summary.reinsurance:
+        detail += " It is after reinsurance."
     return Answer("To hold against chance", Figure(safety.reserve, close.amount), detail, "safety")
 
 

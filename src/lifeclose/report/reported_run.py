@@ -16,6 +16,13 @@ from lifeclose.summary.totals import ProductTotals, Sums
 
 # Rows fetched of a table that can be as long as the portfolio. The run's own file has them all.
 MOST_ROWS = 2_000
+# The keys of a product that make the balance-sheet reserve differ from the net one.
+_BOOKING_KEYS = frozenset({"balance", "floor", "unearned_premium"})
+
+
+def books_another_reserve(product: ProductTotals) -> bool:
+    """By its own keys, or by those of a later generation, which show in its figures."""
+    return bool(_BOOKING_KEYS & (product.terms or {}).keys()) or abs(product.balance_reserve - product.reserve) >= 0.005
 
 
 @dataclass(frozen=True)
@@ -65,7 +72,7 @@ class Close:
 
     @property
     def books_the_net_reserve(self) -> bool:
-        return not any({"balance", "floor"} & (product.terms or {}).keys() for product in self.products)
+        return not any(books_another_reserve(product) for product in self.products)
 
     def words(self, text: str) -> str:
         """Our own text, with a fund's words where the portfolio is all pensions."""

@@ -12,7 +12,7 @@ from lifeclose.summary.part import WHERE_IT_APPLIES, Amount, Part
 
 class Sums(Part):
     policies: Annotated[Amount, "the sum of the policies' counts; a policy with several parts counts once"] = math.nan
-    sum_insured: Annotated[Amount, "in force"] = math.nan
+    sum_insured: Annotated[Amount, "in force, as the rows state it"] = math.nan
     annuity: Annotated[Amount, "yearly, deferred ones included"] = math.nan
     net_premium: Annotated[Amount, "yearly, also of policies that no longer pay"] = math.nan
     premium_due: Annotated[Amount, "in the risk year"] = math.nan
@@ -30,6 +30,11 @@ class Sums(Part):
     unearned_apart: Annotated[float | None, "the part of that which is not in `balance_reserve`", WHERE_IT_APPLIES] = (
         None
     )
+    sum_insured_today: Annotated[
+        float | None, "that of the running policy year, where rows state amounts at issue", WHERE_IT_APPLIES
+    ] = None
+    annuity_rise: Annotated[float | None, "what `annuity` has risen by since it was stated", WHERE_IT_APPLIES] = None
+    gross_premium_today: Annotated[float | None, "that of the running policy year", WHERE_IT_APPLIES] = None
 
     @model_validator(mode="before")
     @classmethod

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from lifeclose.arguments import asking_for
 from lifeclose.errors import InputError
 from lifeclose.summary import Summary
 from lifeclose.valuation.outputs import FILES, write_summary
@@ -37,7 +38,7 @@ def export(valuation: Valuation, folder: Path, format: str, show_step: Callable[
         written = sorted(Path(name).iterdir(), key=lambda file: file.name == "summary.json")
         inputs = {file.resolve() for file in valuation.setup.files.fetched}
         if clashes := [file.name for file in written if (folder / file.name).resolve() in inputs]:
-            raise InputError(f"{folder / clashes[0]} is an input and would be overwritten. Choose another --out.")
+            raise InputError([asking_for("folder", f"{folder / clashes[0]} is an input and would be overwritten.")])
         if (folder / "summary.json").exists():
             for earlier in _OUTPUTS:
                 if (folder / earlier).resolve() not in inputs:

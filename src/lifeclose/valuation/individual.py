@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lifeclose.actuarial.best_estimate.estimator import Estimate
-from lifeclose.actuarial.engine import Request, Shock
+from lifeclose.actuarial.engine import Request
 from lifeclose.actuarial.fund import FundSums, Horizon
 from lifeclose.actuarial.generations import numbered
+from lifeclose.actuarial.scenario import Scenario
 from lifeclose.database import Connection, append_rows
 from lifeclose.intake.setup import Setup
 from lifeclose.summary.totals import Sensitivities, ShockTerms
@@ -17,7 +18,8 @@ from lifeclose.valuation.partitions import Mapper, value_partitions
 from lifeclose.valuation.shared_lives import persons_by_line
 from lifeclose.valuation.spool import RiskSpool
 
-_FOR_THE_DURATION, _SMALL_STEP = "\0", 1e-6
+# The rise of interest from which the duration of the pensions is measured.
+_SMALL_STEP = 1e-6
 
 
 @dataclass(frozen=True)
@@ -51,9 +53,11 @@ def value_individually(
     years = None if safety.horizon == "runoff" else int(safety.horizon)
     horizon = Horizon(years, 1) if safety.is_closed else Horizon(1, years or 1)
     shocks = _shocks(setup)
+    small_step = Scenario(_SMALL_STEP, members_only=True) if setup.has_members else None
     ceded = frozenset(treaty.products or setup.products) if (treaty := setup.config.reinsurance) else frozenset[str]()
     horizon = horizon._replace(mortality_uncertainty=safety.mortality_uncertainty, ceded=ceded)
-    request, apart, variances = replace(rows_only(setup), horizon=horizon, shocks=shocks), RiskSpool(), []
+    request = replace(rows_only(setup), horizon=horizon, shocks=shocks, small_step=small_step)
+    apart, variances, slope = RiskSpool(), [], 0.0
     fund, risks, changes, rows_done = FundSums(), RiskSpool(), dict.fromkeys(shocks, 0.0), 0
     estimates: dict[str, Estimate] = defaultdict(Estimate)
     for rows, values in value_partitions(connection, "policies", request, mapper, persons_by_line(connection)):
@@ -67,22 +71,19 @@ def value_individually(
         for name, estimate in values.estimates.items():
             estimates[name].merge(estimate)
         changes = {name: change + values.sensitivities[name] for name, change in changes.items()}
+        slope += values.small_step / _SMALL_STEP
         rows_done += len(rows)
         on_rows(rows_done)
     fund.variances = np.concatenate(variances) if variances else None
-    slope = changes.pop(_FOR_THE_DURATION, 0.0) / _SMALL_STEP
-    terms = {
-        name: ShockTerms(**{k: v for k, v in shocks[name]._asdict().items() if v or k in ("interest", "mortality")})
-        for name in changes
-    }
+    terms = {name: ShockTerms(**{"interest": 0.0, "mortality": 1.0} | shocks[name].changes()) for name in changes}
     return Reserves(fund, risks, Sensitivities(sensitivities=changes, shocks=terms), slope, estimates, apart)
 
 
-def _shocks(setup: Setup) -> dict[str, Shock]:
+def _shocks(setup: Setup) -> dict[str, Scenario]:
     """Unless the config has its own, a plan with salaries or rises has a shock for each."""
-    shocks = {name: Shock(**dict(shock)) for name, shock in setup.config.sensitivities.items()}
+    shocks = {name: Scenario(**dict(shock)) for name, shock in setup.config.sensitivities.items()}
     plans = [product for product in numbered(setup.products) if product.has_members]
     if "sensitivities" not in setup.config.model_fields_set and any(plan.accrual or plan.escalation for plan in plans):
-        shocks |= {"salaries_up": Shock(salary_growth=0.01)} if any(plan.accrual for plan in plans) else {}
-        shocks["increases_up"] = Shock(escalation=0.01)
-    return shocks | {_FOR_THE_DURATION: Shock(_SMALL_STEP, members_only=True)} if plans else shocks
+        shocks |= {"salaries_up": Scenario(salary_growth=0.01)} if any(plan.accrual for plan in plans) else {}
+        shocks["increases_up"] = Scenario(escalation=0.01)
+    return shocks

@@ -79,7 +79,8 @@ def _of_members(columns: Collection[str], products: Sequence[Product], duration:
             f"CASE WHEN state IS NULL OR state = 'spouse' THEN 0 WHEN NOT alive_2 THEN {Spouse.NONE} "
             f"WHEN entry_age_2 IS NOT NULL THEN {Spouse.KNOWN} ELSE 0 END::DOUBLE"
         )
-        shapes["spouse_since"] = f"if({shapes['spouse']} = {Spouse.KNOWN}, floor(duration), 0)"
+        known_alive = "followed_from" if "followed_from" in columns else "duration"
+        shapes["spouse_since"] = f"if({shapes['spouse']} = {Spouse.KNOWN}, floor({known_alive}), 0)"
     return shapes
 
 

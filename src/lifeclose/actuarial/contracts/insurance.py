@@ -31,13 +31,13 @@ def sum_and_bonus(lives: Lives, *, dies: bool, matures: bool) -> dict[str, Leg]:
 
     level = amount = growth(cells.shape("escalation"), t)
     if cells.has("decrease"):
-        amount = scaled(_outstanding(cells, t), amount)
+        amount = scaled(outstanding(cells, t), amount)
         level = amount if lives.product.amounts == "today" else level
     legs = {"sum_insured": replace(paying(amount), level=level)}
     return legs | {"bonus": replace(paying(None), is_funded=False)} if "bonus" in cells.shapes else legs
 
 
-def _outstanding(cells: Policies, t: Array) -> Array:
+def outstanding(cells: Policies, t: Array) -> Array:
     """The share of a loan that is left in each year. Without interest a mortgage is linear."""
     kind, left = cells.shape("decrease"), np.maximum(cells.term - t, 0)
     force = np.log1p(cells.shape("loan_rate") * (kind == Decrease.MORTGAGE))

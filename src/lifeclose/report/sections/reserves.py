@@ -8,12 +8,15 @@ from matplotlib.axes import Axes
 from lifeclose.report.blocks import PAGE_ROWS, Chart, Column, Figure, Row, Section, Table, facts, messages, rows_of
 from lifeclose.report.drawing import BLUE, MOST_BARS, amount_axis, labelled_bars, whole_axis
 from lifeclose.report.formats import COUNT, DECIMAL, INDEX, SHARE, counted, in_words
-from lifeclose.report.reported_run import MOST_ROWS, Close
+from lifeclose.report.reported_run import MOST_ROWS, Close, books_another_reserve
+from lifeclose.report.sections.generations import by_generation
 from lifeclose.summary.figure_columns import COST_COLUMNS, POLICY_FIGURES
 
 # The sheet of policies takes about two seconds to write at this size.
 MOST_POLICIES = 10_000
 _BANDS = {"Up to 5": 5, "6 to 10": 10, "11 to 15": 15, "16 to 20": 20, "21 to 30": 30, "Over 30": float("inf")}
+# As everywhere in the report, "Reserve" is what the office books.
+_HEADINGS = {"reserve": "Net reserve", "balance_reserve": "Reserve"}
 _NET = (
     "The reserve is the present value of future benefits less future net premiums, policy by policy, on the bases "
     "stated below."
@@ -22,7 +25,7 @@ _BOOKED = "The reserve is what the office books: by product the net, Zillmer or 
 
 
 def reserves(close: Close) -> Section:
-    products = rows_of(close.products)
+    products = [_of_today(row) for row in rows_of(close.products)]
     cohorts = close.rows("cohorts", of="results")
     return Section(
         "reserves",
@@ -34,6 +37,7 @@ def reserves(close: Close) -> Section:
         _cohort_chart(close, cohorts),
         _by_product(close, products),
         _to_the_balance_sheet(close, products),
+        *by_generation(close),
         _by_band(close, products, cohorts),
         _totals(close) if len(products) > 1 else None,
         _with_costs(close, products),
@@ -55,6 +59,16 @@ def reserves(close: Close) -> Section:
     )
 
 
+def _of_today(sums: Row) -> Row:
+    """With the amounts of the running policy year in place of those that the rows state."""
+    today = {key: sums[f"{key}_today"] for key in ("sum_insured", "gross_premium") if sums[f"{key}_today"] is not None}
+    return {**sums, **today, "annuity": sums["annuity"] + (sums["annuity_rise"] or 0)}
+
+
+def _total(close: Close) -> Row:
+    return {**_of_today(dict(close.summary)), "product": "Total"}
+
+
 def _with_beyond_net(sums: Row) -> Row:
     return {**sums, "beyond_net": sums["balance_reserve"] - sums["reserve"] - (sums["floor_addition"] or 0)}
 
@@ -62,16 +76,18 @@ def _with_beyond_net(sums: Row) -> Row:
 def _to_the_balance_sheet(close: Close, products: Sequence[Row]) -> Table | None:
     if close.books_the_net_reserve:
         return None
-    products = [_with_beyond_net(row) for row in products]
+    products, is_apart = [_with_beyond_net(row) for row in products], close.summary.unearned_apart is not None
     columns = [
         Column("product", "Product"),
         Column("reserve", "Net reserve", close.amount),
-        Column("beyond_net", "Zillmer or gross", close.amount.change),
+        Column("beyond_net", "Costs and conventions" if is_apart else "Zillmer or gross", close.amount.change),
         Column("floor_addition", "Floor adds", close.amount.change),
         Column("balance_reserve", "Balance sheet", close.amount),
+        Column("unearned_apart", "Unearned premium, apart", close.amount),
         *close.amounts("surrender_value"),
     ]
-    rows = [row for row in products if {"balance", "floor", "surrender"} & (row["terms"] or {}).keys()]
+    shown = {one.product for one in close.products if books_another_reserve(one) or "surrender" in (one.terms or {})}
+    rows = [row for row in products if row["product"] in shown]
     others = [row["balance_reserve"] for row in products if row not in rows]
     if len(others) < 3:
         rows = list(products)
@@ -79,19 +95,24 @@ def _to_the_balance_sheet(close: Close, products: Sequence[Row]) -> Table | None
         rows.append(
             {"product": counted(len(others), "other"), **dict.fromkeys(("reserve", "balance_reserve"), sum(others))}
         )
-    total = {**_with_beyond_net(dict(close.summary)), "product": "Total"}
-    return Table("From net to balance sheet", columns, rows, "A floor is applied policy by policy.", total)
+    note = "A floor is applied policy by policy."
+    if is_apart:
+        note += " The unearned premium that is kept apart is a liability of its own, beside the reserve."
+    return Table("From net to balance sheet", columns, rows, note, _with_beyond_net(_total(close)))
 
 
 def _by_product(close: Close, products: Sequence[Row]) -> Table:
-    total = close.summary.balance_reserve
+    total, is_as_stated = close.summary.balance_reserve, close.summary.sum_insured_today is None
     columns = [
         Column("product", "Product"),
         Column("policies", "Policies", COUNT),
         *close.amounts("sum_insured", "annuity", "premium_due"),
         close.reserve_column,
         Column("share", "Share", SHARE),
-        *close.amounts("net_premium", "variance_year", "variance_runoff", on_page=False),
+        Column(
+            "net_premium", "Net premium" if is_as_stated else "Net premium, in the year stated", close.amount, False
+        ),
+        *close.amounts("unearned_premium", "variance_year", "variance_runoff", on_page=False),
     ]
     # Shares of a total in which reserves of both signs cancel would mislead.
     has_shares = (
@@ -100,9 +121,11 @@ def _by_product(close: Close, products: Sequence[Row]) -> Table:
     rows = [
         {**row, "share": row["balance_reserve"] / total if has_shares else None}
         | {key: row[key] or None for key in ("sum_insured", "annuity")}
-        for row in [*products, {**dict(close.summary), "product": "Total"}]
+        for row in [*products, _total(close)]
     ]
     note = "Annuities and premiums are yearly. The premium due is the net premium of policies that still pay."
+    if not is_as_stated:
+        note += " Sums and annuities are those of the running policy year, also where the file states them at issue."
     return Table("Reserves by product", columns, rows[:-1], note, total=rows[-1])
 
 
@@ -144,8 +167,8 @@ def _with_costs(close: Close, products: Sequence[Row]) -> Table:
         [Column("product", "Product"), *close.amounts(*COST_COLUMNS)],
         rows,
         "Only products with costs, a loading or a stated gross premium. "
-        "The yearly gross premium includes policies that no longer pay.",
-        total={"product": "Total"} | dict(close.summary),
+        "The gross premium is that of the running policy year, and includes policies that no longer pay.",
+        total=_total(close),
         half=True,
     )
 
@@ -161,12 +184,14 @@ def _policies(close: Close) -> Table:
     amount = close.amount if close.amount.decimals > DECIMAL.decimals else DECIMAL
     columns = [
         Column("policy_id", "Policy"),
+        Column("part", "Part"),
         Column("product", "Product"),
         Column("basis", "Basis"),
+        Column("generation", "Generation"),
         Column("count", "Count", COUNT),
         Column("entry_age", "Entry age", COUNT),
         Column("duration", "Duration", DECIMAL),
-        *(Column(key, in_words(key), amount) for key in POLICY_FIGURES),
+        *(Column(key, _HEADINGS.get(key, in_words(key)), amount) for key in POLICY_FIGURES),
     ]
     note = f"Amounts are for the whole row. The sheet is written for portfolios of up to {MOST_POLICIES:,} rows."
     return Table("Policies", columns, close.table("results", most=MOST_POLICIES), note, page_rows=0)

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 
-from lifeclose.report.blocks import Chart, Column, Row, Section, Table
+from lifeclose.report.blocks import Chart, Column, Row, Section, Table, facts
 from lifeclose.report.drawing import AMBER, BLUE, WASH, amount_axis, legend, whole_axis
 from lifeclose.report.formats import INDEX, Number, in_words
 from lifeclose.report.reported_run import Close
+from lifeclose.summary.figure_columns import BENEFIT_FLOWS
 
 _PAGE_YEARS = 10
 _CASH = ("premiums", "benefits", "present_value")
@@ -38,8 +39,15 @@ def runoff(close: Close) -> Section | None:
         "date.",
         payments_chart(close, "Expected payments", years, len(drawn), "Benefits"),
         Table(
-            "Run-off of payments", [year, *close.amounts(*_CASH)], years, total=total, page_rows=_PAGE_YEARS, half=True
+            "Run-off of payments",
+            [year, *close.amounts(*_CASH)],
+            years,
+            "A sum that matures at the end of the risk year is due at the start of year 1, and is shown there.",
+            total,
+            page_rows=_PAGE_YEARS,
+            half=True,
         ),
+        _to_the_best_estimate(close, years[0]["benefits"]),
         Table(
             "Run-off of policies",
             [year, in_force, *exits],
@@ -49,6 +57,25 @@ def runoff(close: Close) -> Section | None:
             page_rows=_PAGE_YEARS,
         ),
     )
+
+
+def _to_the_best_estimate(close: Close, benefits: float) -> Table | None:
+    """The two first years differ by design, so a bridge leads from one to the other."""
+    if not (years := close.rows("cash_by_year", of="cashflows")):
+        return None
+    first = years[0]
+    pairs = [
+        ("Benefits in year 0 of the run-off", benefits),
+        ("Maturities and draws in the coming twelve months", first["maturities"]),
+        ("Surrenders", first["surrenders"]),
+        ("Other assumptions and timing", first["death_benefits"] + first["annuities"] - benefits),
+        ("Benefits in the best estimate's first year", sum(first[kind] for kind in BENEFIT_FLOWS)),
+    ]
+    note = (
+        "Year 0 runs from each policy's nearest anniversary, on the reserve's bases. It has no surrenders, and the "
+        "sums that mature at its end are in year 1. The best estimate's first year is the coming twelve months."
+    )
+    return facts("Year 0 and the best estimate", pairs, value=close.amount, note=note, half=True)
 
 
 def _steps(years: Sequence[Row], key: str) -> tuple[list[float], list[float]]:
