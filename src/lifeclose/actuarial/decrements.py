@@ -33,6 +33,7 @@ class Decrement:
     improvement: ImprovementScale | None = None
     base_year: int = 0
     shock: float = 1.0
+    added: float = 0.0
 
     @property
     def is_select(self) -> bool:
@@ -99,10 +100,16 @@ class Decrement:
 
     def shocked(self, factor: float) -> "Decrement":
         """The same with every final rate multiplied, for sensitivities and uncertain rates."""
-        shocked = replace(self, shock=self.shock * factor)
-        # What is cached comes before the shock, and is costly to work out again for every chunk.
-        vars(shocked)["_whole_age_rates"] = self._whole_age_rates
-        return shocked
+        return self._with_my_cache(replace(self, shock=self.shock * factor))
+
+    def plus(self, rate: float) -> "Decrement":
+        """The same with a yearly rate added at every age, after any shock."""
+        return self._with_my_cache(replace(self, added=self.added + rate))
+
+    def _with_my_cache(self, changed: "Decrement") -> "Decrement":
+        """What is cached comes before the shock, and is costly to work out again for every chunk."""
+        vars(changed)["_whole_age_rates"] = self._whole_age_rates
+        return changed
 
     def _scaled(self, rates: Array, factor: float | Array) -> Array:
         scaled = np.minimum(rates * factor, 1.0)
@@ -126,16 +133,19 @@ class Decrement:
         return rates if self.shock == 1 else self._scaled(rates, self.shock)
 
     def rates(self, entry_age: Array, issue_year: Integers, years: int, born: Integers | None = None) -> Array:
-        """The rates by policy year (rows) of lives with any entry ages (columns).
+        """The rates by policy year (rows) of lives with any entry ages (columns)."""
+        rates = self._at_any_age(entry_age, issue_year, years, born)
+        return np.minimum(rates + self.added, 1.0) if self.added else rates
 
-        With l linear between whole ages (Beinhauer 1992, 2.2), a life of age n + f is a mix of two
+    def _at_any_age(self, entry_age: Array, issue_year: Integers, years: int, born: Integers | None) -> Array:
+        """With l linear between whole ages (Beinhauer 1992, 2.2), a life of age n + f is a mix of two
         lives issued on the same day, of ages n and n + 1, in the ratio (1 − f)·l_n to f·l_{n+1}.
         """
         if self.is_by_service:
             return self.by_service(entry_age, np.arange(years)[:, None])
         whole = np.floor(entry_age).astype(np.int64)
         if (unborn := np.maximum(-whole, 0)).any():  # A spouse may be younger than the contract.
-            rates = self.rates(entry_age + unborn, issue_year + unborn, years, born)
+            rates = self._at_any_age(entry_age + unborn, issue_year + unborn, years, born)
             return np.take_along_axis(rates, np.maximum(np.arange(years)[:, None] - unborn, 0), axis=0)
         born = issue_year - whole if born is None else born
         key = whole + 1000 * (born if self.is_by_birth else issue_year).astype(np.int64) * self.is_generational

@@ -81,7 +81,7 @@ class Tally:
         if horizon.ceded or "person" in policies.shapes:
             self.sums.variances = np.zeros(len(count))
         size = layout.scale * count
-        self.by_position = layout.total(count), layout.total(size), layout.total(size * layout.scale)
+        self.by_position = layout.total(policies.policy_count), layout.total(size), layout.total(size * layout.scale)
         self.most = int(np.clip(_OUTCOME_BUDGET // len(layout.positions), _FEWEST_OUTCOMES, _MOST_OUTCOMES))
 
     def add(self, priced: Priced, variance_year: Array, causes: dict[Cause, CauseFigures]) -> None:

@@ -10,8 +10,8 @@ class Scenario(NamedTuple):
     """A change of assumptions. The defaults change nothing.
 
     Added to the yearly rates: `interest` (to a basis's rate, or to every spot rate of a curve), `salary_growth`,
-    `escalation` and `inflation`. Factors: `mortality`, `lapse` and `expenses`. `mass_lapse` is the share of the
-    policies that leave today. A reserve has no lapses and no expenses, so those reach the best estimate alone.
+    `escalation` and `inflation`. Factors: `mortality`, `lapse`, `expenses` and `disability`. `mass_lapse` is the
+    share of the policies that leave today. The fields from `lapse` on reach the best estimate alone.
     """
 
     interest: float = 0.0
@@ -23,6 +23,12 @@ class Scenario(NamedTuple):
     mass_lapse: float = 0.0
     expenses: float = 1.0
     inflation: float = 0.0
+    disability: float = 1.0
+    # The most by which `lapse` lowers a yearly rate.
+    largest_fall: float = 1.0
+    # In the twelve months from today: what is added to the yearly death rates, and the factor in place of `disability`.
+    first_year_mortality: float = 0.0
+    first_year_disability: float | None = None
 
     def reaches(self, product: Product) -> bool:
         """Whether it can change the product's reserve."""

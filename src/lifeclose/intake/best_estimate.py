@@ -63,7 +63,7 @@ def build_best_estimate_basis(
     if problems:
         raise InputError(problems)
     stresses = {name: Stress(**dict(stress)) for name, stress in section.sensitivities.items()}
-    return BestEstimateBasis(curve, by_product, STRESSES | stresses)
+    return BestEstimateBasis(curve, by_product, STRESSES | stresses, short_first_step=config.edition >= 3)
 
 
 def _reaching(product: Product, shared: dict[str, Any]) -> dict[str, Any]:

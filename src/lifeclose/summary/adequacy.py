@@ -5,7 +5,7 @@ from typing import Annotated
 from lifeclose.summary.part import Amount, Part
 
 
-class Way(Part):
+class Bridge(Part):
     balance_reserve: Annotated[Amount, "what the office books"]
     timing: Annotated[Amount, "claims at the end of the month, and not of the policy year"]
     interest: Annotated[Amount, "the yield curve in place of the basis's rate"]
@@ -18,6 +18,10 @@ class Way(Part):
     liability: Annotated[Amount, "the sum of the others"]
 
 
+# The name in release 0.2.
+Way = Bridge
+
+
 class Estimated(Part):
     liability: Annotated[Amount, "the present value of outgo less income"]
     premiums: Annotated[Amount, "their present value"]
@@ -28,7 +32,7 @@ class Estimated(Part):
     benefit_duration: Annotated[float | None, "the same of the benefits alone"]
     shortfall: Annotated[Amount, "the liability's excess over `balance_reserve`, or 0"]
     sensitivities: Annotated[dict[str, Amount], "the change in the liability, by the shock's name"]
-    from_the_reserve: Annotated[Way, "step by step, in this order"]
+    from_the_reserve: Annotated[Bridge, "step by step, in this order"]
 
 
 class ProductEstimate(Estimated):

@@ -9,14 +9,15 @@ import pyarrow as pa
 
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.best_estimate.assumptions import Assumptions, BestEstimateBasis
-from lifeclose.actuarial.best_estimate.estimator import Estimate, present_values
-from lifeclose.actuarial.best_estimate.scenarios import FLOWS, SIGNS
+from lifeclose.actuarial.best_estimate.estimator import Estimate
+from lifeclose.actuarial.best_estimate.projection import FLOWS, SIGNS
+from lifeclose.actuarial.generations import numbered
 from lifeclose.database import Connection, append_rows, column_or, columns_of, run
 from lifeclose.errors import InputError
 from lifeclose.intake.portfolio.columns import life_suffix
 from lifeclose.intake.setup import Setup
 from lifeclose.source_lines import own_line
-from lifeclose.summary.adequacy import BestEstimate, Estimated, ProductEstimate, Way
+from lifeclose.summary.adequacy import BestEstimate, Bridge, Estimated, ProductEstimate
 from lifeclose.summary.figure_columns import BENEFIT_FLOWS
 from lifeclose.summary.totals import PortfolioTotals, Sums
 from lifeclose.valuation.conventions import describe_decrement
@@ -28,7 +29,7 @@ _BENEFITS = [FLOWS.index(kind) for kind in BENEFIT_FLOWS]
 
 def require_rates(connection: Connection, setup: Setup, best_estimate: BestEstimateBasis) -> None:
     """The rows were checked against their bases. An expected table may start later, or differ by sex."""
-    tables = [best_estimate.by_product[name].mortality for name in setup.products]
+    tables = [best_estimate.by_product[product.name].mortality for product in numbered(setup.products)]
     if not any(tables):
         return
     youngest = [by_product([table[sex].youngest_entry_age if table else 0 for table in tables]) for sex in (0, 1)]
@@ -54,25 +55,25 @@ def summarise_estimates(
 ) -> tuple[BestEstimate, list[str]]:
     """Create `cashflows` and `adequacy`; return the figures, and warnings."""
     assert setup.best_estimate is not None
-    curve, assumptions, stresses = setup.best_estimate
+    curve, assumptions = setup.best_estimate.curve, setup.best_estimate.by_product
     discount, whole, products = curve.discount(), Estimate(), []
     for sums in totals.products or ():
         whole.merge(estimates[sums.product])
-        figures = _figures(estimates[sums.product], sums, discount)
+        figures = _figures(estimates[sums.product], sums)
         products.append(
             ProductEstimate(**dict(figures), product=sums.product, assumptions=in_words(assumptions[sums.product]))
         )
     result = BestEstimate(
-        **dict(_figures(whole, totals, discount)),
+        **dict(_figures(whole, totals)),
         curve=curve.name,
         spot_rates={str(term): discount[12 * term] ** (-1 / term) - 1 for term in _TERMS_SHOWN},
         shocks={
-            name: {k: v for k, v in one._asdict().items() if v != one._field_defaults[k]}
-            for name, one in stresses.items()
+            name: {"curve" if key == "interest" else key: size for key, size in stress.changes().items()}
+            for name, stress in setup.best_estimate.stresses.items()
         },
         products=products,
     )
-    append_rows(connection, "cashflows", pa.table(cash_flows(whole, discount)), first=True)
+    append_rows(connection, "cashflows", pa.table(cash_flows(whole)), first=True)
     compared = [
         {
             "product": getattr(one, "product", None),
@@ -85,11 +86,11 @@ def summarise_estimates(
     return result, list(_without_premiums(connection, setup, assumptions))
 
 
-def cash_flows(estimate: Estimate, discount: Array) -> dict[str, Any]:
-    """As `cashflows.csv`, up to the last month in which anything is due."""
-    flows = estimate.flows.sum(axis=1)
+def cash_flows(estimate: Estimate, discount: Array | None = None) -> dict[str, Any]:
+    """As `cashflows.csv`, up to the last month in which anything is due. The estimate has its discounting in it."""
+    flows = estimate.flows
     months = int(np.flatnonzero(flows.any(axis=0)).max(initial=0)) + 1
-    worth = (SIGNS[:, None] * present_values(estimate.flows, discount)).sum(axis=0)
+    worth = (SIGNS[:, None] * estimate.worth).sum(axis=0)
     return {
         "month": np.arange(months),
         **dict(zip(FLOWS, flows[:, :months], strict=True)),
@@ -97,12 +98,12 @@ def cash_flows(estimate: Estimate, discount: Array) -> dict[str, Any]:
     }
 
 
-def _figures(estimate: Estimate, totals: Sums, discount: Array) -> Estimated:
-    worth = present_values(estimate.flows, discount).sum(axis=1)
-    timed = present_values(estimate.flows, discount * np.arange(len(discount)) / 12).sum(axis=1)
+def _figures(estimate: Estimate, totals: Sums) -> Estimated:
+    worth, timed = estimate.worth.sum(axis=1), estimate.timed
     liability, benefits = float((SIGNS * worth).sum()), float(worth[_BENEFITS].sum())
     steps = {
-        step: after - before for (_, before), (step, after) in pairwise([("", totals.reserve), *estimate.way.items()])
+        step: after - before
+        for (_, before), (step, after) in pairwise([("", totals.reserve), *estimate.bridge.items()])
     }
     rest = liability - totals.balance_reserve - sum(steps.values())
     return Estimated(
@@ -113,7 +114,7 @@ def _figures(estimate: Estimate, totals: Sums, discount: Array) -> Estimated:
         benefit_duration=timed[_BENEFITS].sum() / benefits if benefits else None,
         shortfall=max(liability - totals.balance_reserve, 0),
         sensitivities={name: _change(stressed, liability, benefits) for name, stressed in estimate.stressed.items()},
-        from_the_reserve=Way(
+        from_the_reserve=Bridge(
             balance_reserve=totals.balance_reserve, **steps, expenses_and_loadings=rest, liability=liability
         ),
     )

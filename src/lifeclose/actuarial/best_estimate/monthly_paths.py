@@ -1,8 +1,8 @@
 """Monthly payments, weighted by the chance to reach them from each policy's own month.
 
-A *track* is the policies of one variant that start in the same policy year, in any of its twelve months. From their
+A *track* is the cohorts of one variant that start in the same policy year, in any of its twelve months. From their
 next anniversary they share one path, so that the months are summed by matrix products and not policy by policy.
-With several states the path depends on the month too, and a track has only one.
+With several states the path depends on the month too, and a track has only one cohort.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 
 from lifeclose.actuarial.arrays import Array, Integers, total, total_by
-from lifeclose.actuarial.best_estimate.monthly_payments import Steps, Stream
-from lifeclose.actuarial.best_estimate.yield_curve import MONTHS
+from lifeclose.actuarial.best_estimate.monthly_payments import Amount, Steps, Stream
 from lifeclose.actuarial.cells import numbered
 
 # By the month of a track's start (rows) and of a later policy year (columns), the months between, less whole years.
@@ -20,17 +19,24 @@ _APART = np.arange(12) - np.arange(12)[:, None]
 
 
 class Tracks:
-    """In the order of their policy year. `slot` is each row's place in an array by month and track."""
+    """In the order of their policy year. `cohort` is one cohort of each, and unless they are `shared` its only one."""
 
-    def __init__(self, variant: Integers, month: Integers, variants: int, states: int) -> None:
+    def __init__(self, variant: Integers, month: Integers, variants: int, *, shared: bool) -> None:
         year, within = np.divmod(month, 12)
-        track, example = numbered((year * variants + variant) * 12 + within * (states > 1), in_order=True)
-        self.variant, self.year, self.month = variant[example], year[example], within[example]
-        self.place, self.variants = self.year * variants + self.variant, variants
-        self.slot = within * len(example) + track
+        key = year * variants + variant
+        track, self.cohort = numbered(key if shared else key * len(key) + np.arange(len(key)), in_order=True)
+        self.variant, self.year, self.month = variant[self.cohort], year[self.cohort], within[self.cohort]
+        self.place, self.variants, self.are_shared = self.year * variants + self.variant, variants, shared
+        self._slot = within * len(self.cohort) + track
 
-    def total(self, amount: Array) -> Array:
-        return np.bincount(self.slot, amount, 12 * len(self.year)).astype(np.float64, copy=False).reshape(12, -1)
+    def total(self, amounts: Array) -> Array:
+        """From an array by part of a month and cohort to one by that part, month of the start and track."""
+        size = 12 * len(self.year)
+        return np.array([np.bincount(self._slot, one, size) for one in amounts]).reshape(len(amounts), 12, -1)
+
+    def of_cohorts(self, values: Array) -> Array:
+        """And back."""
+        return values.reshape(len(values), -1).take(self._slot, axis=1)
 
 
 def _then(first: Steps, second: Steps) -> Steps:
@@ -68,36 +74,44 @@ class Paths:
         self.at_anniversary = _by_target(last_step, arrived, lambda chance: chance.take(tracks.place))
 
     def project(
-        self, streams: Sequence[Stream], weights: Mapping[str, Array], discounts: Array | None = None
+        self, streams: Sequence[Stream], held: Mapping[Amount, Array], worth: Array | None, months: int
     ) -> tuple[Array, Array]:
-        """By stream: the flows by month, and with its line of `discounts` a unit's value by month and track."""
-        shape = (12, self.size // self.tracks.variants, self.tracks.variants)
+        """By stream and part of a month: the flows by month, and a unit's value by month of the start and track.
+
+        `held` is as `Tracks.total` gives it. `worth` is a unit's in each month, and without it there are no values.
+        """
+        tracks, years = self.tracks, self.size // self.tracks.variants
         payments = [
-            {s: np.broadcast_to(paid, shape).reshape(12, -1) for s, paid in one.by_state.items()} for one in streams
+            {s: np.broadcast_to(paid, (12, years, tracks.variants)).reshape(12, -1) for s, paid in one.by_state.items()}
+            for one in streams
         ]
-        flows, values = np.zeros((len(streams), MONTHS)), np.zeros((len(streams), *weights["count"].shape))
+        parts = len(next(iter(held.values())))
+        flows = np.zeros((len(streams), parts, months))
+        values = np.zeros((len(streams), parts, 12, len(tracks.year) if worth is not None else 0))
         for number, (stream, paid) in enumerate(zip(streams, payments, strict=True)):
+            amounts = held[stream.amount].reshape(parts, -1)
             for state in paid.keys() & self.first_months.keys():
-                own, chance = paid[state].take(self.tracks.place, axis=1), self.first_months[state]
+                own, chance = paid[state].take(tracks.place, axis=1), self.first_months[state]
                 for month in range(12):
                     reached = own[month:] * chance[month]
-                    flows[number, month] += np.vdot(weights[stream.weight][: 12 - month], reached)
-                    if discounts is not None:
-                        values[number, : 12 - month] += discounts[number, month] * reached
+                    flows[number, :, month] += amounts[:, : reached.size] @ reached.ravel()
+                    if worth is not None:
+                        values[number, :, : 12 - month] += worth[number, :, month, None, None] * reached
 
         carried = total(list(self.at_anniversary.values()))
-        carrying = {name: carried * weights[name] for name in {stream.weight for stream in streams}}
-        later, sums = np.zeros_like(values), np.zeros((len(streams), shape[1], 12, 12))
+        carrying = {name: (carried * amounts).reshape(12 * parts, -1) for name, amounts in held.items()}
+        later, sums = np.zeros_like(values), np.zeros((len(streams), parts, years, 12, 12))
         for years_on, expected in self._later_years(payments, carried):
             running = expected.shape[2]
             for number, stream in enumerate(streams):
-                sums[number, years_on] = carrying[stream.weight][:, :running] @ expected[number].T
-            if discounts is not None:
-                later[:, :, :running] += discounts[:, 12 * years_on + _APART] @ expected
-        months = (12 * np.arange(1, shape[1])[:, None, None] + _APART).ravel()
-        for flow, by_month in zip(flows, sums, strict=True):
-            flow += np.bincount(months, by_month[1:].ravel(), MONTHS)
-        return flows, values + carried * later
+                by_months = carrying[stream.amount][:, :running] @ expected[number].T
+                sums[number, :, years_on] = by_months.reshape(parts, 12, 12)
+            if worth is not None:
+                later[..., :running] += worth[:, :, 12 * years_on + _APART] @ expected[:, None]
+        from_today = (12 * np.arange(1, years)[:, None, None] + _APART).ravel()
+        for number, part in np.ndindex(len(streams), parts):
+            flows[number, part] += np.bincount(from_today, sums[number, part, 1:].ravel(), months)
+        return flows, values if worth is None else values + carried * later
 
     def _later_years(self, payments: Sequence[dict[int, Array]], carried: Array) -> Iterator[tuple[int, Array]]:
         """For each year after a track's first: by stream, month and track, what a unit carried into it brings."""
