@@ -40,7 +40,7 @@ def test_what_is_missing_is_listed_and_the_files_text_stays_text(tmp_path, capsy
     init(tmp_path, tmp_path / "a.csv")
 
     printed = capsys.readouterr().out
-    assert all(text in printed for text in ("for product", "issue_date", "codes for sex", 'entry_age = "AGE"'))
+    assert all(text in printed for text in ("for product", "issue_date", "sex_codes", 'What does "AGE" hold?'))
     assert read_config(tmp_path / "close.toml").portfolio.columns == {}
 
 
@@ -109,6 +109,4 @@ def test_a_funds_status_is_taken_for_the_state_and_unknown_frequencies_and_month
 
     text = (tmp_path / "close.toml").read_text()
     assert read_config(tmp_path / "close.toml").portfolio.columns["state"] == "Status"
-    assert all(
-        part in text for part in ('state = { "ACT" = "?"', 'frequency = { "E" = "?" }', "scale = ", 'basis = "Rech')
-    )
+    assert all(part in text for part in ('state = { ACT = "?"', 'E = "?" }', "scale.annuity = 12", 'basis = "R'))

@@ -29,10 +29,11 @@ def _a_key(dotted_key: str) -> str:
 
 
 class ChoiceSettings(Section):
-    """The choice is settled once the config has any of the `keys`."""
+    """The choice is settled once the config has any of the `keys`, or with `needs_all` each of them."""
 
     keys: Annotated[list[Annotated[str, AfterValidator(_a_key)]], Field(min_length=1)]
     question: str
+    needs_all: bool = False
 
 
 def without_settled_choices(content: Any) -> Any:
@@ -54,7 +55,7 @@ def open_choices(content: Mapping[str, Any]) -> dict[str, ChoiceSettings]:
 
 def refuse_open_choices(choices: Mapping[str, ChoiceSettings]) -> None:
     if choices:
-        lines = [f"Choice {name} is open, for {choice.keys[0]}: {choice.question}" for name, choice in choices.items()]
+        lines = [f"Choice {name} is open: {choice.question}" for name, choice in choices.items()]
         advice = (
             f'Look for "CHOICE {next(iter(choices))}" in the config. Remove the # before the line that is right, or '
             "write your own. If a question does not apply, delete its line under [choices]."
@@ -64,10 +65,11 @@ def refuse_open_choices(choices: Mapping[str, ChoiceSettings]) -> None:
 
 def _is_settled(choice: Any, content: Mapping[str, Any]) -> bool:
     try:
-        keys = ChoiceSettings.model_validate(choice).keys
+        settings = ChoiceSettings.model_validate(choice)
     except ValidationError:
         return False
-    return any(_has(content, _steps(key)) for key in keys)
+    given = [_has(content, _steps(key)) for key in settings.keys]
+    return all(given) if settings.needs_all else any(given)
 
 
 def _has(level: Any, steps: list[str]) -> bool:
