@@ -23,6 +23,7 @@ from lifeclose.actuarial.pricing import Priced, Unsolvable
 from lifeclose.actuarial.product import Product
 from lifeclose.actuarial.risk_year import premium_splits, variance_year
 from lifeclose.actuarial.scenario import Scenario
+from lifeclose.actuarial.solvency_margin import DeathValues
 from lifeclose.summary.figure_columns import VARIANCE_COLUMNS
 
 # The name that earlier releases gave it.
@@ -45,6 +46,8 @@ class Request:
     horizon: Horizon | None = None
     shocks: Mapping[str, Scenario] = field(default_factory=dict)
     best_estimate: BestEstimateBasis | None = None
+    # For the solvency margin: the column `death_value`.
+    death_values: bool = False
     # One more shock, from which a derivative is taken.
     small_step: Scenario | None = None
 
@@ -101,6 +104,7 @@ def value_policies(policies: Policies, request: Request) -> Values:
     estimator = (
         Estimator(layout, policies, request.best_estimate, in_full=bool(tally)) if request.best_estimate else None
     )
+    deaths = DeathValues(layout, policies) if request.death_values else None
     units, booked, changes = _ByPosition[str](layout), _ByPosition[str](layout), _ByPosition[Scenario](layout)
     for chunk in layout.chunks():
         try:
@@ -115,6 +119,8 @@ def value_policies(policies: Policies, request: Request) -> Values:
             figures |= period_figures(year, causes) if request.period else {}
             if tally:
                 tally.add(priced, figures["variance_year"], causes)
+        if deaths:
+            deaths.add(priced)
         if estimator:
             with products_on_one_thread():
                 estimator.add(priced)
@@ -149,8 +155,9 @@ def value_policies(policies: Policies, request: Request) -> Values:
     sensitivities = {name: totals.get(shock, 0.0) for name, shock in request.shocks.items()}
     small_step = totals.get(request.small_step, 0.0) if request.small_step else 0.0
     if estimator:
-        estimator.add_mass_lapses(columns.get("surrender_value", 0.0))
-        columns["best_estimate"] = estimator.liability
+        columns |= estimator.finish(columns.get("surrender_value", 0.0))
+    if deaths:
+        columns["death_value"] = deaths.by_row
     return Values(
         columns, tally.sums if tally else None, sensitivities, estimator.sums if estimator else {}, small_step
     )

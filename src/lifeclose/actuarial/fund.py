@@ -31,6 +31,8 @@ class Horizon(NamedTuple):
     mortality_uncertainty: float | None = None
     # The products that a treaty covers.
     ceded: frozenset[str] = frozenset()
+    # Without them there are only the run-off and the premiums' splits.
+    with_risks: bool = True
 
 
 @dataclass
@@ -72,11 +74,12 @@ class FundSums:
 
 
 class Tally:
-    """Adds the chunks of one layout to `sums`."""
+    """Adds the chunks of one layout to `sums`. `lives` replaces the rows' `count` in the risks, and in nothing else."""
 
-    def __init__(self, layout: Layout, policies: Policies, horizon: Horizon) -> None:
+    def __init__(self, layout: Layout, policies: Policies, horizon: Horizon, lives: Array | None = None) -> None:
         count = policies.count
-        self.sums, self.layout, self.count, self.horizon = FundSums(), layout, count, horizon
+        self.sums, self.layout, self.horizon = FundSums(), layout, horizon
+        self.count = count if lives is None else lives
         self.person = np.broadcast_to(policies.shape("person"), len(count)).astype(np.int64)
         if horizon.ceded or "person" in policies.shapes:
             self.sums.variances = np.zeros(len(count))
@@ -96,7 +99,12 @@ class Tally:
             plain = Priced(replace(chunk, product=replace(chunk.product, lottery=None)))
             extra = (priced.equivalence_premium - plain.equivalence_premium) * priced.level(priced.contract.premium)
             part.extra_premiums[chunk.product.name] = float((extra * size).sum())
+        if horizon.with_risks:
+            self._add_risks(priced, part)
+        self.sums.merge(part)
 
+    def _add_risks(self, priced: Priced, part: FundSums) -> None:
+        chunk, horizon = priced.chunk, self.horizon
         factors = gamma_nodes(horizon.mortality_uncertainty)[0] if horizon.mortality_uncertainty else np.empty(0)
         bases = [chunk.basis.shocked(mortality=factor) for factor in factors]
         chains = [describe(chunk.product, basis, chunk.cells, chunk.years).chain for basis in bases]
@@ -120,7 +128,6 @@ class Tally:
                 outcomes = loss_outcomes(outlook, self.most, outlook.follow(chain))
                 uncertain[node] += cumulants(self._risks(outcomes, pattern, rows, discount), horizon.repeats)
         part.uncertain_cumulants = uncertain if chains else None
-        self.sums.merge(part)
 
     def _risks(self, outcomes: Outcomes, pattern: Integers, rows: Integers, discount: float) -> Risks:
         probability, loss = outcomes

@@ -1,9 +1,10 @@
-"""The sections `[safety]` and `[reinsurance]`."""
+"""The sections `[safety]`, `[reinsurance]` and `[solvency]`."""
 
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from lifeclose.actuarial.solvency_rules import MARGIN, REGIMES
 from lifeclose.intake.settings.value_types import NonNegative, Number, Section, Share
 from lifeclose.limits import MAX_YEARS
 
@@ -39,3 +40,19 @@ class ReinsuranceSettings(Section):
     retention: NonNegative | None = None
     quota: Share = 1
     products: Annotated[list[str], Field(min_length=1)] | None = None
+
+
+class SolvencySettings(Section):
+    regime: str
+    own_funds: Number | None = None
+    other_capital: NonNegative | None = None
+
+    @model_validator(mode="after")
+    def _is_known(self) -> Self:
+        if self.regime not in (known := [*REGIMES, MARGIN]):
+            raise ValueError(f'has no regime "{self.regime:.40}". Write one of {", ".join(known)}')
+        if self.own_funds is not None and self.own_funds < 0:
+            raise ValueError("has negative own_funds. They cover no capital, so leave the key out")
+        if self.regime == MARGIN and self.other_capital is not None:
+            raise ValueError('takes no other_capital with regime = "margin", which has no risk margin')
+        return self
