@@ -37,6 +37,8 @@ class Move(NamedTuple):
     factor: Array | None = None
     # Of a move that is no exit: whether the first life dies in it.
     takes_first_life: bool = False
+    # How many insured lives die in it.
+    lives_lost: int = 1
 
 
 @dataclass(frozen=True)

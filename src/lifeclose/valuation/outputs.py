@@ -34,6 +34,8 @@ FILES: dict[str, tuple[str, tuple[str, ...] | None]] = {
     "movement": ("movement", None),
     "experience": ("experience", None),
     "journal": ("journal", None),
+    "solvency": ("solvency", None),
+    "solvency_policies": ("solvency_policies", None),
 }
 
 

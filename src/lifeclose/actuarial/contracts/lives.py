@@ -91,8 +91,9 @@ def survivor_chain(product: Product, basis: Basis, cells: Policies, years: int) 
     """From the end of the term nobody dies, so that the last payment is certain."""
     death = [basis.mortality.rates(cells.life(life), years) for life in range(product.lives)]
     if cells.has("extra_mortality"):
-        extra = cells.shape("extra_mortality")
-        death = [np.where(q == 1, 1.0, np.minimum(q * (1 + extra[life]), 1)) for life, q in enumerate(death)]
+        # What a catastrophe adds to every rate is the same for a rated life.
+        extra, added = cells.shape("extra_mortality"), basis.mortality.male.added
+        death = [np.where(q == 1, 1.0, np.minimum(q + (q - added) * extra[life], 1)) for life, q in enumerate(death)]
     death = [basis.per_step(rates) for rates in death]
     if (cells.term != FOR_LIFE).any():
         covered = policy_years(years) < cells.term
@@ -111,7 +112,8 @@ def survivor_chain(product: Product, basis: Basis, cells: Policies, years: int) 
                 continue
             after[len(moves)] = survivors
             move = Move(state, states.get(survivors), Cause.DEATH, probability, survivors not in states)
-            moves.append(move._replace(takes_first_life=bool(alive & ~survivors & 1)))
+            dying = alive & ~survivors
+            moves.append(move._replace(takes_first_life=bool(dying & 1), lives_lost=dying.bit_count()))
 
     @cache
     def stopping(state: int) -> list[Array]:
