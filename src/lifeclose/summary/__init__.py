@@ -6,7 +6,7 @@ from typing import Annotated
 from lifeclose.summary.adequacy import BestEstimate
 from lifeclose.summary.books import Books
 from lifeclose.summary.business import Conventions
-from lifeclose.summary.findings import Finding
+from lifeclose.summary.findings import Finding, Reviewed
 from lifeclose.summary.first_close import Profile
 from lifeclose.summary.grouped import Grouped
 from lifeclose.summary.part import WHERE_IT_APPLIES, Part
@@ -45,7 +45,7 @@ class Heading(Part):
 
 
 # The last base's keys come first.
-class Summary(SincePrevious, Sensitivities, PortfolioTotals, Heading):
+class Summary(Reviewed, SincePrevious, Sensitivities, PortfolioTotals, Heading):
     grouped: Annotated[Grouped | None, "the reconciliation"] = None
     safety: Annotated[Safety | None, "the safety reserve"] = None
     fund: Annotated[PensionFund | None, "where there are members", WHERE_IT_APPLIES] = None
