@@ -4,4 +4,4 @@ DROP TABLE IF EXISTS temp.loaded;
 DROP TABLE IF EXISTS temp.repeated_ids;
 DROP TABLE IF EXISTS temp.unvalued;
 DROP TABLE IF EXISTS temp.outside_exits;
-@lookups
+DROP TABLE IF EXISTS temp.bad_rows;

@@ -56,4 +56,12 @@ CREATE OR REPLACE TEMP MACRO payments_go_on(p, pays_the_dead, duration, term, is
 -- A row that is split into several parts has a line for each. This is its line in the file.
 CREATE OR REPLACE TEMP MACRO line_in_file(line, lines_per_row) AS (line - 1) // lines_per_row + 1;
 
+-- The same for ids and keys that differ only in leading zeros or letter case.
+CREATE OR REPLACE TEMP MACRO loose_id(id) AS upper(ltrim(id, '0'));
+
+CREATE OR REPLACE TEMP MACRO id_key(id, is_loose) AS if(is_loose, loose_id(id), id);
+
+-- Among several sources, an id is stored as "source:id".
+CREATE OR REPLACE TEMP MACRO own_id(id, has_source) AS if(has_source, id[strpos(id, ':') + 1:], id);
+
 CREATE OR REPLACE TEMP MACRO from_zero_unless(is_free, x) AS CASE WHEN is_free THEN x ELSE not_negative(x) END;

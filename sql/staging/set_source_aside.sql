@@ -1,1 +1,3 @@
-CREATE TEMP TABLE @part AS SELECT * REPLACE (line + $offset::BIGINT AS line @ids) @source FROM @table;
+CREATE TEMP TABLE @part AS SELECT * REPLACE (@stored) @source FROM @table;
+
+DROP TABLE @table;

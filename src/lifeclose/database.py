@@ -23,6 +23,7 @@ _SETTINGS: dict[str, Any] = {
     # A run's tables are written once. Merging their row groups would write them again, and leave the old room empty.
     "max_vacuum_tasks": 0,
 }
+BATCH_ROWS = 100_000
 _MOST_TEXTS_KEPT = 500
 _STATEMENTS: dict[str, list[duckdb.Statement]] = {}
 
@@ -123,6 +124,11 @@ def registered(connection: Connection, **tables: Any) -> Iterator[None]:
     finally:
         for name in tables:
             connection.unregister(name)
+
+
+def in_batches(table: Any) -> Any:
+    """An Arrow table that DuckDB can scan on several threads, since it gives each batch to one."""
+    return table.from_batches(table.to_batches(BATCH_ROWS), table.schema)
 
 
 @contextmanager

@@ -20,6 +20,10 @@ class InputError(ValueError):
         return "\n".join(self.problems)
 
 
+class MissingInput(InputError):
+    """A file or a sheet does not exist."""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or else lists them."""
     names = list(known)

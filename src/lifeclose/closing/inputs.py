@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from lifeclose.closing.config_copy import CONFIG_DICT, copy_of_config
-from lifeclose.errors import InputError
+from lifeclose.errors import InputError, MissingInput
 from lifeclose.intake.config import read_config
 from lifeclose.intake.files import InputFiles, readable
-from lifeclose.intake.portfolio.several_sources import fetch_source, source_names
+from lifeclose.intake.portfolio.several_sources import fetch_tables
 from lifeclose.intake.settings import Config
 from lifeclose.intake.setup import Setup, build_setup
-from lifeclose.store.archive import Archived, copy_whole, deposit, retrieve
-from lifeclose.store.disk import remove, sha256_of
+from lifeclose.store.archive import Archived, deposit, retrieve
+from lifeclose.store.disk import sha256_of
 from lifeclose.store.history import History, RunRecord
 from lifeclose.store.workspace import Workspace
 
@@ -41,21 +41,23 @@ class ArchivingFiles(InputFiles):
             self._keep(name, draft)
         return self.fetch(name)
 
-    def reduced(self, name: str, reduce: Callable[[Path, Path], None]) -> Path:
-        """The whole file is copied aside first, so that its hash is of the very bytes that are read."""
-        if name not in self.archived:
-            whole = copy_whole(super().fetch(name), copy := self.workspace.unfinished / "whole")
-            self.made(name, partial(reduce, copy))
-            remove(copy)
-            self.archived[name] = replace(self.archived[name], whole_sha256=whole)
-        return self.fetch(name)
+    def reduced(self, name: str, reduce: Callable[[Path, Path], None], kept_as: str | None = None) -> Path:
+        """The whole file never enters the workspace. It is hashed before and after, so its hash is of what was read."""
+        kept_as = kept_as or name
+        if kept_as not in self.archived:
+            whole = sha256_of(path := super().fetch(name))
+            self.made(kept_as, partial(reduce, path))
+            if sha256_of(path) != whole:
+                raise InputError(f"{path}: the file changed while it was read. Run again once it is complete.")
+            self.archived[kept_as] = replace(self.archived[kept_as], whole_sha256=whole)
+        return self.fetch(kept_as)
 
     def read_config(self, config: Path | Mapping[str, Any]) -> Config:
         """The settings, from the archived copy of the file or the dict. It is a run's first input."""
         name, ending, content, stated = copy_of_config(readable(config) if isinstance(config, Path) else config)
         (draft := self.workspace.unfinished / f"config{ending}").write_bytes(content)
         self._keep(name, draft)
-        self.urls = {source: one.database for source, one in stated.sources.items() if one.database}
+        self.urls = {section: one.database for section, one in stated.inputs.items() if one.database}
         return _read_config(self, name)
 
     def _keep(self, name: str, source: Path) -> None:
@@ -74,11 +76,14 @@ class ArchivedFiles(InputFiles):
 
     def fetch(self, name: str) -> Path:
         if name not in self.archived:
-            raise InputError(f"{name}: the run did not read this file, so it is not in the archive.")
+            raise MissingInput(f"{name}: the run did not read this file, so it is not in the archive.")
         return retrieve(self.workspace, self.archived[name])
 
     def made(self, name: str, write: Callable[[Path], None]) -> Path:
         return self.fetch(name)
+
+    def reduced(self, name: str, reduce: Callable[[Path, Path], None], kept_as: str | None = None) -> Path:
+        return self.fetch(kept_as or name)
 
     def read_config(self) -> Config:
         return _read_config(self, next(iter(self.archived)))
@@ -104,8 +109,8 @@ def is_unchanged(record: RunRecord, config: Path) -> bool:
         copy = copy_of_config(readable(config))
         setup = build_setup(copy.stated, files, record.valuation_date)
         today = {copy.name: hashlib.sha256(copy.content).hexdigest()}
-        today |= {name: sha256_of(fetch_source(setup, source, name)) for source, name in source_names(setup).items()}
-        return all(
+        today |= {name: sha256_of(path) for name, path in fetch_tables(setup).items()}
+        return today.keys() <= {one.name for one in record.inputs} and all(
             (today.get(one.name) or sha256_of(files.fetch(one.name))) == one.original_sha256 for one in record.inputs
         )
     return False

@@ -40,7 +40,7 @@ def read_config(source: Path | Mapping[str, Any], label: str | None = None) -> C
         if label.lower().endswith(_PORTFOLIO_SUFFIXES):
             raise InputError(
                 f"{label}: this looks like a portfolio, and the config is wanted here. "
-                f"To write one: lifeclose init DIR --from {label}"
+                "The command lifeclose init writes one from it."
             )
         content = _parse(_text(TextFile(readable(source), label), label), label)
     try:

@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from lifeclose.errors import InputError
+from lifeclose.errors import InputError, MissingInput
 from lifeclose.paths import SCRATCH_PREFIX, home_expanded
 
 SOA_PREFIX = "soa:"
@@ -31,7 +31,7 @@ class InputFiles:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.fetched: list[Path] = []
-        # By source, its database's URL where the config that is read has had its password taken out.
+        # By section, its database's URL where the config that is read has had its password taken out.
         self.urls: dict[str, str] = {}
         self._scratch: list[TemporaryDirectory[str]] = []
 
@@ -53,8 +53,8 @@ class InputFiles:
         write(path := Path(self._scratch[-1].name) / "input.parquet")
         return path
 
-    def reduced(self, name: str, reduce: Callable[[Path, Path], None]) -> Path:
-        """A file of which an archive may keep only what `reduce` writes from it."""
+    def reduced(self, name: str, reduce: Callable[[Path, Path], None], kept_as: str | None = None) -> Path:
+        """A file of which an archive may keep only what `reduce` writes from it, under the name `kept_as`."""
         return self.fetch(name)
 
     def discard_made(self) -> None:
@@ -64,8 +64,8 @@ class InputFiles:
 
 def dated_name(pattern: str, date: dt.date, setting: str) -> str:
     """A file's name for a valuation date."""
-    if "{date" not in pattern:
-        return pattern
+    if "{date" not in pattern or "{{date" in pattern:
+        return pattern.replace("{{date", "{date")
     try:
         return pattern.format(date=date)
     except (KeyError, IndexError, ValueError, AttributeError, TypeError):
@@ -81,7 +81,7 @@ def readable(path: Path) -> Path:
             raise InputError(f"{path}: this is not a file.")
         path.open("rb").close()
     except FileNotFoundError:
-        raise InputError(f"{path}: the file does not exist.{_similar_file(path)}") from None
+        raise MissingInput(f"{path}: the file does not exist.{_similar_file(path)}") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: the file cannot be read ({error}).") from None
     return path

@@ -9,6 +9,7 @@ from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.best_estimate.assumptions import BestEstimateBasis
 from lifeclose.actuarial.generations import numbered
 from lifeclose.actuarial.product import Product
+from lifeclose.arguments import asking_for
 from lifeclose.errors import InputError
 from lifeclose.intake.bases import build_bases, excess_rates
 from lifeclose.intake.best_estimate import build_best_estimate_basis
@@ -17,6 +18,7 @@ from lifeclose.intake.files import InputFiles, dated_name
 from lifeclose.intake.products import build_products
 from lifeclose.intake.settings import Config
 from lifeclose.intake.settings.choices import refuse_open_choices
+from lifeclose.intake.settings.input_files import FileSettings
 from lifeclose.intake.table_shelf import Shelf
 
 T = TypeVar("T")
@@ -60,27 +62,32 @@ class Setup:
 
 
 def source_name(config: Config, source: str, date: dt.date) -> str:
-    """A source's file for a valuation date, as a name for `InputFiles.fetch`. A query's result is named after the
-    query."""
-    settings, section = config.sources[source], f"[portfolios.{source}]" if source else "[portfolio]"
+    """A source's file for a valuation date."""
+    return input_name(config.sources[source], date)
+
+
+def input_name(settings: FileSettings, date: dt.date) -> str:
+    """A table's file for a valuation date, as a name for `InputFiles.fetch`. A query's result has the query's."""
+    section = settings.section
     if settings.query:
-        return f"the result of {settings.query}" + f" for {source}" * bool(source)
+        whose = "" if section == "portfolio" else f" for {section.removeprefix('portfolios.')}"
+        return f"the result of {settings.query}{whose}"
     if settings.file is None:
-        raise InputError(
-            f"No portfolio is given. Set file under {section}"
-            + (", or give the portfolio with the command." if not source else ", or database and query.")
-        )
-    return dated_name(settings.file, date, f"{section} file")
+        problem = f"No portfolio is given. Set file under [{section}], or database and query."
+        raise InputError([asking_for("portfolio", problem) if section == "portfolio" else problem])
+    return dated_name(settings.file, date, f"[{section}] file")
 
 
-def arriving_files(config: Config, date: dt.date) -> list[str]:
-    """The files that each period brings anew."""
+def arriving_files(config: Config, date: dt.date, *, is_first_close: bool = False) -> list[str]:
+    """The files that each period brings anew. A first close does without exits."""
     curve = config.best_estimate.curve.source if config.best_estimate else None
     others = [
         name for name in (curve, config.accounts and config.accounts.file) if isinstance(name, str) and "{date" in name
     ]
-    sources = [source_name(config, source, date) for source, settings in config.sources.items() if not settings.query]
-    return sources + [dated_name(name, date, "file") for name in others]
+    tables = [one for one in config.inputs.values() if not one.query and not (one is config.exits and is_first_close)]
+    return list(
+        dict.fromkeys([input_name(one, date) for one in tables] + [dated_name(one, date, "file") for one in others])
+    )
 
 
 def build_setup(config: Config, files: InputFiles, date: dt.date | None = None) -> Setup:
@@ -98,7 +105,7 @@ def build_setup(config: Config, files: InputFiles, date: dt.date | None = None) 
     date = date or config.valuation_date
     if date is None:
         problems.append(
-            "No valuation date is given. Set valuation_date = 2025-12-31, or give the date with the command."
+            asking_for("date", "No valuation date is given. Set valuation_date = 2025-12-31 in the config.")
         )
     elif not 1800 <= date.year <= 2200:
         problems.append(f"The valuation date {date} is not between the years 1800 and 2200.")

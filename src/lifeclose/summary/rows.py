@@ -13,7 +13,7 @@ class RowCounts(Part):
 
 
 class NotValued(Part):
-    reason: Annotated[str, "`not_started`, `ended`, `count_zero` or `rejected`"]
+    reason: Annotated[str, "`not_started`, `ended`, `count_zero`, `filtered` or `rejected`"]
     rows: Annotated[int, "their number"]
     policies: Annotated[float | None, "the sum of their counts"]
     sum_insured: Annotated[float | None, "as far as it can be read"]

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -46,7 +47,8 @@ def value(
     """
     valuation = prepare(config, portfolio, date)
     try:
-        valuation.ingest()
+        for warning in valuation.ingest().passed_over:
+            warnings.warn(warning, UserWarning, stacklevel=2)
     except BaseException:
         valuation.close()
         raise

@@ -4,7 +4,7 @@ A column is surveyed once. Plain values need only a cast; each distinct word or 
 here, and then looked up.
 """
 
-import datetime as dt
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,22 +12,19 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from lifeclose.database import Connection, quote_text, registered, run
-from lifeclose.intake.portfolio.columns import COLUMNS, Type, alternatives
+from lifeclose.database import Connection, registered, run
+from lifeclose.intake.portfolio.columns import Column, Type, alternatives
 from lifeclose.intake.portfolio.dates import DateReader
-from lifeclose.intake.portfolio.decimals import Sighting, decimal_mark
+from lifeclose.intake.portfolio.file_notation import Notation
 from lifeclose.intake.portfolio.header_and_rows import Source
 from lifeclose.intake.portfolio.implied import IMPLIED
 from lifeclose.intake.portfolio.mapping import ColumnMapping
 from lifeclose.intake.portfolio.merged_codes import merged_codes
 from lifeclose.intake.portfolio.words import FAILED_LOOKUPS
-from lifeclose.intake.reader.notation import BLANKS, CURRENCY_CODES, NUMBER_FORMS, tidy
+from lifeclose.intake.reader.notation import BLANKS, tidy
 from lifeclose.intake.reader.records import long_cell
-from lifeclose.intake.settings.input_files import PortfolioSettings
 from lifeclose.limits import MAX_CELL_CHARACTERS
 
-_BY_ROW = {"each": "line, 1 AS rows", "grouped": ""}
-_BY_VALUE = {"each": "min(line) AS line, count(*) AS rows", "grouped": "GROUP BY ALL"}
 _NOT_NUMBERS = ("VARCHAR", "BOOLEAN", "DATE")
 
 
@@ -40,7 +37,6 @@ class Readings:
     texts: dict[str, str] = field(default_factory=dict)
     joins: list[str] = field(default_factory=list)
     parameters: dict[str, Any] = field(default_factory=dict)
-    decisions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     ids_may_repeat: bool = False
     # By column and meaning, whether a cell holds a word of `IMPLIED`.
@@ -51,35 +47,50 @@ class Readings:
     lines_per_row: int = 1
     zero_may_mean_life: bool = False
 
+    def as_columns(self, columns: Mapping[str, Column]) -> str:
+        """SQL for `read_<column>`, which is what a cell says, and `has_<column>`, which is whether it is filled."""
+        return "".join(
+            f"({value})::{columns[name].sql_type} AS read_{name}, {self.filled[name]} AS has_{name},\n"
+            for name, value in self.values.items()
+        )
+
+    def line_in_file(self, line: int) -> int:
+        return (line - 1) // self.lines_per_row + 1
+
 
 class Survey:
-    def __init__(self, connection: Connection, source: Source, mapping: ColumnMapping) -> None:
-        self._connection, self._source, self._mapping = connection, source, mapping
-        self._types = {name: str(kind) for name, kind, *_ in connection.execute("FROM cells LIMIT 0").description}
-        self._readings = Readings()
-        self._sightings: list[Sighting] = []
-        self._currencies: set[str] = set()
-        self._has_ungrouped_amount = False
+    """Finds what the codes and words in each column mean. Its numbers and dates are left to a `Notation`."""
 
-    def readings(self, settings: PortfolioSettings, today: dt.date) -> Readings:
+    def __init__(self, connection: Connection, source: Source, mapping: ColumnMapping, lines_per_row: int = 1) -> None:
+        self._connection, self._place, self._mapping = connection, source.place, mapping
+        self._types = {name: str(kind) for name, kind, *_ in connection.execute("FROM cells LIMIT 0").description}
+        self._readings = Readings(scales=mapping.settings.scale, lines_per_row=lines_per_row)
+
+    def readings(self, notation: Notation | None) -> Readings:
+        """Without a `notation`, the numbers and dates have been read already."""
         readings, dates = self._readings, []
-        for name in (name for name in COLUMNS if f"cell_{name}" in self._types):
-            column, cell, kind = COLUMNS[name], f"cell_{name}", self._types[f"cell_{name}"]
-            as_text = {"VARCHAR": cell, "DOUBLE": f"number_text({cell})"}
-            readings.texts[name] = as_text.get(kind, f"{cell}::VARCHAR")
+        for name, column in self._mapping.columns.items():
+            if (kind := self._types.get(cell := f"cell_{name}")) is None:
+                continue
+            readings.texts[name] = {"VARCHAR": cell, "DOUBLE": f"number_text({cell})"}.get(kind, f"{cell}::VARCHAR")
             readings.filled[name] = f"{cell} IS NOT NULL"
             if column.type is Type.TEXT:
                 self._read_ids(name)
-            elif column.type is Type.DATE:
-                dates.append(name)
-            elif column.is_numeric:
-                self._read_numbers(name, typed=kind not in _NOT_NUMBERS)
-            else:
+            elif not (column.is_numeric or column.type is Type.DATE):
                 self._look_up(name, self._distinct(name, readings.texts[name]), None)
-        self._read_dates(dates, settings.date_format or self._source.date_format, today)
-        self._decide_decimal(settings.decimal)
+            elif notation is None or (column.is_numeric and kind not in _NOT_NUMBERS):
+                self._take_as_read(name)
+            elif column.is_numeric:
+                self._read_numbers(name, notation)
+            else:
+                dates.append(name)
+        if notation:
+            self._read_dates(dates, notation)
+            readings.parameters["decimal"] = notation.decimal()
+        readings.zero_may_mean_life = "premium_term" in readings.values and not self._mapping.is_stated(
+            "premium_term", "0"
+        )
         self._add_what_is_implied()
-        readings.scales = settings.scale
         return readings
 
     def _add_what_is_implied(self) -> None:
@@ -109,10 +120,11 @@ class Survey:
         texts = dict(run(self._connection, "staging/survey_texts", {"text": text, "where": where}).fetchall())
         for found, line in texts.items():
             if len(found) > MAX_CELL_CHARACTERS:
-                raise long_cell(f"{self._source.label}, line {line}")
+                raise long_cell(f"{self._place}, line {self._readings.line_in_file(line)}")
             if tidy(found) in FAILED_LOOKUPS:
                 self._readings.warnings.append(
-                    f'{self._source.label}, line {line}: {name} "{found}" is a failed lookup, and is read as empty.'
+                    f'{self._place}, line {self._readings.line_in_file(line)}: {name} "{found}" is a failed '
+                    "lookup, and is read as empty."
                 )
         return texts
 
@@ -122,7 +134,7 @@ class Survey:
         for found in texts:
             with suppress(KeyError):
                 meanings[found] = self._mapping.meaning(name, found)
-        readings.warnings += list(merged_codes(self._mapping, name, meanings, self._source.label))[:1]
+        readings.warnings += list(merged_codes(self._mapping, name, meanings, self._place))[:1]
         if empty := [found for found, meaning in meanings.items() if meaning is None]:
             readings.parameters[f"empty_{name}"] = empty
             readings.filled[name] += f" AND NOT list_contains($empty_{name}, {text})"
@@ -131,14 +143,14 @@ class Survey:
             readings.values[name] = otherwise or "NULL"
             return
         readings.parameters |= {f"texts_{name}": list(meanings), f"meanings_{name}": list(meanings.values())}
-        meaning = f"($meanings_{name}::{COLUMNS[name].sql_type}[])[list_position($texts_{name}, {text})]"
+        meaning = f"($meanings_{name}::{self._mapping.columns[name].sql_type}[])[list_position($texts_{name}, {text})]"
         readings.values[name] = (
             f"if(list_contains($texts_{name}, {text}), {meaning}, {otherwise})" if otherwise else meaning
         )
 
     def _read_ids(self, name: str) -> None:
         readings, text = self._readings, self._readings.texts[name]
-        part = "trim(cell_part::VARCHAR)" if "cell_part" in self._types else "NULL"
+        part = "trim(cell_part::VARCHAR)" if name == "policy_id" and "cell_part" in self._types else "NULL"
         ids = run(self._connection, "staging/survey_ids", {"text": text, "part": part}).fetchnumpy()
         plain = bool(np.all(ids["is_plain"]))
         if not plain:
@@ -150,7 +162,7 @@ class Survey:
             hashes = np.sort(ids["hash"])
             readings.ids_may_repeat = not plain or bool(np.any(hashes[1:] == hashes[:-1]))
         elif name == "part":
-            readings.ids_may_repeat |= not plain
+            readings.ids_may_repeat |= not plain and "policy_id" in readings.values
         else:
             # All who have "n/a" or 0 for an id are not one person.
             readings.parameters["no_ids"] = sorted(BLANKS | FAILED_LOOKUPS | {"0", "-1", "?", "unknown"})
@@ -158,67 +170,42 @@ class Survey:
                 f"if(list_contains($no_ids, lower({readings.values[name]})), NULL, {readings.values[name]})"
             )
 
-    def _read_numbers(self, name: str, *, typed: bool) -> None:
+    def _read_numbers(self, name: str, notation: Notation) -> None:
         text, native = self._readings.texts[name], f"native_{name}"
         texts = self._distinct(name, text) if name in self._mapping.codes else {}
-        if typed:
-            self._look_up(name, texts, f"cell_{name}::DOUBLE")
-            return
         written = f"if({native} IS NULL, {text}, NULL)" if native in self._types else text
-        # Terms and the like have few distinct values, and each need be looked at only once.
-        rows = _BY_VALUE if COLUMNS[name].type is Type.WHOLE else _BY_ROW
-        found = run(self._connection, "staging/survey_numbers", rows | {"text": written})
-        decimals, first_decimal, example, unusual, largest = found.fetchall()[0]
-        if decimals:
-            self._sightings.append(Sighting(first_decimal, name, example, ".", decimals))
-        if COLUMNS[name].type is Type.AMOUNT and (largest or 0) > 3:
-            self._has_ungrouped_amount = True
-        if unusual:
-            self._survey_unusual_numbers(name, written)
+        if unusual := notation.survey_numbers(name, self._mapping.columns[name], written):
             texts |= self._distinct(name, written, "strlen(text) > 100 OR NOT regexp_matches(text, '[0-9]')")
         value = f"{'read_number' if unusual else 'plain_number'}({written}, $decimal)"
         self._look_up(name, texts, f"coalesce({native}, {value})" if native in self._types else value)
 
-    def _survey_unusual_numbers(self, name: str, text: str) -> None:
-        forms = {"point": NUMBER_FORMS["."], "comma": NUMBER_FORMS[","], "currencies": CURRENCY_CODES}
-        run(self._connection, "staging/number_forms", {name: quote_text(form) for name, form in forms.items()})
-        found = run(self._connection, "staging/survey_unusual_numbers", {"text": text}).fetchall()
-        for fits, rows, line, example, padded, currencies in found:
-            if fits.startswith("either"):
-                # No age or term runs into thousands, so there the mark is the decimal one.
-                fits = fits[-1] if COLUMNS[name].highest < 1000 else "either"
-            self._sightings.append(Sighting(line, name, example, fits, rows, padded))
-            self._currencies.update(currencies or [])
+    def _take_as_read(self, name: str) -> None:
+        """A column of numbers or dates that is typed, or that has been read in its own file's notation."""
+        text, native = self._readings.texts[name], f"native_{name}"
+        if name in self._mapping.codes:
+            texts = self._distinct(name, text)
+        else:
+            texts = self._distinct(name, text, f"{native} IS NULL") if native in self._types else {}
+        value = native if native in self._types else f"cell_{name}"
+        self._look_up(name, texts, f"{value}::{self._mapping.columns[name].sql_type}")
 
-    def _decide_decimal(self, setting: str | None) -> None:
-        readings, label = self._readings, self._source.label
-        never_groups = self._source.delimiter == "," and self._has_ungrouped_amount
-        mark, decisions = (setting, []) if setting else decimal_mark(self._sightings, label, never_groups=never_groups)
-        readings.parameters["decimal"] = mark
-        readings.decisions += decisions
-        signs = ", ".join(sorted(self._currencies))
-        if len(self._currencies) > 1:
-            readings.warnings.append(f"{label}: amounts in {signs} are added up as if they were one currency.")
-        elif signs:
-            readings.decisions.append(f"The currency sign {signs} is passed over.")
-
-    def _read_dates(self, names: list[str], date_format: str | None, today: dt.date) -> None:
+    def _read_dates(self, names: list[str], notation: Notation) -> None:
         readings = self._readings
         unusual: dict[tuple[str, str], int] = {}
-        day_in_middle = (date_format or "").startswith("%Y-%d")
         for name in names:
             if self._types[f"cell_{name}"] == "DATE" and name not in self._mapping.codes:
                 readings.values[name] = f"cell_{name}"
                 continue
             text = readings.texts[name]
-            where = "true" if name in self._mapping.codes or day_in_middle else f"{text} NOT LIKE '____-__-__'"
-            texts = self._distinct(name, f"date_part_of({text})", where)
+            looks_at_all = name in self._mapping.codes or not notation.reads_iso_dates
+            texts = self._distinct(
+                name, f"date_part_of({text})", "true" if looks_at_all else f"{text} NOT LIKE '____-__-__'"
+            )
             unusual |= {(name, found): line for found, line in texts.items()}
             readings.values[name] = f"iso_date({text})"
-        reader = DateReader(unusual, date_format, today, self._source.label, self._source.counts_from_1904)
+        reader = notation.date_reader(unusual)
         for name in dict.fromkeys(name for name, _ in unusual):
             self._join_dates(name, [text for column, text in unusual if column == name], reader)
-        readings.decisions += reader.decisions
 
     def _join_dates(self, name: str, texts: list[str], reader: DateReader) -> None:
         readings, dates = self._readings, {}

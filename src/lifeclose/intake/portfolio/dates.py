@@ -46,14 +46,23 @@ class DateReader:
     """Reads the texts of all of a file's date columns in one way, and says what it decided."""
 
     def __init__(
-        self, texts: Texts, date_format: str | None, today: dt.date, label: str, from_1904: bool = False
+        self,
+        texts: Texts,
+        date_format: str | None,
+        today: dt.date,
+        label: str,
+        from_1904: bool = False,
+        section: str = "portfolio",
+        columns: Mapping[str, str] | None = None,
     ) -> None:
+        """`columns` gives our column for each that `texts` has under another name."""
+        self._section, self._columns = section, columns or {}
         self._today, self._label, self._from_1904 = today, label, from_1904
         self._format = re.split(r"[ T]*%[HIT]", date_format)[0] if date_format else None
         self._decisions: dict[str, None] = {}
         # Alone, a number of four digits is likelier a year than a day before 1927.
         self._has_serials = any(re.fullmatch(r"\d{5}([.,]\d+)?", text.strip()) for _, text in texts)
-        self._order = _order_of(self._format) if self._format else self._find_order(texts)
+        self._order = _order_of(self._format, section) if self._format else self._find_order(texts)
 
     @property
     def decisions(self) -> list[str]:
@@ -96,7 +105,7 @@ class DateReader:
             return dt.date(int(year), month, day)
         if len(year) != 2:
             raise ValueError(year)
-        ahead = _YEARS_AHEAD.get(column, 0)
+        ahead = _YEARS_AHEAD.get(self._columns.get(column, column), 0)
         latest = (self._today.year + ahead, self._today.month, self._today.day)
         full = latest[0] - (latest[0] - int(year)) % 100
         self._decisions[f"Two-digit years in {column} are read as the latest up to {latest[0]}."] = None
@@ -139,11 +148,11 @@ class DateReader:
     def _unclear(self, texts: Texts, key: tuple[str, str], cause: str) -> InputError:
         return InputError(
             f'{self._label}, line {texts[key]}: {key[0]} "{key[1]}" {cause}. '
-            'Set date_format under [portfolio], for example "%d/%m/%Y".'
+            f'Set date_format under [{self._section}], for example "%d/%m/%Y".'
         )
 
 
-def _order_of(date_format: str) -> str:
+def _order_of(date_format: str, section: str) -> str:
     fields = re.findall("%([dmbBYy])", date_format)
     order = "".join(fields).lower().replace("b", "m")
     try:
@@ -152,7 +161,7 @@ def _order_of(date_format: str) -> str:
         order = ""
     if sorted(order) != ["d", "m", "y"]:
         raise InputError(
-            f'[portfolio] date_format = "{date_format}" must hold a day, a month and a year, as "%d/%m/%Y" does.'
+            f'[{section}] date_format = "{date_format}" must hold a day, a month and a year, as "%d/%m/%Y" does.'
         )
     return order
 

@@ -21,7 +21,9 @@ class Sighting(NamedTuple):
     padded: bool = False
 
 
-def decimal_mark(sightings: list[Sighting], label: str, *, never_groups: bool) -> tuple[str, list[str]]:
+def decimal_mark(
+    sightings: list[Sighting], label: str, *, never_groups: bool, section: str = "portfolio"
+) -> tuple[str, list[str]]:
     """The mark, and the decision to record.
 
     `never_groups` says that commas part the fields and that large amounts stand without separators.
@@ -29,7 +31,7 @@ def decimal_mark(sightings: list[Sighting], label: str, *, never_groups: bool) -
     rows = {mark: sum(seen.rows for seen in sightings if seen.fits == mark) for mark in _NAMES}
     open_cases = sorted(seen for seen in sightings if seen.fits == "either")
     if open_cases and all(rows.values()):
-        raise _unclear(open_cases[0], label, ", and the file has both decimal points and decimal commas")
+        raise _unclear(open_cases[0], label, section, ", and the file has both decimal points and decimal commas")
     if any(rows.values()):
         mark = max(rows, key=rows.__getitem__)
         proof = min(seen for seen in sightings if seen.fits == mark)
@@ -38,11 +40,11 @@ def decimal_mark(sightings: list[Sighting], label: str, *, never_groups: bool) -
         return ".", []
     if never_groups and not any(seen.padded or "," in seen.text for seen in open_cases):
         return ".", ["Numbers have a decimal point, since the file does not group thousands."]
-    raise _unclear(open_cases[0], label, "")
+    raise _unclear(open_cases[0], label, section, "")
 
 
-def _unclear(seen: Sighting, label: str, more: str) -> InputError:
+def _unclear(seen: Sighting, label: str, section: str, more: str) -> InputError:
     return InputError(
         f'{label}, line {seen.line}: {seen.column} "{seen.text}" could have a decimal mark or a thousands '
-        f'separator{more}. Set decimal = "." or decimal = "," under [portfolio].'
+        f'separator{more}. Set decimal = "." or decimal = "," under [{section}].'
     )

@@ -66,6 +66,7 @@ class Derivation:
         ]
         self._notes = read_rules("notes", given) + read_rules("life_notes", given, self._lives)
         self._repeated = False
+        self._products_named = mapping.products_named(readings.parameters)
         self._parameters = {
             **facts(setup),
             **{f"decimal_of_{name}": readings.parameters.get("decimal", ".") for name in given},
@@ -114,16 +115,17 @@ class Derivation:
         fragments = {"exit_date": "given_exit_date", "outside_key": key, "counted": _COUNTED}
         self._run("exits_of_parts", "cells", self._constants, **fragments)
 
-    def _create_claim_policies(self, issued_since: dt.date | None) -> None:
+    def create_claim_policies(self, table: str, issued_since: dt.date | None) -> bool:
         """The ended rows whose benefits no earlier close has, in the form of `policies`: the pending claims, and
-        those that were issued since that day."""
+        those that were issued since that day. Says whether there are any."""
         recent = f"issued >= DATE '{issued_since}'" if issued_since else "false"
         wanted = f"(FROM unvalued WHERE verdict = 'ended' AND (is_claim_pending OR {recent}))"
-        if self._connection.execute(f"FROM {wanted} LIMIT 1").fetchall():
+        if has_any := bool(self._connection.execute(f"FROM {wanted} LIMIT 1").fetchall()):
             broken = " OR ".join(f"({rule.condition})" for rule in self._rules if rule.condition != _PAST_ITS_TERM)
             is_placed = "product_no + basis_no + entry_age + duration IS NOT NULL"
             is_whole = f"if(is_claim_pending, {is_placed}, ({broken}) IS NOT TRUE)"
-            self.create_policies("claim_policies", f"(FROM cells SEMI JOIN {wanted} USING (line))", is_whole)
+            self.create_policies(table, f"(FROM cells SEMI JOIN {wanted} USING (line))", is_whole)
+        return has_any
 
     def create_policies(
         self, table: str, cells: str = "cells", kept: str = "verdict = 'valued'"
@@ -136,12 +138,11 @@ class Derivation:
             optional.append(f"{_GENERATION} AS generation")
         further = for_each_life("life_columns", self._lives)[1:]
         flags = [f"if({note.condition}, {1 << bit}::BIGINT, 0)" for bit, note in enumerate(self._notes)]
-        named = self._parameters.get("meanings_product", self._parameters["product_names"])
         found = self._run(
             "policies",
             cells,
             # These are wrong for a row with an unknown product or basis, but no such row is valued.
-            self._constants | shared_facts(self._parameters, {*named, self._defaults.get("product")}),
+            self._constants | shared_facts(self._parameters, self._products_named),
             table=table,
             further_lives="".join(["given_alive_1 AS alive_1,", *further] if self._states_lives else []),
             optional="".join(f"{column}," for column in optional),
@@ -167,8 +168,9 @@ class Derivation:
             run(self._connection, "staging/sort_unvalued", columns if self.has_parts else dict.fromkeys(columns, ""))
         )
         if pending:
+            run(self._connection, "staging/claim_columns")
             run(self._connection, "staging/pending_claims")
-        self._create_claim_policies(issued_since)
+        self.create_claim_policies("claim_policies", issued_since)
 
     def create_unvalued(self, cells: str) -> None:
         """The table `unvalued` from these rows. A cell is named once, with the first rule that it breaks."""
@@ -181,15 +183,16 @@ class Derivation:
             + " END)"
             for name, rules in by_column.items()
         ]
+        run(self._connection, "staging/fault_macros")
         self._run("unvalued", cells, self._constants, problems=",\n".join(problems), bad_count="bad_count")
 
-    def totals(self, cells: str = "cells") -> dict[str, float]:
-        """The number of rows, and the sum of each amount column as it is written."""
+    def totals(self, where: str = "true") -> dict[str, float]:
+        """The number of these rows, and the sum of each amount column as it is written."""
         names = [name for name in AMOUNTS if name in self._readings.values]
         fragments = {
             "amounts": "".join(f", {self._readings.values[name]} AS {name}" for name in names),
             "sums": "".join(f", coalesce(exact_sum({name}), 0)" for name in names),
-            "cells": cells,
+            "where": where,
         }
         found = run(self._connection, "staging/amounts_read", fragments, **self._parameters)
         return dict(zip(["rows", *names], found.fetchall()[0], strict=True))
@@ -234,10 +237,7 @@ class Derivation:
             cells=cells,
             joins="\n".join(readings.joins + ["LEFT JOIN repeated_ids USING (line)"] * self._repeated),
             other_line="other_line" if self._repeated else "NULL::BIGINT",
-            readings="".join(
-                f"({value})::{self._columns[name].sql_type} AS read_{name}, {readings.filled[name]} AS has_{name},\n"
-                for name, value in readings.values.items()
-            ),
+            readings=readings.as_columns(self._columns),
             product=self._value(self._columns["product"]),
             policy_id="read_policy_id" if "policy_id" in readings.values else "row_no::VARCHAR",
             values="".join(self._given(column) for column in present),

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from lifeclose.database import Connection, run
+from lifeclose.database import Connection, in_batches, run
 from lifeclose.errors import InputError
 from lifeclose.intake.portfolio.columns import COLUMNS, Type
 from lifeclose.intake.portfolio.header_and_rows import (
@@ -36,9 +36,7 @@ class FrameSource(Source):
         arrays = {"line": pa.array(lines), "row_no": pa.array(np.arange(1, len(lines) + 1))}
         for name, at in positions.items():
             arrays |= self._arrays(name, frame.iloc[:, at])
-        table = pa.table(arrays)
-        # DuckDB scans one batch on one thread.
-        connection.register("frame", pa.Table.from_batches(table.to_batches(BATCH_ROWS), table.schema))
+        connection.register("frame", in_batches(pa.table(arrays)))
         run(connection, "staging/read_frame")
 
     def sample(self, position: int) -> list[str]:
@@ -61,24 +59,24 @@ class FrameSource(Source):
 
 @dataclass(kw_only=True)
 class ParquetSource(Source):
-    file: Any
+    path: Path
 
     def load(self, connection: Connection, positions: Mapping[str, int]) -> None:
         load_batches(connection, self._batches(positions))
 
     def _batches(self, positions: Mapping[str, int]) -> Iterator[pa.Table]:
-        with _damage_reported(self.label), self.file:
-            schema, start = self.file.schema_arrow, 1
+        with _damage_reported(self.label), _parquet_file(self.path) as file:
+            schema, start = file.schema_arrow, 1
             fields = {name: schema.names[at] for name, at in positions.items()}
-            batches = self.file.iter_batches(5 * BATCH_ROWS, columns=sorted(set(fields.values())))
-            for batch in batches if self.file.metadata.num_rows else [schema.empty_table()]:
+            batches = file.iter_batches(5 * BATCH_ROWS, columns=sorted(set(fields.values())))
+            for batch in batches if file.metadata.num_rows else [schema.empty_table()]:
                 batch.validate(full=True)
                 lines = pa.array(np.arange(start, start + len(batch)))
                 cells = {f"cell_{name}": _scannable(batch[field], name, self) for name, field in fields.items()}
                 yield pa.table({"line": lines, "fault": pa.nulls(len(batch), pa.string()), **cells})
                 start += len(batch)
-            if start - 1 != self.file.metadata.num_rows:
-                raise ValueError(f"{start - 1:,} of its {self.file.metadata.num_rows:,} rows can be read")
+            if start - 1 != file.metadata.num_rows:
+                raise ValueError(f"{start - 1:,} of its {file.metadata.num_rows:,} rows can be read")
 
 
 def open_frame(frame: Any, label: str) -> Source:
@@ -86,23 +84,26 @@ def open_frame(frame: Any, label: str) -> Source:
         raise InputError(f"{label}: a portfolio is a path or a pandas DataFrame, not {type(frame).__name__}.")
     if levels := [name for name in frame.index.names if name is not None and name not in frame.columns]:
         frame = frame.reset_index(levels)
-    return FrameSource(label, [str(name).strip() for name in frame.columns], frame=frame)
+    return FrameSource(label, [str(name).strip() for name in frame.columns], idle_settings=("header",), frame=frame)
+
+
+def _parquet_file(path: Path) -> Any:
+    from pyarrow.parquet import ParquetFile
+
+    # In nanoseconds, the old form of timestamp wraps round after the year 2262.
+    return ParquetFile(path, coerce_int96_timestamp_unit="ms")
 
 
 def open_parquet(path: Path, label: str) -> Source:
-    from pyarrow.parquet import ParquetFile
-
-    with _damage_reported(label):
-        # In nanoseconds, the old form of timestamp wraps round after the year 2262.
-        file = ParquetFile(path, coerce_int96_timestamp_unit="ms")
+    with _damage_reported(label), _parquet_file(path) as file:
         first = next(file.iter_batches(HEADER_SEARCH_ROWS), None)
         return ParquetSource(
             label,
             [name.strip() for name in file.schema_arrow.names],
             ["Read as Parquet."],
             first_rows=list(zip(*map(_sampled, first.columns), strict=True)) if first else [],
-            idle_settings=("sheet", "encoding", "delimiter"),
-            file=file,
+            idle_settings=("sheet", "encoding", "delimiter", "header"),
+            path=path,
         )
 
 

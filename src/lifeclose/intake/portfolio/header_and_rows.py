@@ -15,15 +15,16 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from lifeclose.database import Connection, registered, run
+from lifeclose.database import BATCH_ROWS as BATCH_ROWS
+from lifeclose.database import Connection, query, registered, run
 from lifeclose.intake.portfolio.columns import COLUMNS
+from lifeclose.intake.portfolio.scratch import drop_loaded_rows
 from lifeclose.intake.reader.notation import fold
 from lifeclose.intake.reader.records import check_row_limits
 from lifeclose.intake.settings.input_files import FileSettings
 from lifeclose.limits import MAX_COLUMNS
 
 HEADER_SEARCH_ROWS = 200
-BATCH_ROWS = 100_000
 # A row with this many of our columns heads policies, even where another row or sheet has more.
 COLUMNS_OF_A_PORTFOLIO = 4
 
@@ -47,6 +48,8 @@ class Source(ABC):
     sheet: str | None = None
     # The column that is kept even of a row whose fields cannot be told apart.
     id_position: int | None = None
+    # The columns that are read for a key, a filter or a formula.
+    used_positions: Collection[int] = ()
 
     def __post_init__(self) -> None:
         check_row_limits(self.headers, f"{self.label}, header")
@@ -62,7 +65,19 @@ class Source(ABC):
 
     @abstractmethod
     def load(self, connection: Connection, positions: Mapping[str, int]) -> None:
-        """Create the view `cells` from the columns at these positions."""
+        """Create the view `source_rows` from the columns at these positions."""
+
+    def first_lines_alike(self, connection: Connection) -> pa.Table:
+        """Each `line`, with the `first_line` that has the same in every column."""
+        self.load(connection, by_position(range(len(self.headers))))
+        alike = query(connection, "staging/first_lines_alike").to_arrow_table()
+        drop_loaded_rows(connection)
+        return alike
+
+
+def by_position(positions: Iterable[int]) -> dict[str, int]:
+    """Names for columns that are not yet ours."""
+    return {f"c{at}": at for at in positions}
 
 
 class Header(NamedTuple):

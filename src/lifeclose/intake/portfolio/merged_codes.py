@@ -5,7 +5,6 @@ from itertools import combinations
 from typing import Any
 
 from lifeclose.errors import InputError
-from lifeclose.intake.portfolio.columns import COLUMNS
 from lifeclose.intake.portfolio.mapping import ColumnMapping
 from lifeclose.intake.portfolio.words import Words, loosely
 from lifeclose.intake.reader.notation import fold
@@ -13,9 +12,9 @@ from lifeclose.intake.reader.notation import fold
 
 def merged_codes(mapping: ColumnMapping, name: str, meanings: Mapping[str, Any], label: str) -> Iterator[str]:
     """Warnings for words of two languages. Letters that leave nothing for the other meaning are refused."""
-    words, found = COLUMNS[name].words, {meaning for meaning in meanings.values() if meaning is not None}
+    words, found = mapping.columns[name].words, {meaning for meaning in meanings.values() if meaning is not None}
     codes = {loosely(text): text for text, meaning in meanings.items() if meaning is not None}
-    advice = f"Say what each code means with codes under [portfolio]: {name} = {{ ... }}."
+    advice = f"Say what each code means with codes under [{mapping.section}]: {name} = {{ ... }}."
     for one, other in combinations(list(codes.values())[:200], 2):
         if meanings[one] != meanings[other]:
             continue

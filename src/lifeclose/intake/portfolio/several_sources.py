@@ -1,109 +1,214 @@
-"""Every source of a close, fetched and staged as one portfolio.
+"""Every source of a close, fetched and staged as one portfolio, with its exits and booked reserves.
 
 Among several, an id is stored as "source:id" and each source's lines count on from those before it, so that both
 stay unique in every table. The table `sources` lets the outputs give back the id and the line of the source itself.
 """
 
-import re
+import datetime as dt
+import json
 from collections import Counter
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 
-from lifeclose.database import Connection, quote_name, quote_text, registered, run, scalar, table_names
-from lifeclose.errors import InputError
+from lifeclose.database import Connection, columns_of, registered, run, scalar, table_names
+from lifeclose.errors import InputError, MissingInput
 from lifeclose.intake.cautions import other_date
+from lifeclose.intake.portfolio.assembly.plan import OWN, needs_assembly, wanted_headers
+from lifeclose.intake.portfolio.booked import add_booked_reserves
+from lifeclose.intake.portfolio.by_policy import create_previous_ids, mapping_of
+from lifeclose.intake.portfolio.exits import Exits
+from lifeclose.intake.portfolio.fetching import (
+    archive_name,
+    fetch_by_headers,
+    fetch_table,
+    label_of,
+    with_portfolio_file,
+)
+from lifeclose.intake.portfolio.loading import Loaded, keep_read_columns
+from lifeclose.intake.portfolio.mapping import ColumnMapping
 from lifeclose.intake.portfolio.messages import first_faults
-from lifeclose.intake.portfolio.queries import export_query
-from lifeclose.intake.portfolio.staging import Staged, keep_read_columns, stage
-from lifeclose.intake.reader.text_file import TextFile, require_small
-from lifeclose.intake.setup import Setup, source_name
-from lifeclose.source_lines import sources_in
+from lifeclose.intake.portfolio.moved_ids import attached_previous
+from lifeclose.intake.portfolio.moved_ids import follow_renamed_sources as follow_renamed_sources
+from lifeclose.intake.portfolio.origins import store_origins
+from lifeclose.intake.portfolio.outside_exits import OutsideExits
+from lifeclose.intake.portfolio.staged import Staged
+from lifeclose.intake.portfolio.staging import stage
+from lifeclose.intake.setup import Setup
 
-_TABLES = ("policies", "left_out", "rejected", "ended_policies", "still_due")
+_TABLES = ("policies", "left_out", "rejected", "ended_policies", "still_due", "claim_policies", "raw")
+# A policy that was issued so long before the previous close may still have been unknown to it.
+_DAYS_TO_ENTER_A_POLICY = 92
 
 
 def source_names(setup: Setup, given: Any = None) -> dict[str, str]:
     """By source, what its input is called. `given` is a name or a frame that stands in for the only one."""
-    sources = setup.config.sources
-    if given is None:
-        return {source: source_name(setup.config, source, setup.valuation_date) for source in sources}
-    if len(sources) > 1:
+    setup = _with_given(setup, given)
+    if given is not None and not isinstance(given, str):
+        return dict.fromkeys(setup.config.sources, "portfolio")
+    return {source: archive_name(setup, settings) for source, settings in setup.config.sources.items()}
+
+
+def _with_given(setup: Setup, given: Any) -> Setup:
+    if given is not None and len(setup.config.sources) > 1:
         raise InputError(
             "One portfolio cannot stand in for the several under [portfolios]. Name each one's file there."
         )
-    return dict.fromkeys(sources, given if isinstance(given, str) else "portfolio")
+    return with_portfolio_file(setup, given) if isinstance(given, str) else setup
 
 
-def fetch_source(setup: Setup, source: str, name: str) -> Path:
-    settings, files = setup.config.sources[source], setup.files
-    if settings.database and settings.query and name == source_name(setup.config, source, setup.valuation_date):
-        query = TextFile(require_small(files.fetch(settings.query), settings.query), settings.query).whole()
-        url = files.urls.get(source, settings.database)
-        return files.made(name, partial(export_query, url, query, settings.query, setup.valuation_date, files.folder))
-    if settings.archive == "columns":
-        return files.reduced(name, partial(keep_read_columns, setup.of_source(source), Path(name).name))
-    return files.fetch(name)
+def fetch_source(setup: Setup, source: str, name: str | None = None) -> Path:
+    """`name` is the one that `source_names` gives."""
+    if name and len(setup.config.sources) == 1:
+        setup = with_portfolio_file(setup, name)
+    settings, alone = setup.config.sources[source], setup.of_source(source)
+    if needs_assembly(settings):
+        return fetch_by_headers(setup, settings, wanted_headers(ColumnMapping(alone))[OWN])
+    return fetch_table(setup, settings, partial(keep_read_columns, alone, label_of(setup, settings)))
+
+
+def fetch_tables(setup: Setup) -> dict[str, Path]:
+    """The file of every source, lookup and table by policy, by its name in the archive. The exits' may be missing."""
+    config, paths = setup.config, {}
+    for source, settings in config.sources.items():
+        paths[archive_name(setup, settings)] = fetch_source(setup, source)
+        wanted = wanted_headers(ColumnMapping(setup.of_source(source)))
+        for name, lookup in settings.lookups.items():
+            paths[archive_name(setup, lookup)] = fetch_by_headers(setup, lookup, wanted[name])
+    for table in filter(None, (config.exits, config.booked)):
+        with suppress(MissingInput if table is config.exits else ()):  # type: ignore[arg-type]
+            paths[archive_name(setup, table)] = fetch_by_headers(
+                setup, table, wanted_headers(mapping_of(setup, table))[OWN]
+            )
+    return paths
 
 
 def stage_sources(connection: Connection, setup: Setup, given: Any, *, keep_raw: bool) -> Staged:
+    """The previous close is the catalog `previous`, if one is attached."""
+    setup, config = _with_given(setup, given), setup.config
+    previous = attached_previous(connection)
+    previous_date = _date_of_previous(connection) if previous else None
+    exits = Exits(connection, setup, previous_date) if config.exits else None
+    if exits:
+        create_previous_ids(connection, has_previous=bool(previous))
+        exits.read(keep_raw=keep_raw)
+    issued_since = previous_date and previous_date - dt.timedelta(_DAYS_TO_ENTER_A_POLICY)
+    frame = None if isinstance(given, str) else given
+    staged = _stage_each(connection, setup, frame, exits, issued_since, keep_raw=keep_raw)
+    if previous:
+        follow_renamed_sources(connection, previous, follow_moves=config.edition >= 3)
+    if exits or config.booked:
+        create_previous_ids(connection, has_previous=bool(previous))
+    if exits:
+        exits.settle()
+        staged.warnings += exits.warnings
+        _add_table(staged, exits.loaded)
+    if config.booked:
+        _add_table(staged, add_booked_reserves(connection, setup, config.booked, staged, keep_raw=keep_raw))
+    if exits or config.booked:
+        run(connection, "staging/drop_by_policy")
+    return staged
+
+
+def _date_of_previous(connection: Connection) -> dt.date:
+    return dt.date.fromisoformat(json.loads(scalar(connection.execute("FROM previous.summary")))["valuation_date"])
+
+
+def _add_table(staged: Staged, loaded: Loaded | None) -> None:
+    if loaded:
+        staged.decisions += loaded.decisions
+        staged.warnings += loaded.warnings
+        staged.totals |= loaded.sums
+        staged.file_totals |= loaded.stated
+        staged.is_at_row_limit |= loaded.is_at_row_limit
+
+
+def _stage_each(
+    connection: Connection,
+    setup: Setup,
+    frame: Any,
+    exits: Exits | None,
+    issued_since: dt.date | None,
+    *,
+    keep_raw: bool,
+) -> Staged:
     """Every source is tried, so that one run names all that are at fault."""
-    parts, problems, offsets = {}, [], [0]
-    tables = [*_TABLES, *["raw"] * keep_raw]
-    for source, name in source_names(setup, given).items():
-        label = name if name.startswith("the result of ") else Path(name).name
+    parts, problems, offsets = dict[str, Staged](), [], [0]
+    aside: dict[str, list[str]] = {}
+    for source, settings in setup.config.sources.items():
+        label = label_of(setup, settings) if frame is None else "portfolio"
+        outside = OutsideExits(source, exits.settings.match == "loose") if exits and exits.loaded else None
         try:
-            content = fetch_source(setup, source, name) if given is None or isinstance(given, str) else given
-            parts[source] = staged = stage(connection, setup.of_source(source), content, label, keep_raw=keep_raw)
+            content = fetch_source(setup, source) if frame is None else frame
+            parts[source] = staged = stage(
+                connection,
+                setup.of_source(source),
+                content,
+                label,
+                keep_raw=keep_raw,
+                exits=outside,
+                issued_since=issued_since,
+            )
         except InputError as error:
-            section = f"[portfolios.{source}] " if source else ""
-            problems += [section + text.removeprefix(section) for text in _in_its_section(source, error.problems)]
+            if not source:
+                raise
+            section = f"[{settings.section}"
+            problems += [text if text.startswith(section) else f"{section}] {text}" for text in error.problems]
             continue
         staged.warnings += other_date(label, setup.valuation_date)
+        if keep_raw:
+            store_origins(connection, settings.section, source, staged.origins)
+        if staged.lines_per_row > 1:
+            run(connection, "staging/split_rows", source=source, lines_per_row=staged.lines_per_row)
         if not source:
             return staged
-        staged.warnings = _in_its_section(source, staged.warnings)
-        staged.faults = _in_its_section(source, first_faults(connection, staged, label) if staged.rejected else [])
-        if "basis" in setup.config.sources[source].defaults:
+        staged.faults = first_faults(connection, staged, staged.place) if staged.rejected else []
+        if "basis" in settings.defaults:
             connection.execute("UPDATE policies SET basis_is_stated = true")
-        for table in tables:
-            ids = "" if table == "raw" else ", $source || ':' || policy_id AS policy_id"
-            fragments = {
-                "part": f"{table}_{len(parts)}",
-                "table": table,
-                "ids": ids,
-                "source": ", $source AS source" * (table == "policies"),
-            }
-            run(connection, "staging/set_source_aside", fragments, source=source, offset=offsets[-1])
-        offsets.append(scalar(run(connection, "staging/last_line")) + offsets[-1])
+        last_line = scalar(run(connection, "staging/last_line"))
+        _set_aside(connection, source, offsets[-1], aside)
+        offsets.append(offsets[-1] + last_line)
     if problems:
         raise InputError(problems)
-    for table in tables:
-        each = [f"{table}_{number}" for number in range(1, len(parts) + 1)]
-        rows = " UNION ALL BY NAME ".join(f"FROM {part}" for part in each)
-        connection.execute(f"CREATE OR REPLACE {'TEMP ' * (table == 'still_due')}TABLE {table} AS {rows}")
-        connection.execute("".join(f"DROP TABLE {part};" for part in each))
-    with registered(
-        connection,
-        named=pa.table(
-            {
-                "source": list(parts),
-                "lines_before": offsets[:-1],
-                "headers": [list(part.headers.values()) for part in parts.values()],
-            }
-        ),
-    ):
-        connection.execute("CREATE OR REPLACE TABLE sources AS FROM named")
+    _join_sources(connection, parts, offsets, aside)
     return _as_one(parts)
 
 
-def _in_its_section(source: str, messages: list[str]) -> list[str]:
-    """The readers' advice names `[portfolio]`, which a config with several sources does not have."""
-    return [
-        re.sub(r"\[portfolio(?=[].])", lambda _: f"[portfolios.{source}", text) if source else text for text in messages
-    ]
+def _set_aside(connection: Connection, source: str, offset: int, aside: dict[str, list[str]]) -> None:
+    """Move the source's tables to temporary ones, with its ids and lines as they are stored."""
+    for table in sorted({*_TABLES} & {*table_names(connection), "still_due"}):
+        columns = columns_of(connection, table)
+        stored = [f"{name} + $offset::BIGINT AS {name}" for name in ("line", "policy_line") if name in columns]
+        if table == "raw":
+            stored = stored[:1]
+        else:
+            stored.append("$source || ':' || policy_id AS policy_id")
+        aside.setdefault(table, []).append(name := f"{table}_{len(aside.get(table, ())) + 1}")
+        more = ", $source AS source" if table in ("policies", "claim_policies") else ""
+        fragments = {"part": name, "table": table, "stored": ", ".join(stored), "source": more}
+        run(connection, "staging/set_source_aside", fragments, source=source, offset=offset)
+
+
+def _join_sources(
+    connection: Connection, parts: dict[str, Staged], offsets: list[int], aside: dict[str, list[str]]
+) -> None:
+    for table, each in aside.items():
+        rows = " UNION ALL BY NAME ".join(f"FROM {part}" for part in each)
+        connection.execute(f"CREATE OR REPLACE {'TEMP ' if table == 'still_due' else ''}TABLE {table} AS {rows}")
+        connection.execute("".join(f"DROP TABLE {part};" for part in each))
+        columns = columns_of(connection, table)
+        if table != "raw" and "policy_line" in columns:
+            connection.execute(f"UPDATE {table} SET policy_line = line WHERE policy_line IS NULL")
+        if table != "raw" and "claim_pending" in columns:
+            connection.execute(f"UPDATE {table} SET claim_pending = false WHERE claim_pending IS NULL")
+    headers = [list(part.headers.values()) for part in parts.values()]
+    with registered(
+        connection, named=pa.table({"source": list(parts), "lines_before": offsets[:-1], "headers": headers})
+    ):
+        connection.execute("CREATE OR REPLACE TABLE sources AS FROM named")
 
 
 def _as_one(parts: dict[str, Staged]) -> Staged:
@@ -131,25 +236,6 @@ def _as_one(parts: dict[str, Staged]) -> Staged:
         has_parts=any(part.has_parts for part in each),
         parts=parts,
         faults=[fault for part in each for fault in part.faults],
+        stops=[stop for part in each for stop in part.stops],
+        passed_over=texts("passed_over"),
     )
-
-
-def follow_renamed_sources(connection: Connection, previous: Path) -> None:
-    """Where the previous close had a source that today's has not, attach it anew with the ids that its policies have
-    now."""
-    then, today = sources_in(connection, "previous"), sources_in(connection)
-    if (set(then) or {""}) <= (set(today) or {""}):
-        return
-    connection.execute(
-        f"DETACH previous; ATTACH {quote_text(str(previous))} AS stored (READ_ONLY); ATTACH ':memory:' AS previous"
-    )
-    run(connection, "staging/moved_ids", had_sources=bool(then), has_sources=bool(today), today=list(today))
-    for table in map(quote_name, table_names(connection, "stored")):
-        rows = f"FROM stored.{table}"
-        if "policy_id" in connection.sql(rows).columns:
-            rows = (
-                f"SELECT t.* REPLACE (coalesce(new_id, policy_id) AS policy_id) {rows} AS t LEFT JOIN moved_ids "
-                "USING (policy_id) ORDER BY t.rowid"
-            )
-        connection.execute(f"CREATE TABLE previous.{table} AS {rows}")
-    connection.execute("DETACH stored")

@@ -10,12 +10,12 @@ from lifeclose.intake.portfolio.mapping import ColumnMapping
 from lifeclose.intake.portfolio.words import says_nothing
 from lifeclose.intake.reader.notation import TOTAL, tidy
 
-_LAST_ROWS = 5
+LAST_ROWS = 5
 
 
 def find_totals_row(connection: Connection, mapping: ColumnMapping) -> tuple[int, bool] | None:
     """The line of a row at the foot that cannot be a policy, and whether a label says that it holds totals."""
-    rows = records(run(connection, "staging/last_rows", rows=_LAST_ROWS))
+    rows = records(run(connection, "staging/last_rows", rows=LAST_ROWS))
     for place, row in enumerate(rows[:-1]):
         cells = {key.removeprefix("cell_"): cell for key, cell in row.items() if key.startswith("cell_")}
         filled = {name: str(cell) for name, cell in cells.items() if cell is not None and not says_nothing(str(cell))}

@@ -32,6 +32,10 @@ _BY_THEIR_WORDS = ("frequency", "status", "state")
 _THE_SAME_FACT = {"status": ("exit_cause", "exit_date")}
 
 
+class LaterEdition(str):
+    """The warning that a later edition would read a column."""
+
+
 def lookalikes(mapping: ColumnMapping, source: Source, unused: Sequence[int], given: Collection[str]) -> Iterator[str]:
     wanting = [
         name
@@ -50,16 +54,17 @@ def lookalikes(mapping: ColumnMapping, source: Source, unused: Sequence[int], gi
         near = [fold(header)] if fold(header) in spellings else get_close_matches(fold(header), own, 1, 0.88)
         name = spellings[near[0]] if near else _by_its_name(header, values) or _by_its_values(values)
         if name in mapping.of_a_later_edition:
-            yield (
-                f'The column "{header}" is not read in edition 1. To read it, set edition = 2 at the top of the '
-                f'config, or {name} = "{header}" under [portfolio.columns]; {name} = "" ends this warning.'
+            yield LaterEdition(
+                f'The column "{header}" is not read in edition {mapping.edition}. To read it, set edition = '
+                f'{COLUMNS[name].edition} at the top of the config, or {name} = "{header}" under '
+                f'[{mapping.section}.columns]; {name} = "" ends this warning.'
             )
         elif name and name not in mapping.columns and (near or name in wanting):
             yield f'The column "{header}" is not read, since no product has that many lives.'
         elif near or name in wanting:
             yield (
                 f'The column "{header}" is not read. If it holds {name}, set {name} = "{header}" under '
-                f'[portfolio.columns]; if not, {name} = "" ends this warning.'
+                f'[{mapping.section}.columns]; if not, {name} = "" ends this warning.'
             )
 
 

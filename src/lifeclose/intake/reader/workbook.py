@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from lifeclose.errors import InputError, listing
+from lifeclose.errors import InputError, MissingInput, listing
 from lifeclose.intake.reader.notation import fold
 from lifeclose.intake.reader.unreadable_cells import unreadable_cells
 from lifeclose.intake.reader.workbook_parts import column_number, counts_from_1904, xml_blocks
@@ -50,7 +50,8 @@ class Workbook:
         for spelling in (str, fold):
             if len(named := [name for name in self.names if spelling(name) == spelling(str(wanted))]) == 1:
                 return named
-        raise listing(f'{self.label}: there is no sheet "{wanted}". It has:', (f'sheet = "{n}"' for n in self.names))
+        choices = (f'sheet = "{name}"' for name in self.names)
+        raise MissingInput(listing(f'{self.label}: there is no sheet "{wanted}". It has:', choices).problems)
 
     def rows(self, name: str) -> list[list[Any]]:
         """Every row from cell A1 on, all of one length. An empty cell is "", and an error is its text."""

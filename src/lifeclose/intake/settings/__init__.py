@@ -18,7 +18,7 @@ from lifeclose.intake.settings.controls import CheckSettings, Declaration, Group
 from lifeclose.intake.settings.expected import BestEstimateSettings
 from lifeclose.intake.settings.input_files import AccountSettings, ByPolicySettings, FileSettings, PortfolioSettings
 from lifeclose.intake.settings.operation import ComputeSettings, ScheduleSettings
-from lifeclose.intake.settings.risk import ReinsuranceSettings, SafetySettings
+from lifeclose.intake.settings.risk import ReinsuranceSettings, SafetySettings, SolvencySettings
 from lifeclose.intake.settings.tables import TableSettings
 from lifeclose.intake.settings.value_types import (
     Day,
@@ -73,6 +73,7 @@ class Config(Section):
     declared: list[Declaration] = []
     safety: SafetySettings = Field(default_factory=SafetySettings)
     reinsurance: ReinsuranceSettings | None = None
+    solvency: SolvencySettings | None = None
     sensitivities: dict[str, ShockSettings] = Field(default_factory=default_shocks)
     schedule: ScheduleSettings = Field(default_factory=ScheduleSettings)
     compute: ComputeSettings = Field(default_factory=ComputeSettings)

@@ -62,6 +62,8 @@ class FileSettings(Section):
     where: Annotated[str, AfterValidator(_a_formula)] | None = None
     database: Annotated[str, Field(min_length=1)] | None = None
     query: FileName | None = None
+    query_seconds: Annotated[Number, Field(gt=0)] = 1800
+    query_rows: Annotated[Whole, Field(ge=1)] = 20_000_000
     archive: Literal["file", "columns"] = "file"
 
     _section: str = PrivateAttr("portfolio")
@@ -86,6 +88,8 @@ class FileSettings(Section):
         # A lookup's query runs on its source's database, unless it names another.
         if (self.database is None) != (self.query is None) and not (self.query and isinstance(self, LookupSettings)):
             raise ValueError("needs database and query together")
+        if not self.query and {"query_seconds", "query_rows"} & self.model_fields_set:
+            raise ValueError("takes query_seconds and query_rows only with a query")
         if self.query and self.file:
             raise ValueError("takes either file or database, and not both")
         return self
@@ -120,8 +124,10 @@ class PortfolioSettings(MappedSettings):
         for name, lookup in self.lookups.items():
             if lookup.query and not (lookup.database or self.database):
                 raise ValueError(f"the lookup {name} needs database and query together")
-            if not (lookup.file or lookup.query or self.file):
-                raise ValueError(f"the lookup {name} needs a file or a query")
+            if not (lookup.file or lookup.query or (lookup.sheet and not self.query)):
+                raise ValueError(f"the lookup {name} needs a file, a query, or another sheet of the source's workbook")
+            if not name.strip() or any(sign in name for sign in "[]'\""):
+                raise ValueError(f'"{name}" cannot name a lookup. Use letters, digits and _')
         if self.parts and (self.columns.get("part") or any("part" in part for part in self.parts.values())):
             raise ValueError("takes either parts or a column part, and not both")
         if any("policy_id" in part for part in self.parts.values()):

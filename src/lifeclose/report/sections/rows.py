@@ -11,6 +11,7 @@ _REASONS = {
     "not_started": "Left out: not yet started",
     "ended": "Left out: ended",
     "count_zero": "Left out: count of 0",
+    "filtered": "Left out: filtered by where",
     "rejected": "Rejected",
 }
 

@@ -1,0 +1,2 @@
+ALTER TABLE ended_policies ADD COLUMN IF NOT EXISTS claim_pending BOOLEAN DEFAULT false;
+ALTER TABLE ended_policies ADD COLUMN IF NOT EXISTS bonus DOUBLE;

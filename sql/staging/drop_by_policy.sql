@@ -1,0 +1,10 @@
+DROP VIEW IF EXISTS temp.known_ids;
+DROP TABLE IF EXISTS temp.matched_ids;
+DROP TABLE IF EXISTS temp.previous_ids;
+DROP TABLE IF EXISTS temp.previous_exits;
+DROP TABLE IF EXISTS temp.exits_rows;
+DROP TABLE IF EXISTS temp.real_exits;
+DROP TABLE IF EXISTS temp.chosen_exits;
+DROP TABLE IF EXISTS temp.gone;
+DROP TABLE IF EXISTS temp.booked_rows;
+DROP TABLE IF EXISTS temp.booked_parts;
