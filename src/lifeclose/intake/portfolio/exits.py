@@ -30,8 +30,7 @@ class Exits:
             if self._previous_date:
                 raise
             self.warnings.append(
-                "[exits] has no file or sheet for this date, so no exits are read. Only a first close "
-                "allows that."
+                "[exits] has no file or sheet for this date, so no exits are read. Only a first close allows that."
             )
             return
         dates = {"today": self._setup.valuation_date, "previous_date": self._previous_date}

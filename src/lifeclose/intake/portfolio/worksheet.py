@@ -24,7 +24,7 @@ from lifeclose.intake.portfolio.header_and_rows import (
 from lifeclose.intake.portfolio.mapping import listed
 from lifeclose.intake.reader.records import check_row_limits
 from lifeclose.intake.reader.workbook import Workbook
-from lifeclose.intake.settings.input_files import FileSettings
+from lifeclose.intake.settings.input_files import FileSettings, PortfolioSettings
 
 
 @dataclass(kw_only=True)
@@ -62,8 +62,9 @@ def open_sheet(path: Path, label: str, settings: FileSettings, wanted: Collectio
     enough = min(0.6 * max(one.known for one in found.values()), COLUMNS_OF_A_PORTFOLIO)
     sheet, *rivals = (name for name, one in found.items() if one.known >= enough)
     if rivals:
+        what = "portfolio" if isinstance(settings, PortfolioSettings) else "table"
         raise InputError(
-            f"{label}: each of the sheets {listed([sheet, *rivals])} could hold the rows. "
+            f"{label}: each of the sheets {listed([sheet, *rivals])} could hold the {what}. "
             f'Set sheet under [{settings.section}], for example sheet = "{sheet}".'
         )
     rows, header_line = sheets[sheet], found[sheet].position + 1 if settings.header else 0

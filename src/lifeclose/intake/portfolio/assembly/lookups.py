@@ -164,7 +164,7 @@ class Lookup:
         if_optional = f"If a row may lack one, set optional = true under [{section}]"
         reasons = pc.case_when(
             pa.StructArray.from_arrays([pa.array(is_near), pc.is_null(keys)], ["near", "empty"]),
-            f'{absent}, but would have one apart from leading zeros or letter case. If those mean nothing, '
+            f"{absent}, but would have one apart from leading zeros or letter case. If those mean nothing, "
             f'set match = "loose" under [{section}]',
             f"is empty, so it finds no row in {self._place}. {if_optional}",
             f"{absent}. Correct one of the files. {if_optional}",
