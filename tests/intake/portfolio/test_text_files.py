@@ -123,10 +123,10 @@ def test_a_delimiter_that_ends_only_the_header_hides_no_surplus_field(tmp_path):
 
 
 def test_a_second_table_below_does_not_turn_the_first_into_a_title(tmp_path):
-    result = stage_file(tmp_path, HEADER + row("A") + row("B") + HEADER.replace("name", "count") + row("C", name=2))
-
-    assert result.staged.read == 4
-    assert result.refusal
+    with pytest.raises(
+        InputError, match='line 4: a second header stands here, with "count" where the first has "name"'
+    ):
+        stage_file(tmp_path, HEADER + row("A") + row("B") + HEADER.replace("name", "count") + row("C", name=2))
 
 
 def test_two_stray_quotation_marks_swallow_no_row(tmp_path):

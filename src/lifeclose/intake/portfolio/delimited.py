@@ -50,6 +50,9 @@ class DelimitedSource(Source):
         if needs_care or not self._load_regular(connection, positions):
             load_batches(connection, self._batches(positions))
 
+    def whole_rows(self, lines: Collection[int]) -> dict[int, list[str]]:
+        return {record.line: record.fields for record in self._records() if record.line in lines}
+
     def _load_regular(self, connection: Connection, positions: Mapping[str, int]) -> bool:
         """Let DuckDB read the file, and say whether each line became one row."""
         fragments = {

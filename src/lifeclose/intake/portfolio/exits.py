@@ -39,7 +39,8 @@ class Exits:
         source = self.loaded.source
         if policies:
             self.warnings.append(
-                f"{source.place}, from line {line}: {policies:,} policies have exits of different causes. The earliest counts."
+                f"{source.place}, from line {line}: {policies:,} policies have exits of different causes. The "
+                "earliest counts."
             )
         of_parts = {fold(one.columns.get("part") or "part") for one in self._setup.config.sources.values()}
         if not self.settings.where and (headers := [one for one in source.headers if fold(one) in of_parts]):

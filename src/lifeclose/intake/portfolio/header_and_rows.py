@@ -63,6 +63,10 @@ class Source(ABC):
         """A column's first cells, as text."""
         return [cell_text(row[position]) or "" for row in self.first_rows if position < len(row)]
 
+    def whole_rows(self, lines: Collection[int]) -> dict[int, list[str]]:
+        """Every cell of these lines, read or not, where the source can give them."""
+        return {}
+
     @abstractmethod
     def load(self, connection: Connection, positions: Mapping[str, int]) -> None:
         """Create the view `source_rows` from the columns at these positions."""

@@ -18,7 +18,7 @@ from lifeclose.intake.portfolio.header_and_rows import Source
 from lifeclose.intake.portfolio.mapping import ColumnMapping, listed
 from lifeclose.intake.portfolio.origins import CellOrigin, FieldOrigin
 from lifeclose.intake.portfolio.read_columns import write_read_columns
-from lifeclose.intake.portfolio.rows_without_data import lines_without_data
+from lifeclose.intake.portfolio.rows_without_data import lines_without_data, repeated_headers
 from lifeclose.intake.portfolio.sources import open_source
 from lifeclose.intake.portfolio.totals_row import differences, find_totals_row
 from lifeclose.intake.portfolio.unread_columns import lookalikes
@@ -138,6 +138,7 @@ def keep_read_columns(setup: Setup, label: str, path: Path, target: Path) -> Non
     with connect() as connection:
         run(connection, "staging/macros")
         source.load(connection, positions)
+        repeated_headers(connection, source, positions)
         unread = [at for at in _unread(source) if at not in positions.values()]
         source.warnings += lookalikes(mapping, source, unread, {*positions, *mapping.defaults})
         write_read_columns(connection, source, target)

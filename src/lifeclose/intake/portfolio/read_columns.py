@@ -14,6 +14,7 @@ import pyarrow as pa
 
 from lifeclose.database import Connection, connect, in_batches, quote_text
 from lifeclose.intake.portfolio.header_and_rows import Source, by_position
+from lifeclose.intake.portfolio.rows_without_data import repeated_headers
 from lifeclose.intake.portfolio.scratch import scratch_space
 from lifeclose.intake.reader.notation import fold
 
@@ -60,9 +61,9 @@ def keep_wanted_columns(source: Source, headers: Collection[str], target: Path) 
     wanted = set(map(fold, headers))
     with connect() as connection, scratch_space(connection):
         connection.register("alike", source.first_lines_alike(connection))
-        source.load(
-            connection, by_position([at for at, one in enumerate(source.headers) if fold(one) in wanted] or [0])
-        )
+        positions = by_position([at for at, header in enumerate(source.headers) if fold(header) in wanted] or [0])
+        source.load(connection, positions)
+        repeated_headers(connection, source, positions)
         write_read_columns(connection, source, target, "(FROM source_rows JOIN alike USING (line) ORDER BY line)")
 
 

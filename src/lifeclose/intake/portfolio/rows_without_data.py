@@ -24,18 +24,19 @@ def lines_without_data(
 
     `measured` are the columns of numbers or dates, and `is_code` says whether a column knows a text.
     """
-    kinds = {name: str(kind) for name, kind, *_ in connection.execute("FROM source_rows LIMIT 0").description}
-    texts = {name: at for name, at in positions.items() if kinds.get(f"cell_{name}") == "VARCHAR"}
-    if len(texts) < len(positions) or len(texts) < 2:
+    if not _are_texts(connection, positions):
         return []
-    repeated = [] if source.headers[:1] == ["1"] else _repeated_headers(connection, source, texts)
+    if repeated := repeated_headers(connection, source, positions):
+        others = " and others" if len(repeated) > _MOST_LINES_NAMED else ""
+        lines = ", ".join(map(str, repeated[:_MOST_LINES_NAMED]))
+        source.decisions.append(f"The header is repeated on line {lines}{others}, and is skipped there.")
     first = records(run(connection, "staging/first_row"))
     if not first or first[0]["line"] in repeated:
         return repeated
-    filled = {name: cell for name in texts if (cell := first[0][f"cell_{name}"]) and not says_nothing(cell)}
+    filled = {name: cell for name in positions if (cell := first[0][f"cell_{name}"]) and not says_nothing(cell)}
     if not _are_units(filled, measured, is_code):
         return repeated
-    units = ", ".join(f'"{filled[name]:.30}" under "{source.headers[texts[name]]}"' for name in filled)
+    units = ", ".join(f'"{filled[name]:.30}" under "{source.headers[positions[name]]}"' for name in filled)
     source.warnings.append(
         f"{source.place}, line {first[0]['line']}: this looks like a row of units below the header ({units}), and is "
         "skipped. If a unit is not ours, such as thousands, set scale."
@@ -43,26 +44,34 @@ def lines_without_data(
     return [first[0]["line"], *repeated]
 
 
-def _repeated_headers(connection: Connection, source: Source, positions: Mapping[str, int]) -> list[int]:
+def repeated_headers(connection: Connection, source: Source, positions: Mapping[str, int]) -> list[int]:
+    """The lines of `source_rows` that repeat the header. One that heads other columns is refused."""
+    if source.headers[:1] == ["1"] or not _are_texts(connection, positions):
+        return []
     # The first column may start with the byte-order mark of a second file, so the last is searched.
     last = max(positions, key=positions.__getitem__)
     headers = [header for header in source.headers if header]
-    known, lines = set(map(fold, headers)), []
+    known, found = set(map(fold, headers)), {}
     for row in records(run(connection, "staging/rows_like_the_header", {"cell": f"cell_{last}"}, headers=headers)):
-        cells = {at: fold(row[f"cell_{name}"] or "") for name, at in positions.items()}
-        if all(cell == fold(source.headers[at]) for at, cell in cells.items()):
-            lines.append(row["line"])
-        elif known.issuperset(cells.values()) and not any(map(is_number, cells.values())):
+        cells = {at: row[f"cell_{name}"] or "" for name, at in positions.items()}
+        if known.issuperset(map(fold, cells.values())) and not all(map(is_number, cells.values())):
+            found[row["line"]] = cells
+    if found:
+        found |= {line: dict(enumerate(row[: len(source.headers)])) for line, row in source.whole_rows(found).items()}
+    for line, cells in found.items():
+        if others := [at for at, cell in cells.items() if fold(cell) != fold(source.headers[at])]:
             raise InputError(
-                f"{source.place}, line {row['line']}: the header stands here again, with its columns in another order. "
-                "The rows below it would be misread. Give each block a file of its own."
+                f'{source.place}, line {line}: a second header stands here, with "{cells[others[0]]:.40}" where the '
+                f'first has "{source.headers[others[0]]:.40}". The rows below it would be misread. Give each table a '
+                "file of its own."
             )
-    if lines:
-        named = ", ".join(map(str, lines[:_MOST_LINES_NAMED])) + (
-            " and others" if len(lines) > _MOST_LINES_NAMED else ""
-        )
-        source.decisions.append(f"The header is repeated on line {named}, and is skipped there.")
-    return lines
+    return list(found)
+
+
+def _are_texts(connection: Connection, positions: Mapping[str, int]) -> bool:
+    """A file with typed columns has no such rows, and one column alone cannot show them."""
+    kinds = {name: str(kind) for name, kind, *_ in connection.execute("FROM source_rows LIMIT 0").description}
+    return len(positions) > 1 and all(kinds.get(f"cell_{name}") == "VARCHAR" for name in positions)
 
 
 def _are_units(filled: Mapping[str, str], measured: Collection[str], is_code: Callable[[str, str], bool]) -> bool:

@@ -35,6 +35,9 @@ class SheetSource(Source):
     def load(self, connection: Connection, positions: Mapping[str, int]) -> None:
         load_batches(connection, self._batches(positions))
 
+    def whole_rows(self, lines: Collection[int]) -> dict[int, list[str]]:
+        return {line: [cell_text(cell) or "" for cell in self.rows[line - 1]] for line in lines}
+
     def _batches(self, positions: Mapping[str, int]) -> Iterator[pa.Table]:
         lines = []
         for line, row in enumerate(self.rows[self.header_line :], self.header_line + 1):
