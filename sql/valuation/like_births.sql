@@ -1,7 +1,9 @@
--- One row: the pairs of rows with one sex and birth date, and those that chance would give. How often two birthdays
+-- One row: the pairs of policies with one sex and birth date, and those that chance would give. How often two birthdays
 -- fall together is taken from pairs born in unlike years, so that heaps such as 1 July count as chance.
 WITH days AS (
-    SELECT sex, birth_date, count(*)::DOUBLE AS rows FROM policies WHERE count = 1 AND birth_date IS NOT NULL GROUP BY ALL
+    SELECT sex, birth_date, count(*)::DOUBLE AS rows
+    FROM with_parts('policies')
+    WHERE policy_count = 1 AND birth_date IS NOT NULL GROUP BY ALL
 ),
 pairs AS (
     SELECT

@@ -1,23 +1,27 @@
 """The fund as a whole: sums that merge across chunks, partitions and machines."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from lifeclose.actuarial.arrays import Array, Integers
+from lifeclose.actuarial.arrays import Array, Flags, Integers
+from lifeclose.actuarial.best_estimate.policy_counts import policies_by_row
 from lifeclose.actuarial.cells import Layout
 from lifeclose.actuarial.chain import Cause, Chain
 from lifeclose.actuarial.contracts import describe
-from lifeclose.actuarial.fates import Fates, cover, lifetimes
 from lifeclose.actuarial.losses import Outcomes, loss_outcomes
 from lifeclose.actuarial.outlook import Outlook, outlooks
 from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.pricing import Priced
+from lifeclose.actuarial.product import Product
 from lifeclose.actuarial.risk_year import CauseFigures
 from lifeclose.actuarial.runoff import empty_runoff, runoff
+from lifeclose.actuarial.safety.by_year_of_death import LossesByDeath, cover, lifetimes, risk_year_outcomes
 from lifeclose.actuarial.safety.moments import cumulants, gamma_nodes
 from lifeclose.actuarial.safety.risks import Risks, variances
+from lifeclose.actuarial.safety.several_lives import JointRows, moves_ahead, routes_of
 
 # The fewer the positions, the more one policy's own distribution shows, and the finer it is kept.
 _OUTCOME_BUDGET, _FEWEST_OUTCOMES, _MOST_OUTCOMES = 200_000, 128, 4096
@@ -48,9 +52,9 @@ class FundSums:
     by_interest: dict[float, float] = field(default_factory=dict)
     extra_premiums: dict[str, float] = field(default_factory=dict)
     risks: list[Risks] = field(default_factory=list)
-    # Rows that share a life or are covered by a treaty are in none of the cumulants and `risks`, but in `fates`.
+    # Rows that share a life or are covered by a treaty are in none of the cumulants and `risks`, but in `linked`.
     # `apart` has them as if they did neither, and `variances` the other rows' over the horizon.
-    fates: list[Fates] = field(default_factory=list)
+    linked: list[LossesByDeath | JointRows] = field(default_factory=list)
     apart: list[Risks] = field(default_factory=list)
     variances: Array | None = None
 
@@ -67,6 +71,15 @@ class FundSums:
                 sums[key] = sums.get(key, 0) + amount
 
     @property
+    def fates(self) -> list[LossesByDeath | JointRows]:
+        """The name of `linked` in release 0.2."""
+        return self.linked
+
+    @fates.setter
+    def fates(self, linked: list[LossesByDeath | JointRows]) -> None:
+        self.linked = linked
+
+    @property
     def mean_interest(self) -> float:
         """Weighted by variance, or evenly where there is none."""
         weights = list(self.by_interest.values())
@@ -80,11 +93,15 @@ class Tally:
         count = policies.count
         self.sums, self.layout, self.horizon = FundSums(), layout, horizon
         self.count = count if lives is None else lives
-        self.person = np.broadcast_to(policies.shape("person"), len(count)).astype(np.int64)
-        if horizon.ceded or "person" in policies.shapes:
+        self.person, self.is_joint = _sharing(policies, layout.products)
+        if horizon.ceded or policies.shapes.keys() & {"person", "policy_line"}:
             self.sums.variances = np.zeros(len(count))
         size = layout.scale * count
-        self.by_position = layout.total(policies.policy_count), layout.total(size), layout.total(size * layout.scale)
+        self.by_position = (
+            layout.total(policies_by_row(policies)),
+            layout.total(size),
+            layout.total(size * layout.scale),
+        )
         self.most = int(np.clip(_OUTCOME_BUDGET // len(layout.positions), _FEWEST_OUTCOMES, _MOST_OUTCOMES))
 
     def add(self, priced: Priced, variance_year: Array, causes: dict[Cause, CauseFigures]) -> None:
@@ -113,11 +130,11 @@ class Tally:
             pattern, rows = self.layout.rows_of(chunk.span.start + outlook.positions)
             outcomes, discount = loss_outcomes(outlook, self.most), priced.chain.discount
             if self.sums.variances is not None:
-                is_fated = (self.person[rows] >= 0) | (chunk.product.name in horizon.ceded)
-                if is_fated.any():
-                    self._add_fates(outlook, chains, pattern[is_fated], rows[is_fated])
-                    self.sums.apart.append(self._risks(outcomes, pattern[is_fated], rows[is_fated], discount))
-                pattern, rows = pattern[~is_fated], rows[~is_fated]
+                is_linked = (self.person[rows] >= 0) | (chunk.product.name in horizon.ceded)
+                if is_linked.any():
+                    self._add_linked(outlook, chains, pattern[is_linked], rows[is_linked])
+                    self.sums.apart.append(self._risks(outcomes, pattern[is_linked], rows[is_linked], discount))
+                pattern, rows = pattern[~is_linked], rows[~is_linked]
                 if not len(rows):
                     continue
             self.sums.risks.append(risks := self._risks(outcomes, pattern, rows, discount))
@@ -133,12 +150,38 @@ class Tally:
         probability, loss = outcomes
         return Risks(probability.T, loss.T, pattern, self.layout.scale.take(rows), self.count.take(rows), discount)
 
-    def _add_fates(self, outlook: Outlook, chains: list[Chain], pattern: Integers, rows: Integers) -> None:
-        used, pattern = np.unique(pattern, return_inverse=True)
-        if len(used) < len(positions := np.asarray(outlook.positions)):
-            outlook = Outlook(outlook.priced, outlook.years, positions[used])
-        tables = [lifetimes(outlook, chain) for chain in (outlook.chain, *map(outlook.follow, chains))]
-        at_risk, rate = cover(outlook)
-        at_risk *= outlook.priced.chunk.product.name in self.horizon.ceded
-        own = self.layout.scale[rows], self.count[rows], self.person[rows]
-        self.sums.fates.append(Fates(tables, at_risk, rate, outlook.chain.discount, rows, pattern, *own))
+    def _add_linked(self, outlook: Outlook, chains: list[Chain], pattern: Integers, rows: Integers) -> None:
+        product, discount = outlook.priced.chunk.product, outlook.chain.discount
+        is_ceded = product.name in self.horizon.ceded
+        for own in (self.is_joint[rows], ~self.is_joint[rows]):
+            if not own.any():
+                continue
+            used, own_pattern = np.unique(pattern[own], return_inverse=True)
+            positions, some = np.asarray(outlook.positions), rows[own]
+            ahead = outlook if len(used) == len(positions) else Outlook(outlook.priced, outlook.years, positions[used])
+            by_row = some, own_pattern, self.layout.scale[some], self.count[some], self.person[some]
+            if self.is_joint[some[0]]:
+                self.sums.linked.append(
+                    JointRows(routes_of(ahead), *moves_ahead(ahead, chains), discount, is_ceded, *by_row)
+                )
+                continue
+            tables = [lifetimes(ahead, chain) for chain in (ahead.chain, *map(ahead.follow, chains))]
+            at_risk, rate = cover(ahead)
+            risk_year = risk_year_outcomes(ahead) if is_ceded and product.lives > 1 else None
+            self.sums.linked.append(LossesByDeath(tables, at_risk * is_ceded, rate, discount, *by_row, risk_year))
+
+
+def _sharing(policies: Policies, products: Sequence[Product]) -> tuple[Integers, Flags]:
+    """By row: its person, or −1 if no other row has its life; and whether its policy is one risk on several lives.
+
+    That is a policy whose lives have no other policy, and whose parts all have the same lives and the same end.
+    """
+    person = np.broadcast_to(policies.shape("person"), len(policies)).astype(np.int64)
+    is_joint = np.array([product.lives > 1 for product in products])[policies.product] & (person < 0)
+    if (first := policies.first_parts()) is not None:
+        designs = [(one.lives, one.stop, one.kind.outlives, one.lottery is None) for one in products]
+        design = np.array([designs.index(one) for one in designs])[policies.product]
+        is_joint &= np.bincount(first, design != design[first])[first] == 0
+        has_parts = np.bincount(first)[first] > 1
+        person = np.where((person < 0) & has_parts, policies.shapes["policy_line"], person).astype(np.int64)
+    return person, is_joint

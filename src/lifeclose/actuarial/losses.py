@@ -1,25 +1,38 @@
 """Each position's possible losses over some years, with their probabilities (Ammeter 1942, II A)."""
 
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 
 from lifeclose.actuarial.arrays import Array, total
 from lifeclose.actuarial.chain import Chain
-from lifeclose.actuarial.outlook import Outlook
 
 # Probabilities and losses, each with one row for each outcome and one column for each position.
 Outcomes = tuple[Array, Array]
 
 
-def loss_outcomes(outlook: Outlook, most: int, chain: Chain | None = None) -> Outcomes:
+class YearsAhead(Protocol):
+    """Of some positions: their chain, each move's sum at risk by year, and today's chance of each state."""
+
+    @property
+    def chain(self) -> Chain: ...
+    @property
+    def at_risk(self) -> Sequence[Array]: ...
+    @property
+    def start(self) -> Mapping[int, Any]: ...
+    @property
+    def years(self) -> int: ...
+
+
+def loss_outcomes(outlook: YearsAhead, most: int, chain: Chain | None = None) -> Outcomes:
     """Follow every path through the states; its loss is the sum of each year's v·L − E(v·L), discounted.
 
     With another `chain` the paths take its probabilities, while the reserves stay as they are.
     Paths multiply where there are several states, so more than `most` outcomes are merged.
     """
     expected, chain = outlook.chain, chain or outlook.chain
-    size = outlook.index.shape[1]
+    size = chain.stay[0].shape[1]
     discount = expected.discount ** np.arange(1, outlook.years + 1)[:, None]
     charge = [
         total([move.probability * outlook.at_risk[number] for number, move in expected.moves_from(state)])
@@ -43,9 +56,9 @@ def loss_outcomes(outlook: Outlook, most: int, chain: Chain | None = None) -> Ou
     return joined([*running.values(), *ended], 2 * most)
 
 
-def _from_the_end(outlook: Outlook, chain: Chain, staying: list[Array], discount: Any, most: int) -> Outcomes:
+def _from_the_end(outlook: YearsAhead, chain: Chain, staying: list[Array], discount: Any, most: int) -> Outcomes:
     """The same backwards, since paths that have met different factors cannot be merged on their way forwards."""
-    size = outlook.index.shape[1]
+    size = chain.stay[0].shape[1]
     nothing = np.ones((1, size)), np.zeros((1, size))
     later: dict[int | None, Outcomes] = dict.fromkeys([None, *chain.states], nothing)
     for year in reversed(range(outlook.years)):

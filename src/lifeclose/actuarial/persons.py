@@ -11,24 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lifeclose.actuarial.arrays import Array, Flags, Integers
+from lifeclose.actuarial.arrays import Array, Flags, Integers, share_of
 from lifeclose.actuarial.cells import combined, numbered
-from lifeclose.actuarial.fates import Fates
 from lifeclose.actuarial.losses import Outcomes, joined
+from lifeclose.actuarial.safety.by_year_of_death import LossesByDeath
 from lifeclose.actuarial.safety.risks import Risks
+from lifeclose.actuarial.safety.treaty import Treaty as Treaty
 
 _BATCH_ELEMENTS = 200_000
 _MOST_GIVEN_THE_DEATH, _MOST_OUTCOMES = 64, 1024
-
-
-class Treaty(NamedTuple):
-    retention: float = math.inf
-    quota: float = 1.0
-
-    def ceded_share(self, at_risk: Array) -> Array:
-        """Of a person's sum at risk, the office keeps quota·min(Z, retention)."""
-        kept = np.divide(self.retention, at_risk, out=np.ones_like(at_risk), where=at_risk > self.retention)
-        return 1 - self.quota * kept
 
 
 class _Node(NamedTuple):
@@ -42,31 +33,57 @@ class _Node(NamedTuple):
     claims: Integers
 
 
+class _JointOutcomes:
+    """The `RiskYearOutcomes` of all positions, by position and outcome. A position on one life has none."""
+
+    def __init__(self, blocks: Sequence[LossesByDeath]) -> None:
+        sizes = [len(block.at_risk) for block in blocks]
+        width = max(len(block.risk_year.is_death) for block in blocks if block.risk_year)
+        self.probability, self.at_risk = np.zeros((2, sum(sizes), width))
+        self.dying, self.is_shared = np.zeros(sum(sizes)), np.zeros((sum(sizes), width), bool)
+        self.is_joint = np.repeat([block.risk_year is not None for block in blocks], sizes)
+        for block, beyond, size in zip(blocks, np.cumsum(sizes), sizes, strict=True):
+            if own := block.risk_year:
+                places = slice(beyond - size, beyond), slice(len(own.is_death))
+                self.probability[places], self.at_risk[places] = own.probability, own.at_risk
+                self.dying[places[0]], self.is_shared[places[0], : own.shared] = own.probability @ own.is_death, True
+
+    def ceded(self, treaty: Treaty, pattern: Integers, scale: Array, of_person: Array, mean: Array) -> Array:
+        """By row and outcome. `of_person` is the sum of the rows' `mean` sums at risk on the person's death.
+
+        The other rows cede by that sum, so this row cedes the rest of what the outcome has above the retention.
+        """
+        others = (of_person - mean)[..., None] * self.is_shared[pattern]
+        whole = self.at_risk[pattern] * scale[..., None] + others
+        return whole * treaty.ceded_share(whole) - others * treaty.ceded_share(of_person)[..., None]
+
+
 class Persons:
     """`repeats` is the number of years in which the loss recurs. Persons who hold the very same are one *kind*."""
 
-    def __init__(self, fates: Sequence[Fates], repeats: int) -> None:
+    def __init__(self, blocks: Sequence[LossesByDeath], repeats: int) -> None:
         def rows(name: str) -> Any:
-            return np.concatenate([getattr(block, name).ravel() for block in fates])
+            return np.concatenate([getattr(block, name).ravel() for block in blocks])
 
         def positions(values: Sequence[Any]) -> Any:
             return np.repeat(values, sizes)
 
-        self.repeats, sizes = repeats, [len(block.at_risk) for block in fates]
+        self.repeats, sizes = repeats, [len(block.at_risk) for block in blocks]
         self.row, self.scale, self.count, self._at_risk, self._rate = map(
             rows, ("row", "scale", "count", "at_risk", "claim_rate")
         )
-        self.pattern = rows("pattern") + np.repeat(np.cumsum(sizes) - sizes, [len(block.row) for block in fates])
-        self._discount = positions([block.discount for block in fates])
-        self._years = positions([block.at_risk.shape[1] for block in fates])
+        self.pattern = rows("pattern") + np.repeat(np.cumsum(sizes) - sizes, [len(block.row) for block in blocks])
+        self._discount = positions([block.discount for block in blocks])
+        self._years = positions([block.at_risk.shape[1] for block in blocks])
         self._first_year = np.cumsum(self._years) - self._years
         self._nodes = []
-        for tables in zip(*(block.lifetimes for block in fates), strict=True):
+        for tables in zip(*(block.lifetimes for block in blocks), strict=True):
             outcomes = positions([table.loss.shape[2] for table in tables])
             flat = (np.concatenate([getattr(table, name).ravel() for table in tables]) for name in _Node._fields[:3])
             first = np.cumsum(outcomes * self._years) - outcomes * self._years
             self._nodes.append(_Node(*flat, first, outcomes, positions([table.claims for table in tables])))  # type: ignore[call-arg]
 
+        self._joint = _JointOutcomes(blocks) if any(block.risk_year for block in blocks) else None
         named = rows("person")
         self.person, self.persons = _numbers(np.where(named >= 0, named, -1 - self.row))
         self._rows_of_one = np.bincount(self.person)
@@ -129,9 +146,10 @@ class Persons:
         largest = np.zeros(len(self._example))
         for kinds, years, _ in self._batches:
             rows = self._rows(kinds)
-            largest[kinds] = (
-                (self._at_risk[self._places(rows, years)[1]] * self.scale[rows][:, None]).sum(axis=0).max(axis=0)
-            )
+            at_risk = self._at_risk[self._places(rows, years)[1]]
+            if self._joint:
+                at_risk[:, 0] = np.maximum(at_risk[:, 0], self._joint.at_risk[self.pattern[rows]].max(axis=-1))
+            largest[kinds] = (at_risk * self.scale[rows][:, None]).sum(axis=0).max(axis=0)
         return largest
 
     def ceded(self, treaties: Sequence[Treaty]) -> Iterator[tuple[Array, float]]:
@@ -142,10 +160,17 @@ class Persons:
             np.bincount(self.person, at_risk).astype(np.float64)[self.person],
             self._discount[self.pattern] * self._rate[first],
         )
-        at_risk *= self.count
         for treaty in treaties:
             ceded = at_risk * treaty.ceded_share(whole)
-            yield ceded, float((ceded * price).sum())
+            premium = ceded * price
+            if joint := self._joint:
+                rows = np.flatnonzero(joint.is_joint[self.pattern])
+                pattern = self.pattern[rows]
+                by_outcome = joint.ceded(treaty, pattern, self.scale[rows], whole[rows], at_risk[rows])
+                expected = (joint.probability[pattern] * by_outcome).sum(axis=-1)
+                ceded[rows] = share_of(expected, joint.dying[pattern])
+                premium[rows] = expected * self._discount[pattern]
+            yield ceded * self.count, float((premium * self.count).sum())
 
     def risks(self, treaty: Treaty, node: int = 0, only: Flags | None = None) -> Iterator[tuple[Integers, list[Risks]]]:
         """Batch by batch, its kinds and what the office keeps of them.
@@ -175,6 +200,13 @@ class Persons:
         if treaty != Treaty():
             at_risk = self._at_risk[place] * scale
             ceded = at_risk * treaty.ceded_share(at_risk.sum(axis=0)) * self._discount[pattern] ** (year + 1)
+            if (joint := self._joint) and years == 2:
+                own, sums = self.pattern[rows], at_risk[:, 0]
+                by_outcome = joint.ceded(treaty, own, self.scale[rows], sums.sum(axis=0), sums)
+                by_outcome *= self._discount[own][..., None]
+                relief = by_outcome - (joint.probability[own] * by_outcome).sum(axis=-1, keepdims=True)
+                loss -= relief.take(outcome[:, 0], axis=-1, mode="clip").swapaxes(1, 2)[:, None]
+                ceded *= ~joint.is_joint[pattern]
             loss += np.cumsum(ceded * self._rate[place], axis=1)[:, :, None]
             loss -= ceded[:, :, None] * (outcome < node.claims[pattern][:, None])
         return node.upto[place], node.probability[slot] * (outcome < outcomes), loss

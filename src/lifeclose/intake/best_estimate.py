@@ -48,7 +48,7 @@ def build_best_estimate_basis(
                 problems.extend(f"[{place}] {key}: {problem}" for problem in error.problems)
         return values
 
-    shared, by_product = resolved(section, "best_estimate"), {}
+    shared, by_product, by_generation = resolved(section, "best_estimate"), {}, {}
     for name, product in products.items():
         stated = resolved(own[name], place := f"products.{name}.best_estimate") if name in own else {}
         if product.has_members and any(stated.get("lapse", ())):
@@ -56,6 +56,9 @@ def build_best_estimate_basis(
         if stated.get("bonus_rate") and not product.needs("sum_insured"):
             problems.append(f"[{place}] bonus_rate: a bonus goes with a sum insured, and this product pays none.")
         by_product[name] = Assumptions(**_reaching(product, shared) | stated)
+        for later in product.generations:
+            if (expected := Assumptions(**_reaching(later, shared) | stated)) != by_product[name]:
+                by_generation[name, later.valid_from] = expected
     try:
         curve = read_curve(section.curve, tables.files, date, tables.doubts)
     except InputError as error:
@@ -63,7 +66,9 @@ def build_best_estimate_basis(
     if problems:
         raise InputError(problems)
     stresses = {name: Stress(**dict(stress)) for name, stress in section.sensitivities.items()}
-    return BestEstimateBasis(curve, by_product, STRESSES | stresses, short_first_step=config.edition >= 3)
+    return BestEstimateBasis(
+        curve, by_product, STRESSES | stresses, short_first_step=config.edition >= 3, by_generation=by_generation
+    )
 
 
 def _reaching(product: Product, shared: dict[str, Any]) -> dict[str, Any]:

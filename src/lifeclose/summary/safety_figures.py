@@ -20,7 +20,7 @@ class Loadings(Part):
 
 
 class LikeFund(Loadings):
-    policies: Annotated[int | float, "its size"]
+    policies: Annotated[int | float, "its size: in persons where there are `shared_lives`"]
 
 
 class WithUncertainty(Part):

@@ -7,8 +7,9 @@ import numpy as np
 import pyarrow as pa
 
 from lifeclose.actuarial.arrays import Array
-from lifeclose.actuarial.persons import Persons, Treaty
-from lifeclose.database import Connection, append_rows, column_or, columns_of, records, registered, run
+from lifeclose.actuarial.safety.insured import Insured
+from lifeclose.actuarial.safety.treaty import Treaty
+from lifeclose.database import Connection, append_rows, columns_of, records, registered, run
 from lifeclose.intake.setup import Setup
 from lifeclose.source_lines import own_line
 from lifeclose.summary.safety_figures import LargeRisk, Reinsurance, Safety, SharedLives
@@ -17,9 +18,14 @@ from lifeclose.valuation.individual import Reserves
 from lifeclose.valuation.kept_risks import KeptRisks
 from lifeclose.valuation.portfolio_totals import runoff_rows, years_at_risk
 from lifeclose.valuation.safety import Assessment, Exposure, assess
-from lifeclose.valuation.shared_lives import likely_sharing
+from lifeclose.valuation.shared_lives import further_policies, likely_sharing
 
 _LARGEST = 10
+_CEDED_BY_THE_MEAN = (
+    "Some reinsured policies on several lives share their first life with other policies. Over several years of a "
+    "closed fund, only that life's death and the contract's end are ceded for them, and by their mean sum at risk. So "
+    'the safety reserve after reinsurance is too high. With fund = "open" or horizon = 1, each death is ceded.'
+)
 
 
 class FundRisk(NamedTuple):
@@ -37,13 +43,16 @@ def assess_fund(
         uncertain_cumulants=fund.uncertain_cumulants,
         interest=fund.mean_interest,
         years=years_at_risk(fund) if settings.horizon == "runoff" else int(settings.horizon),
-        policies=totals.policies,
+        policies=totals.policies - further_policies(connection),
         sum_insured=totals.sum_insured,
         premium_due=totals.premium_due,
         future_premiums=float(runoff_rows(fund)["present_premiums"].sum()),
     )
-    if fund.fates:
-        assessment, result = _of_persons(connection, setup, KeptRisks(settings, reserves, exposure))
+    warnings: list[str] = []
+    if fund.linked:
+        kept = KeptRisks(settings, reserves, exposure)
+        assessment, result = _of_persons(connection, setup, kept)
+        warnings += [_CEDED_BY_THE_MEAN] if kept.persons.cedes_by_the_mean else []
     else:
         assessment = assess(settings, reserves.risks, exposure)
         variance = "variance_runoff" if settings.horizon == "runoff" else "variance_year"
@@ -57,10 +66,10 @@ def assess_fund(
             assessment.figures.but(largest_risks=[LargeRisk(**r) for r in records(largest)], risks_by=variance)
         )
     reserves.close()
-    fund.fates.clear()
+    fund.linked.clear()
     curve = {name: pa.array(column, from_pandas=True) for name, column in assessment.curve.items()}
     append_rows(connection, "loss_distribution", pa.table(curve), first=True)
-    warnings = list(assessment.warnings)
+    warnings += assessment.warnings
     if setup.config.reinsurance and not result.reinsurance:
         warnings.append("[reinsurance] has no effect, since no valued row has a product that it covers.")
     is_declined = any("person_id" in source.columns for source in setup.config.sources.values())
@@ -78,7 +87,8 @@ def _of_persons(connection: Connection, setup: Setup, kept: KeptRisks) -> tuple[
     del fund
     safety, reinsurance = assessment.figures, None
     gross = safety.reserve if treaty == Treaty() else kept.gross_reserve(safety.method)
-    if shared := int((np.bincount(persons.person)[persons.person] > 1).sum()):
+    if further_policies(connection):
+        shared = int((np.bincount(persons.person)[persons.person] > 1).sum())
         apart = kept.reserve(safety.method, kept.reserves.apart)
         lives = SharedLives(
             persons=exposure.policies, rows_shared=shared, reserve_if_independent=apart, added=gross - apart
@@ -94,7 +104,7 @@ def _of_persons(connection: Connection, setup: Setup, kept: KeptRisks) -> tuple[
 
 
 def _largest_persons(
-    connection: Connection, persons: Persons, of_persons: Array, of_other_rows: Array
+    connection: Connection, persons: Insured, of_persons: Array, of_other_rows: Array
 ) -> list[LargeRisk]:
     variances = np.concatenate([of_persons, of_other_rows])
     some = np.flatnonzero(variances >= np.partition(variances, -min(_LARGEST, len(variances)))[-_LARGEST:].min())
@@ -107,12 +117,11 @@ def _largest_persons(
     ]
     if not largest:
         return []
-    person_id = column_or(connection, "policies", "person_id", "NULL::VARCHAR")
     with registered(connection, largest=pa.Table.from_pylist(largest)):
         found = run(
             connection,
             "valuation/largest_persons",
-            {"person_id": person_id, "line": own_line(connection)},
+            {"line": own_line(connection)},
             total=float(variances.sum()),
         )
         return [LargeRisk(**risk) for risk in records(found)]

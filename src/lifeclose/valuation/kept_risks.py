@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from lifeclose.actuarial.arrays import Array, Flags
-from lifeclose.actuarial.persons import Persons, Treaty
+from lifeclose.actuarial.safety.insured import Insured
 from lifeclose.actuarial.safety.moments import cumulants
 from lifeclose.actuarial.safety.risks import Fund, Joined, variances
+from lifeclose.actuarial.safety.treaty import Treaty
 from lifeclose.intake.settings.risk import SafetySettings
 from lifeclose.summary.safety_figures import AtRetention, Reinsurance
 from lifeclose.valuation.individual import Reserves
@@ -25,7 +26,7 @@ class KeptRisks:
 
     def __init__(self, settings: SafetySettings, reserves: Reserves, others: Exposure) -> None:
         self.settings, self.reserves, self.others = settings, reserves, others
-        self.persons = Persons(reserves.fund.fates, others.repeats(settings))
+        self.persons = Insured(reserves.fund.linked, others.repeats(settings))
 
     def _cumulants(self, fund: Fund) -> Array:
         return sum((cumulants(risks, self.persons.repeats) for risks in fund), np.zeros(5))
@@ -47,7 +48,6 @@ class KeptRisks:
             others,
             cumulants=others.cumulants + self._cumulants(blocks),
             uncertain_cumulants=uncertain,
-            policies=others.policies - len(persons.row) + persons.persons,
         )
         return Joined(self.reserves.risks, blocks), exposure, by_kind[persons.kind] * persons.lives
 
@@ -121,5 +121,5 @@ class KeptRisks:
         largest = float(f"{at_risk.max():.12g}")
         lowest = max(min(float(np.median(at_risk)), largest / 12), largest / 1000)
         round_amounts = [step * 10.0**power for power in range(-6, 16) for step in (1, 2, 5)]
-        own = [treaty.retention] * (treaty.retention < largest)
+        own = [treaty.retention] if treaty.retention < largest else []
         return sorted({largest, *own, *(amount for amount in round_amounts if lowest <= amount < largest)})

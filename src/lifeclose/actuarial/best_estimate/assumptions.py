@@ -1,5 +1,6 @@
 """What is really expected of a product, and a scenario applied to that."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -10,6 +11,7 @@ from lifeclose.actuarial.arrays import Array, Integers
 from lifeclose.actuarial.basis import Basis, BySex
 from lifeclose.actuarial.best_estimate.yield_curve import YieldCurve
 from lifeclose.actuarial.decrements import Outside
+from lifeclose.actuarial.product import Product
 from lifeclose.actuarial.scenario import Scenario
 
 
@@ -95,6 +97,11 @@ class BestEstimateBasis(NamedTuple):
     stresses: Mapping[str, Scenario]
     short_first_step: bool = False
     capital_shocks: Mapping[str, Scenario] = {}
+    # By the product's name and the generation's date, where its assumptions differ from the product's.
+    by_generation: Mapping[tuple[str, dt.date | None], Assumptions] = {}
+
+    def of(self, product: Product) -> Assumptions:
+        return self.by_generation.get((product.name, product.valid_from), self.by_product[product.name])
 
 
 def by_policy_year(rates: Sequence[float], year: Integers) -> Array:

@@ -10,18 +10,18 @@ from lifeclose.actuarial.arrays import Array, Flags, Integers
 from lifeclose.actuarial.best_estimate.assumptions import Assumptions, BestEstimateBasis
 from lifeclose.actuarial.best_estimate.cohorts import Cohorts, first_month
 from lifeclose.actuarial.best_estimate.monthly_payments import Variants
+from lifeclose.actuarial.best_estimate.policy_counts import policies_by_row
 from lifeclose.actuarial.best_estimate.projection import AT_END, AT_START, FLOWS, SIGNS, TIMES, Projection
 from lifeclose.actuarial.best_estimate.yield_curve import MONTHS
 from lifeclose.actuarial.cells import Layout, combined, numbered
 from lifeclose.actuarial.chain import Contract
 from lifeclose.actuarial.contracts import cost_of_a_cell, describe, years_to_run
-from lifeclose.actuarial.policies import FOR_LIFE, Policies
+from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.pricing import Priced
 from lifeclose.actuarial.scenario import Scenario
 
 # Variants times years at a time: small enough for the processor's cache.
 _BLOCK_ELEMENTS = 6_000
-_SAME_DAY = 1e-3
 
 
 @dataclass
@@ -58,20 +58,6 @@ def _liability(flows: Array, discount: Array) -> float:
     return float(SIGNS @ present_values(flows, discount).sum(axis=1))
 
 
-def _policies_by_row(policies: Policies) -> Array:
-    """A policy is counted once, on the part that runs longest. Of equal parts that is the first."""
-    first = policies.first_parts()
-    if first is None:
-        return policies.count
-    years_left = np.where(policies.cover_term == FOR_LIFE, FOR_LIFE, policies.cover_term - policies.duration)
-    counted = policies.policy_count
-    longer = np.flatnonzero(years_left > years_left[first] + _SAME_DAY)
-    longer = longer[np.lexsort((policies.duration[longer], years_left[longer]))[::-1]]
-    replaced, longest = np.unique(first[longer], return_index=True)
-    counted[longer[longest]], counted[replaced] = counted[replaced], 0
-    return counted
-
-
 class Estimator:
     """Adds the chunks of one layout to `sums`, and their rows to `liability`.
 
@@ -81,7 +67,7 @@ class Estimator:
     def __init__(self, layout: Layout, policies: Policies, best_estimate: BestEstimateBasis, *, in_full: bool) -> None:
         self.in_full = in_full
         self.layout, self.policies, self.best_estimate = layout, policies, best_estimate
-        self.month, self.counted = first_month(policies.duration), _policies_by_row(policies)
+        self.month, self.counted = first_month(policies.duration), policies_by_row(policies)
         shifts = {0.0, *(stress.interest for stress in best_estimate.stresses.values())}
         self.discounts = {shift: best_estimate.curve.discount_at(TIMES, shift) for shift in shifts}
         self.sums: dict[str, Estimate] = {}
@@ -92,7 +78,7 @@ class Estimator:
         self._can_lapse, self._has_lapses = np.zeros((2, len(policies)), bool)
 
     def add(self, priced: Priced) -> None:
-        chunk, expected = priced.chunk, self.best_estimate.by_product[priced.chunk.product.name]
+        chunk, expected = priced.chunk, self.best_estimate.of(priced.chunk.product)
         longest = int(years_to_run(chunk.product, expected.monthly(chunk.basis), chunk.cells).max())
         years, contracts = max(chunk.years, longest), dict[Assumptions, Contract]()
 

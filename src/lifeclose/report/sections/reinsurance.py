@@ -15,11 +15,11 @@ def reinsurance(close: Close) -> Section | None:
         return None
     pairs = [
         ("Retention on one person", "no limit" if treaty.retention is None else treaty.retention),
-        ("Quota kept", Figure(treaty.quota, RATE)),
+        ("Quota retained", Figure(treaty.quota, RATE)),
         ("Sum at risk ceded", treaty.ceded_sum_at_risk),
         ("Risk premium ceded", treaty.ceded_risk_premium),
         ("Safety reserve, gross", treaty.gross_safety_reserve),
-        ("Safety reserve, kept", safety.reserve),
+        ("Safety reserve, net of reinsurance", safety.reserve),
     ]
     note = f'With the same quota and products, by the method "{treaty.by_retention_method}".'
     return Section(

@@ -5,6 +5,7 @@ from lifeclose.report.formats import COEFFICIENT, COUNT, INDEX, RATE, SHARE, Num
 from lifeclose.report.reported_run import Close
 from lifeclose.report.sections.safety_charts import (
     METHODS,
+    counted_as,
     distribution_chart,
     horizon_in_words,
     own_size,
@@ -146,7 +147,7 @@ def _moments(close: Close, figures: Safety) -> Table:
 def _by_size(close: Close, figures: Safety) -> Table:
     ratios = {"loading_per_mille": "Per mille of sum insured", "loading_percent": f"Percent of {premium_base(figures)}"}
     columns = [
-        Column("policies", "Policies", COUNT),
+        Column("policies", counted_as(figures).capitalize(), COUNT),
         Column("reserve", "Safety reserve", close.amount, on_page=False),
         Column("annual_loading", "Annual loading", close.amount),
         *(

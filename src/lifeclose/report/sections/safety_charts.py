@@ -26,6 +26,11 @@ def premium_base(figures: Safety) -> str:
     return "future premiums" if figures.horizon == "runoff" else "premiums due"
 
 
+def counted_as(figures: Safety) -> str:
+    """What the size of a portfolio is measured in."""
+    return "persons" if figures.shared_lives else "policies"
+
+
 def own_size(close: Close, rows: Sequence[LikeFund]) -> LikeFund | None:
     shared = close.summary.safety and close.summary.safety.shared_lives
     size = shared.persons if shared else close.summary.policies
@@ -90,7 +95,10 @@ def size_chart(close: Close, figures: Safety) -> Chart | None:
     measures: tuple[tuple[str, list[Any]], ...] = (
         (f"Percent of {premium_base(figures)}", [row.loading_percent for row in sizes]),
         ("Per mille of sum insured", [row.loading_per_mille for row in sizes]),
-        ("Annual loading a policy", [row.annual_loading / row.policies for row in sizes]),
+        (
+            f"Annual loading a {'person' if figures.shared_lives else 'policy'}",
+            [row.annual_loading / row.policies for row in sizes],
+        ),
     )
     if len(sizes) < 2:
         return None
@@ -102,7 +110,7 @@ def size_chart(close: Close, figures: Safety) -> Chart | None:
         if own:
             place = sizes.index(own)
             axes.plot(policies[place], loadings[place], "D", color=AMBER, markersize=7, label="This portfolio")
-        axes.set(xscale="log", xlabel="Number of policies")
+        axes.set(xscale="log", xlabel=f"Number of {counted_as(figures)}")
         axes.set_ylim(bottom=min(0, *loadings))
         logarithmic_ticks(axes.xaxis, Number(6, trim=True), most=7 if policies[-1] < 1e6 else 4)
         axes.figure.subplots_adjust(right=0.94)
@@ -111,7 +119,7 @@ def size_chart(close: Close, figures: Safety) -> Chart | None:
 
     return Chart(
         "Loading against size",
-        f"{unit}: {DECIMAL(loadings[0])} for {COUNT(policies[0])} policies, and {DECIMAL(loadings[-1])} for "
-        f"{COUNT(policies[-1])}.",
+        f"{unit}: {DECIMAL(loadings[0])} for {COUNT(policies[0])} {counted_as(figures)}, and "
+        f"{DECIMAL(loadings[-1])} for {COUNT(policies[-1])}.",
         draw,
     )
