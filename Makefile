@@ -3,14 +3,18 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 TYPED ?= build/typed
 SKIP ?= slow or long
+PYTEST := $(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder
 
-.PHONY: demo test long lint types keys bench
+.PHONY: demo test test-all long lint types keys bench
 
 demo: $(VENV)/.installed
 	$(BIN)/lifeclose demo
 
 test: $(VENV)/.installed
-	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder -m "not ($(SKIP))"
+	$(PYTEST) -m "not ($(SKIP))"
+
+test-all: $(VENV)/.installed
+	$(PYTEST)
 
 long: $(VENV)/.installed
 	$(BIN)/pytest -n 2 -m long

@@ -56,14 +56,17 @@ def _cell(value: Any, sign: str = "") -> str:
     return text if len(text) <= _LONGEST_VALUE else f"{text[: _LONGEST_VALUE - 3]}..."
 
 
-def _change(column: str, first: str | None, second: str | None) -> str:
+def _change(column: str, first: str | None, second: str | None, part: str | None = None) -> str:
     """Stored values come as text whatever their type. A user's own name may look like a number, and is none."""
 
     def shown(text: str | None) -> str:
         is_number = column not in ("product", "basis") and re.fullmatch(r"-?\d+\.\d+(e[-+]?\d+)?", text or "")
         return _cell(float(text) if text and is_number else text)
 
-    return f"{column} {shown(first)} to {shown(second)}"
+    if column == "part":
+        return f"part {part} {'ended' if second is None else 'added'}"
+    change = f"{column} {shown(first)} to {shown(second)}"
+    return change if part is None else f"part {part}: {change}"
 
 
 def _show_rows(rows: dict[str, Any]) -> None:

@@ -62,9 +62,9 @@ def _run_slot(request: Request, config: Path, workspace: Workspace, notify: str 
     date = period_end_before(flow_run.scheduled_start_time, settings.schedule)
     request = replace(request, date=date)
     # The wait for the file can be long, so it comes before the lock, and the ledger is asked again after it.
-    if done := _published_already(request, History.read(workspace)):
+    if done := _published_already(request, seen := History.read(workspace)):
         return done
-    request = replace(request, problems=_awaited(config, settings, date))
+    request = replace(request, problems=_awaited(config, settings, date, is_first_close=not seen.close_before(date)))
     with History.writing(workspace, announce) as history:
         if done := _published_already(request, history) or _held_already(request, config, history):
             return done
@@ -100,10 +100,10 @@ def _held_already(request: Request, config: Path, history: History) -> dict[str,
     return history.summary(last)
 
 
-def _awaited(config: Path, settings: Config, date: dt.date) -> tuple[str, ...]:
+def _awaited(config: Path, settings: Config, date: dt.date, *, is_first_close: bool) -> tuple[str, ...]:
     """Why a file did not arrive in time, if one did not. The run then records that as its end."""
     try:
-        for name in arriving_files(settings, date):
+        for name in arriving_files(settings, date, is_first_close=is_first_close):
             await_file(config.parent / home_expanded(name), settings.schedule)
     except InputError as error:
         return tuple(error.problems)

@@ -11,7 +11,7 @@ import typer
 from benchmarks.papers.__main__ import tables
 from lifeclose.cli.main import app
 from lifeclose.intake.config import read_config
-from support.small_office import lifeclose
+from support.quick_close import lifeclose
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

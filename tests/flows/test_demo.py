@@ -54,8 +54,8 @@ def test_runs_again_and_keeps_what_is_signed(demo):
     assert (summary["run_id"], summary["reserve"]) == ("0003-2025-12-31", summaries[-1]["reserve"])
 
 
-def test_leaves_a_real_workspace_alone(closed, tmp_path):
-    outcome = lifeclose("demo", tmp_path / "demo", "--workspace", closed.parent / "closes")
+def test_leaves_a_real_workspace_alone(closed_office, tmp_path):
+    outcome = lifeclose("demo", tmp_path / "demo", "--workspace", closed_office.parent / "closes")
     assert outcome.status == 2
     assert "not the demo's" in outcome.err
     assert not (tmp_path / "demo").exists()

@@ -18,6 +18,7 @@ import pytest
 
 from lifeclose.store.workspace import Workspace
 from lifeclose.valuation import Valuation
+from support import quick_close
 from support.folders import ROOT
 from support.small_office import DECEMBER, JANUARY, command_line, have_ended, lifeclose, wait_until, write_office
 
@@ -43,7 +44,7 @@ def published(config):
 
 
 def assert_the_next_run_needs_no_cleaning_up(config):
-    assert lifeclose("run", config, "--date", JANUARY).status == 0
+    assert quick_close.lifeclose("run", config, "--date", JANUARY).status == 0
     assert lifeclose("verify", config).status == 0
     workspace = Workspace.of(config, None)
     assert sorted(path.parent.name for path in workspace.folder.rglob("policies.csv")) == published(config)
@@ -78,7 +79,7 @@ def test_a_disk_that_fills_publishes_nothing_and_damages_nothing(closed, monkeyp
     with monkeypatch.context() as patch:
         patch.setattr(step, on_a_full_disk)
         try:
-            outcome = lifeclose("run", closed, "--date", JANUARY, "--json")
+            outcome = quick_close.lifeclose("run", closed, "--date", JANUARY, "--json")
         finally:
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert outcome.status == 2
@@ -104,7 +105,7 @@ def test_history_and_verify_work_during_a_close_that_works_while_a_user_holds_th
     monkeypatch.setattr(Valuation, "reconcile", look)
     with subprocess.Popen([sys.executable, "-c", session, *files], stdin=PIPE, stdout=PIPE) as user:
         assert user.stdout.readline() == b"\n"
-        summary = lifeclose("run", closed, "--date", JANUARY, "--json").json
+        summary = quick_close.lifeclose("run", closed, "--date", JANUARY, "--json").json
         user.communicate(b"\n")
     assert (summary["status"], summary["movement"]["opening"] > 0) == ("published", True)
     assert [run["status"] for run in json.loads(seen[0])] == ["published", "published", "running"]

@@ -8,10 +8,11 @@ import pandas as pd
 import pytest
 import sqlalchemy as sa
 
+from support import small_office
 from support.postgres import PASSWORD, postgres
-from support.small_office import CONFIG, DECEMBER, JANUARY, lifeclose, policies, write_office
+from support.quick_close import lifeclose
+from support.small_office import CONFIG, DECEMBER, JANUARY, policies, write_office
 
-pytestmark = pytest.mark.flow
 SOURCES = """
 [portfolios.old]
 file = "old-{{date}}.csv"
@@ -32,6 +33,7 @@ def files_with(text, folder):
     return [path.name for path in folder.rglob("*") if path.is_file() and text.encode() in path.read_bytes()]
 
 
+@pytest.mark.flow
 def test_two_files_and_postgresql_give_the_close_of_one_file_and_replay_without_the_server(closed, prefect_home):
     one_file, config = lifeclose("history", closed, "--json").json[-1], closed
     with postgres() as url:
@@ -47,16 +49,18 @@ def test_two_files_and_postgresql_give_the_close_of_one_file_and_replay_without_
         stored.to_sql("policies", engine, index=False, dtype=typed)
         config.write_text(CONFIG.replace('[portfolio]\nfile = "inforce-{date}.csv"\n', SOURCES.format(url=url)))
 
-        def close_with(query):
+        def close_with(query, command=lifeclose):
             (config.parent / "admin.sql").write_text(query)
-            return lifeclose("run", config, "--date", JANUARY, "--json")
+            return command("run", config, "--date", JANUARY, "--json")
 
         with engine.begin() as connection:
             body = "DELETE FROM policies RETURNING 1"
             connection.exec_driver_sql(f"CREATE FUNCTION purge() RETURNS int LANGUAGE sql AS '{body}'")
         writing = close_with("SELECT purge()")
         assert (writing.status, "[portfolios.admin]" in writing.err, "must only read" in writing.err) == (2, True, True)
-        three = close_with("SELECT * FROM policies WHERE issue_date <= :valuation_date ORDER BY policy_id;")
+        three = close_with(
+            "SELECT * FROM policies WHERE issue_date <= :valuation_date ORDER BY policy_id;", small_office.lifeclose
+        )
     assert three.status == 0, three.err
     for name in FIGURES:
         assert three.json[name] == pytest.approx(one_file[name], rel=1e-12, abs=1e-9), name
@@ -76,7 +80,7 @@ def test_two_files_and_postgresql_give_the_close_of_one_file_and_replay_without_
         assert not any(PASSWORD in line for line in prefect.iterdump())
 
 
-def test_only_the_columns_that_are_read_need_be_archived(server, tmp_path):
+def test_only_the_columns_that_are_read_need_be_archived(tmp_path):
     config = write_office(tmp_path)
     config.write_text(config.read_text().replace("[portfolio]", '[portfolio]\narchive = "columns"'))
     pd.DataFrame(policies(DECEMBER)).assign(holder="Synthetic Holder").to_csv(

@@ -91,7 +91,16 @@ def _export(setup: Setup, settings: FileSettings, reduce: Reduce, target: Path) 
     files, name = setup.files, str(settings.query)
     query = TextFile(require_small(files.fetch(name), name), name).whole()
     url = files.urls.get(settings.section, str(settings.database))
-    export = partial(export_query, url, query, name, setup.valuation_date, files.folder)
+    export = partial(
+        export_query,
+        url,
+        query,
+        name,
+        setup.valuation_date,
+        files.folder,
+        seconds=settings.query_seconds,
+        rows=settings.query_rows,
+    )
     if settings.archive == "file":
         export(target)
         return
