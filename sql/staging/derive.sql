@@ -59,9 +59,17 @@ timed AS (
 placed AS (
     SELECT
         *,
-        coalesce(duration_by_date, stated_duration) AS duration,
+        coalesce(duration_by_date, stated_duration) AS time_in_force,
+        -- A member's years may start tomorrow. Then `entry_age` is the age on that day, and `duration` is 0.
+        p.takes_state AND (p.counts_from_today OR (
+            time_in_force IS NULL AND coalesce(state IN ('retired', 'disabled', 'spouse'), false)
+        )) AS starts_tomorrow,
+        if(starts_tomorrow, 0, time_in_force) AS duration,
+        if(starts_tomorrow, $tomorrow, issued) AS aged_on,
+        if(starts_tomorrow, coalesce(time_in_force, 0), 0) AS years_before_the_start,
+        coalesce(given_spouse_ratio > 0, p.with_spouse) AS with_spouse,
         $age_rules[basis_no + 1] AS age_rule,
-        2 * ($cases * basis_no + if(p.takes_state, list_position($states, state) + len($states) * p.with_spouse::INTEGER, 0))
+        2 * ($cases * basis_no + if(p.takes_state, list_position($states, state) + len($states) * with_spouse::INTEGER, 0))
             AS case_no
     FROM timed
 ),
@@ -89,7 +97,23 @@ measured AS (
             if(coalesce(given_timing, p.timing) = 'arrears', -12 / coalesce(given_annuity_frequency, 1), 0)
         )) AS other_deferment,
         coalesce(given_retirement_age, p.retirement_age) AS retirement_age,
-        coalesce(given_guarantee, p.guarantee) AS guarantee
+        -- A plan's guarantee is for future retirements.
+        coalesce(given_guarantee, if(state = 'retired', 0, p.guarantee)) AS guarantee,
+        p.counts_from_today AND state = 'active' AS is_serving,
+        coalesce(given_service_from, p.service_from::DATE) AS service_from,
+        coalesce(given_service_until, p.service_until::DATE) AS service_until,
+        if(is_serving, coalesce(given_service, time_in_force), NULL) AS whole_service,
+        CASE
+            WHEN NOT is_serving THEN NULL
+            WHEN service_from IS NULL AND service_until IS NULL THEN whole_service
+            ELSE greatest(months_between(
+                greatest(coalesce(issue_date, months_before($tomorrow, 12 * whole_service)), service_from),
+                least(service_until, $tomorrow)
+            ), 0) / 12
+        END AS counted_service,
+        -- The date on a deferred or retired member's row is often the day of leaving service.
+        coalesce(state IN ('deferred', 'retired') AND given_annuity > 0 AND given_exit_date <= $today, false)
+            AND exit_cause IS NULL AS may_have_left_service
     FROM aged
 ),
 
@@ -113,7 +137,7 @@ derived AS (
             ELSE nullif(greatest(p.benefits_end, least(premium_term, p.premiums_end)), 999)
         END AS cover_term,
         CASE
-            WHEN bad_exit_date THEN false
+            WHEN bad_exit_date OR may_have_left_service THEN false
             -- An exit long before the issue is some system's stand-in for an empty date.
             WHEN given_exit_date < issued - 366 THEN exit_cause IS NOT NULL
             WHEN given_exit_date IS NOT NULL THEN given_exit_date <= $today
@@ -121,7 +145,7 @@ derived AS (
         END AS is_over,
         coalesce(issue_date > $today, stated_duration < 0)
             AND coalesce(abs(duration_by_date - stated_duration) <= 1 OR stated_duration <= 0, true) AS is_future,
-        p.outlives OR (duration + 1e-6 >= coalesce(given_deferment, 0)
+        p.outlives OR (coalesce(state, 'retired') = 'retired' AND duration + 1e-6 >= coalesce(given_deferment, 0)
             AND duration + 1e-6 < coalesce(given_deferment, 0) + guarantee) AS pays_the_dead
     FROM termed
 ),

@@ -3,7 +3,7 @@
 WHEN has_sex@s AND bad_sex@s
 THEN ('sex@s', 'is neither M nor F, and is ignored since the basis does not differ by sex')
 
-WHEN has_entry_age@s AND given_entry_age@s <> entry_age@s
+WHEN has_entry_age@s AND given_entry_age@s <> entry_age@s AND NOT starts_tomorrow
 THEN ('entry_age@s', 'is replaced by the age that the birth or the age_rule of the basis gives')
 
 WHEN has_entry_age@s AND p.most_lives < @k

@@ -39,6 +39,21 @@ THEN ('net_premium', 'is ignored, since the method gives the normal cost')
 WHEN has_salary AND state = 'active' AND given_salary > 0 AND duration > ceil(retirement_age - entry_age) + 1
 THEN ('state', 'is active over a year after the retirement age. The member is valued as retired since then')
 
+WHEN has_salary AND state = 'active' AND given_salary > 0 AND given_annuity > 0
+THEN ('salary', 'is ignored for the pension, since the row has an annuity, which is valued as a fixed pension. If that is the pension earned so far, empty it for active members with a formula')
+
+WHEN has_reversion AND p.takes_state AND read_reversion IS NOT NULL
+THEN ('reversion', 'is ignored for a pension. The share for the spouse of a member is the column spouse_ratio')
+
+WHEN has_guarantee AND state IN ('disabled', 'spouse') AND given_guarantee > 0
+THEN ('guarantee', 'is ignored, since only a retirement pension is guaranteed')
+
+WHEN has_annuity_date AND state <> 'deferred' AND given_annuity_date IS NOT NULL
+THEN ('annuity_date', 'is ignored, since only a deferred pension is revalued')
+
+WHEN has_birth_date_2 AND p.takes_state AND NOT with_spouse AND given_spouse_ratio IS NULL
+THEN ('birth_date_2', 'is ignored, since there is no spouse_ratio')
+
 WHEN p.with_lists AND duration > cover_term + 1 - 1 / coalesce(given_annuity_frequency, 1)
 THEN ('product', 'has lists that have run out, so nothing is left to value. If the policy has ended, say so in status')
 

@@ -12,7 +12,7 @@ SELECT
     given_sex AS sex,
     birth_date,
     issue_date,
-    year(issued)::SMALLINT AS issue_year,
+    year(aged_on)::SMALLINT AS issue_year,
     entry_age,
     duration,
     given_term::SMALLINT AS term,
@@ -29,7 +29,7 @@ SELECT
     given_booked_reserve AS booked_reserve,
     @further_lives
     @optional
-    if(birth_date IS NULL, stated_age, NULL) AS stated_age,
+    if(birth_date IS NULL, stated_age - if(issue_date IS NULL, 0, years_before_the_start), NULL) AS stated_age,
     @basis_is_stated AS basis_is_stated,
     given_premium_term::SMALLINT AS stated_premium_term,
     exit_cause AS pending_cause,

@@ -17,6 +17,36 @@ THEN ('basis', 'is needed, since the config has several. Set basis in the produc
 WHEN duration IS NULL AND NOT (bad_issue_date OR bad_duration OR bad_duration_months OR bad_issue_year)
 THEN ('@time', 'is empty. The row needs issue_date, duration, duration_months, issue_year, or an entry_age up to its age')
 
+WHEN is_serving AND whole_service IS NULL
+    AND NOT (bad_issue_date OR bad_duration OR bad_duration_months OR bad_issue_year OR bad_service)
+THEN ('@time', 'is empty. An active member needs the date of joining, or service')
+
+WHEN starts_tomorrow AND tariff_day IS NULL AND (p.has_generations OR tables.has_generations)
+THEN ('@time', 'is empty, so no generation can be picked. Give it, or tariff_date')
+
+WHEN is_serving AND service_until > $tomorrow
+THEN ('service_until', 'lies after the start of year 0 on ' || $tomorrow || '. Leave it empty while service still counts')
+
+WHEN is_serving AND service_from > $tomorrow
+THEN ('service_from', 'lies after the start of year 0 on ' || $tomorrow)
+
+WHEN is_serving AND service_from > service_until
+THEN ('service_from', 'lies after service_until')
+
+WHEN has_annuity_date AND state = 'deferred' AND given_annuity_date > $tomorrow
+THEN ('annuity_date', 'lies after the start of year 0 on ' || $tomorrow)
+
+WHEN p.takes_state AND NOT p.counts_from_today AND tables.is_for_schemes
+THEN ('basis', 'has retirement, interest_retired or married_at, which need years_from = "valuation_date" in the product')
+
+WHEN may_have_left_service AND NOT is_over
+THEN ('exit_date', 'has no cause, and the member still has a pension. If it is the day of leaving service, pass over '
+    || 'the column with exit_date = "" under [' || $section || '.columns]. If the pension has ended, give exit_cause')
+
+WHEN has_salary AND $edition >= 3 AND state = 'active' AND given_salary > 0 AND given_annuity > 0
+THEN ('annuity', 'would be valued as a fixed pension, in place of that which the salary earns. '
+    || 'If it is the pension earned so far, empty it for active members with a formula')
+
 WHEN has_issue_year AND given_issue_year <> year(given_issue_date)
 THEN ('issue_year', 'contradicts issue_date')
 
@@ -90,7 +120,7 @@ THEN ('deferment', format('is longer than the term of {:g} years, which counts f
 WHEN p.needs_sum_insured AND given_sum_insured IS NULL
 THEN ('sum_insured', 'is needed for the kind ' || p.kind || if(p.needs_annuity, ' with a death benefit', ''))
 
-WHEN state = 'active' AND coalesce(given_annuity, 0) = 0 AND given_salary > 0 AND NOT p.with_accrual
+WHEN state = 'active' AND coalesce(given_annuity, 0) = 0 AND given_salary > 0 AND NOT (p.with_accrual OR p.is_flat)
 THEN ('salary', 'gives no pension, since the product has no accrual. Set it, or give the annuity')
 
 WHEN state = 'active' AND p.with_accrual AND coalesce(given_annuity, 0) + coalesce(given_salary, 0) = 0 AND NOT bad_salary
@@ -106,11 +136,12 @@ THEN ('state', format('is deferred at age {:.0f}, long after the retirement age.
 WHEN state IN ('active', 'deferred') AND entry_age < retirement_age AND retirement_age - 1 > tables.oldest_working
 THEN ('retirement_age', 'lies past the end of the table of mortality')
 
-WHEN state IN ('active', 'deferred') AND greatest(retirement_age, entry_age) < tables.youngest_retired
-THEN ('retirement_age', 'lies before the start of the table of retired_mortality')
+WHEN state IN ('active', 'deferred') AND greatest(least(retirement_age, tables.first_retirement), entry_age) < tables.youngest_retired
+THEN ('retirement_age', if(tables.first_retirement < retirement_age, 'or an early retirement ', '')
+    || 'lies before the start of the table of retired_mortality')
 
 WHEN p.needs_annuity AND given_annuity IS NULL
-    AND NOT (state IS NOT DISTINCT FROM 'active' AND (p.with_accrual OR coalesce(given_salary, 0) > 0))
+    AND NOT (state IS NOT DISTINCT FROM 'active' AND (p.with_accrual OR p.is_flat OR coalesce(given_salary, 0) > 0))
 THEN ('annuity', 'is needed for the kind ' || p.kind)
 
 WHEN has_annuity AND given_annuity > 0 AND NOT p.needs_annuity

@@ -10,7 +10,7 @@ CREATE OR REPLACE TEMP MACRO from_here(flows, d, this_year) AS if(d > 1e-250, fl
 CREATE OR REPLACE TEMP TABLE life_years AS
 WITH yearly AS (
     SELECT
-        life, t, retirement, salary_growth, disabled_mortality,
+        life, t, retirement, spouse_ratio, salary_growth, disabled_mortality,
         instalments(annuity_frequency, arrears, 0) AS a, instalments(annuity_frequency, arrears, 1) AS b,
         CASE WHEN state = 'spouse' THEN spouse_mortality WHEN t < retirement THEN mortality ELSE retired_mortality END
             AS death,
@@ -43,7 +43,7 @@ surviving AS (
 spouses AS (
     SELECT
         *,
-        @spouse_ratio * rise * (a - b * spouse_death) AS spouse_flow,
+        spouse_ratio * rise * (a - b * spouse_death) AS spouse_flow,
         from_here(sum(d_spouse * spouse_flow) OVER later, d_spouse, spouse_flow) AS spouse
     FROM surviving
     WINDOW later AS (PARTITION BY life ORDER BY t DESC ROWS UNBOUNDED PRECEDING)

@@ -22,12 +22,26 @@ class AgeRule(StrEnum):
 
 
 class Life(NamedTuple):
-    """What the rates of some lives go by. The year of birth matters only on a table by generation."""
+    """What the rates of some lives go by. The year of birth matters only on a table by generation.
+
+    `service` is the whole years that have been served at the start, which matter only on a table by service.
+    """
 
     female: Flags
     entry_age: Array
     issue_year: Integers
     born: Integers | None = None
+    service: Array | None = None
+
+    def of(self, chosen: Flags) -> "Life":
+        return Life(*(None if column is None else column[chosen] for column in self))  # type: ignore[arg-type]
+
+
+def _rates(decrement: Decrement, life: Life, years: int) -> Array:
+    if decrement.is_by_service and life.service is not None:
+        served = life.service.astype(np.int64) + np.arange(years)[:, None]
+        return decrement.by_service(life.entry_age - life.service, served)
+    return decrement.rates(life.entry_age, life.issue_year, years, life.born)
 
 
 class BySex(NamedTuple):
@@ -50,12 +64,12 @@ class BySex(NamedTuple):
 
     def rates(self, life: Life, years: int) -> Array:
         """The rates by policy year (rows) and life (columns)."""
-        female, entry_age, issue_year, born = life
+        female = life.female
         if not self.differs or female.all() or not female.any():
-            return self[int(female[0])].rates(entry_age, issue_year, years, born)
+            return _rates(self[int(female[0])], life, years)
         rates = np.empty((years, len(female)))
         for decrement, own in zip(self, (~female, female), strict=True):
-            rates[:, own] = decrement.rates(entry_age[own], issue_year[own], years, None if born is None else born[own])
+            rates[:, own] = _rates(decrement, life.of(own), years)
         return rates
 
 
@@ -84,6 +98,32 @@ class Basis:
     # A section's own entry has no date, and holds the later generations, which have its name.
     valid_from: dt.date | None = None
     generations: tuple["Basis", ...] = ()
+    # For a pension with years from the valuation date.
+    retirement: BySex | None = None
+    interest_retired: float | None = None
+    married_at: str = "death"
+    # Whether `salary_growth` was read from a salary scale.
+    has_salary_scale: bool = False
+
+    def salary_rises(self, life: Life, years: int) -> Array:
+        """For years from the issue: the rise that leads to each policy year's salary.
+
+        A table of rates by age has that in the year's own row. A scale, and a table by service, have it a row earlier.
+        """
+        if self.salary_growth is None:
+            return np.zeros((years, len(life.female)))
+        rates = self.salary_growth.rates(life, years)
+        if self.has_salary_scale or self.salary_growth.male.is_by_service:
+            return np.vstack([rates[:1], rates[:-1]])
+        return rates
+
+    @property
+    def interest_in_payment(self) -> float:
+        return self.interest if self.interest_retired is None else self.interest_retired
+
+    @property
+    def is_by_service(self) -> bool:
+        return any(one.is_by_service for table in self.tables.values() for one in table)
 
     @property
     def label(self) -> str:
@@ -113,6 +153,7 @@ class Basis:
         return replace(
             self,
             interest=self.interest + interest,
+            interest_retired=None if self.interest_retired is None else self.interest_retired + interest,
             mortality=self.mortality.shocked(mortality),
             disabled_mortality=self.disabled_mortality.shocked(mortality),
             spouse_mortality=self.spouse_mortality.shocked(mortality),

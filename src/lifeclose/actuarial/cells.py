@@ -55,13 +55,15 @@ class Layout:
         self.products, self.bases = products, bases
         self.scale, units = _per_unit(policies, products)
         self.risk_year = policies.risk_year()
-        cell_key = combined(_cell_columns(policies, any(basis.is_generational for basis in bases)))
+        cell_key = combined(cell_columns(policies, any(basis.is_generational for basis in bases)))
         amounts = [units.sum_insured, units.annuity, units.net_premium]
         amounts += [units.shapes[name] for name in OF_THE_POSITION if name in units.shapes]
         position, example = numbered(combined((cell_key, self.risk_year, *amounts)))
 
         examples = units[example]
         alike = [examples.product, examples.basis, examples.state, examples.female[0]]
+        # The row of a member who has died is another contract.
+        alike.append((examples.dead & 1) * (examples.state > 0))
         batch, batch_example = numbered(combined(alike + [examples.shape("spouse")] * examples.has("spouse")))
         cell, _ = numbered(cell_key[example])
         years = np.empty(len(example), np.int64)
@@ -144,7 +146,7 @@ def _per_unit(policies: Policies, products: Sequence[Product]) -> tuple[Array, P
     )
 
 
-def _cell_columns(policies: Policies, generational: bool) -> Iterator[NDArray[Any]]:
+def cell_columns(policies: Policies, generational: bool) -> Iterator[NDArray[Any]]:
     yield from (policies.product, policies.basis, policies.state, policies.alive, policies.dead)
     yield from (policies.term, policies.premium_term, policies.deferment)
     yield from (policies.frequency, policies.annuity_frequency, *policies.female, *policies.entry_age)

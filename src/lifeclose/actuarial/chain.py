@@ -22,6 +22,8 @@ class Cause(StrEnum):
     DISABILITY = "disability"
     WITHDRAWAL = "withdrawal"
     DRAW = "draw"
+    # An early retirement is a move, but no exit.
+    RETIREMENT = "retirement"
 
 
 class Move(NamedTuple):
@@ -33,7 +35,8 @@ class Move(NamedTuple):
     probability: Array
     # The first of two deaths is a move, but no exit that a portfolio file would show.
     is_exit: bool = True
-    # On all that the target pays, as where a pension depends on the year of exit.
+    # Multiplies every payment in the target state. A disability pension uses it, since its amount depends on the
+    # year of exit.
     factor: Array | None = None
     # Of a move that is no exit: whether the first life dies in it.
     takes_first_life: bool = False
@@ -103,6 +106,10 @@ class Leg:
     level: Array | None = None
     # No premium pays for a declared bonus.
     is_funded: bool = True
+    # By state, what is due at the start of a year in one sum, beside the instalments.
+    lump_sums: dict[int, Amounts] = field(default_factory=dict)
+    # The yearly discount of the instalments, as a multiple of the chain's.
+    own_discount: float = 1.0
 
 
 class Accrual(NamedTuple):

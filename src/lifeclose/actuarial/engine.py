@@ -1,13 +1,13 @@
 """Values for any number of policies of any kinds: arrays in, arrays out."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from lifeclose.actuarial.amounts_today import amounts_today
 from lifeclose.actuarial.anniversaries import PREMIUMS, RESERVES, Interpolation, anniversary_table
-from lifeclose.actuarial.arrays import Array, Key
+from lifeclose.actuarial.arrays import Array, Integers, Key
 from lifeclose.actuarial.balance_sheet import balance_sheet
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.best_estimate.assumptions import BestEstimateBasis
@@ -23,6 +23,7 @@ from lifeclose.actuarial.pricing import Priced, Unsolvable
 from lifeclose.actuarial.product import Product
 from lifeclose.actuarial.risk_year import premium_splits, variance_year
 from lifeclose.actuarial.scenario import Scenario
+from lifeclose.actuarial.scheme_rows import at_whole_ages, in_fewer_cells
 from lifeclose.actuarial.solvency_margin import DeathValues
 from lifeclose.summary.figure_columns import VARIANCE_COLUMNS
 
@@ -84,6 +85,19 @@ class Values:
     estimates: dict[str, Estimate] = field(default_factory=dict)
     small_step: float = 0.0
 
+    def add(self, other: "Values", rows: Integers) -> None:
+        """Add a further share of some rows."""
+        # Two names may hold one array, so none is changed in place.
+        self.columns = {name: column.copy() for name, column in self.columns.items()}
+        for name, column in other.columns.items():
+            self.columns[name][rows] += column
+        if self.fund and other.fund:
+            self.fund.merge(other.fund)
+        self.sensitivities = {name: change + other.sensitivities[name] for name, change in self.sensitivities.items()}
+        self.small_step += other.small_step
+        for product, estimate in other.estimates.items():
+            self.estimates[product].merge(estimate)
+
 
 class _ByPosition(dict[Key, Array]):
     """Figures whose last axis runs over a layout's positions, filled a chunk at a time."""
@@ -99,8 +113,25 @@ class _ByPosition(dict[Key, Array]):
 
 
 def value_policies(policies: Policies, request: Request) -> Values:
+    """A scheme's member of an exact age is valued at the whole ages beside it. The risks are those at the nearest."""
+    policies = in_fewer_cells(policies, request.products, request.bases)
+    values: Values | None = None
+    for rows, at_ages, weight in at_whole_ages(policies, request.products):
+        share = _at_these_ages(replace(at_ages, count=at_ages.count * weight), request, lives=at_ages.count)
+        for name, column in share.columns.items():
+            if name.endswith("_probability"):
+                column *= weight
+        if values is None:
+            values, horizon = share, request.horizon and request.horizon._replace(with_risks=False)
+            request = replace(request, horizon=horizon)
+        else:
+            values.add(share, rows)
+    return values or _at_these_ages(policies, request)
+
+
+def _at_these_ages(policies: Policies, request: Request, lives: Array | None = None) -> Values:
     layout = Layout(policies, request.products, request.every_basis)
-    tally = Tally(layout, policies, request.horizon) if request.horizon else None
+    tally = Tally(layout, policies, request.horizon, lives) if request.horizon else None
     estimator = (
         Estimator(layout, policies, request.best_estimate, in_full=bool(tally)) if request.best_estimate else None
     )

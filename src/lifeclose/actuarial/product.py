@@ -38,6 +38,14 @@ class Kind:
         return self.name
 
 
+# What only a pension with years from the valuation date can have.
+SCHEME_COLUMNS = ("guarantee", "service_from", "service_until", "annuity_date")
+SCHEME_KEYS = (
+    *("vesting", "accrual_amount", "salary_is", "final_average", "early_reduction", "commutation", "lump_sum"),
+    *("spouse_before_retirement", "increase_month"),
+)
+
+
 class MemberState(StrEnum):
     ACTIVE = "active"
     DISABLED = "disabled"
@@ -78,6 +86,21 @@ class Surrender(NamedTuple):
     deduction: tuple[float, ...]
     after: float
     spread: float | None = None
+
+
+class Commutation(NamedTuple):
+    """At retirement, `share` of the pension becomes a lump sum of `factor` times the yearly pension given up."""
+
+    share: float
+    factor: float
+
+
+class LumpSum(NamedTuple):
+    """`accrual` × service × final average salary, on the exits named in `on`, after so many years of service."""
+
+    accrual: float
+    on: tuple[str, ...]
+    after: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +147,18 @@ class Product:
     max_service: float | None = None
     revaluation: float = 0.0
     leavers: str = "nothing"
+    years_from: str = "issue"
+    vesting: float = 0.0
+    accrual_amount: float | None = None
+    salary_is: str = "coming_year"
+    final_average: int = 1
+    early_reduction: float = 0.0
+    commutation: Commutation | None = None
+    lump_sum: LumpSum | None = None
+    spouse_before_retirement: bool = True
+    increase_month: int | None = None
+    service_from: dt.date | None = None
+    service_until: dt.date | None = None
     unearned_premium: str = "included"
     premium_mode: str = "actual"
     reserve_premium: str = "row"
@@ -143,6 +178,8 @@ class Product:
             return False
         if column == "bonus" and not self.needs("sum_insured"):
             return False
+        if column in SCHEME_COLUMNS and "state" in self.kind.allows and not self.counts_from_today:
+            return False
         return self.needs(column) or column in self.kind.allows
 
     def has_stopped(self, dead: Integers) -> Flags:
@@ -156,6 +193,11 @@ class Product:
     @property
     def is_unit_credit(self) -> bool:
         return self.method != "entry_age"
+
+    @property
+    def counts_from_today(self) -> bool:
+        """Whether it is a pension whose years start on the day after the valuation date."""
+        return self.years_from == "valuation_date"
 
     @property
     def keeps_unearned_apart(self) -> bool:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lifeclose.actuarial.arrays import Array, Integers, total
+from lifeclose.actuarial.arrays import Array, Integers, total, total_by
 from lifeclose.actuarial.chain import Amounts, Chain, Leg
 from lifeclose.actuarial.shapes import scaled
 
@@ -62,7 +62,12 @@ def instalment_moment(frequency: Integers, discount: float, power: int) -> Array
 
 
 def paid_in_advance(chain: Chain, leg: Leg, discount: float) -> dict[int, Amounts]:
-    """What each state's instalments are expected to be worth at the start of their year."""
+    """What each state's instalments and lump sums are expected to be worth at the start of their year."""
+    worth = _instalments(chain, leg, discount * leg.own_discount)
+    return total_by([*worth.items(), *leg.lump_sums.items()]) if leg.lump_sums else worth
+
+
+def _instalments(chain: Chain, leg: Leg, discount: float) -> dict[int, Amounts]:
     if leg.frequency is None or ((leg.frequency == 1).all() and leg.arrears is None):
         return leg.due
     worth: dict[int, Amounts] = {}

@@ -1,5 +1,6 @@
 """Expected numbers, exits and payments in each future year (Romer 1979, eq. 6 and 14 to 18)."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from lifeclose.actuarial.pricing import Holding, Priced
 from lifeclose.actuarial.recursion import paid_in_advance, roll_forward
 from lifeclose.limits import MAX_AGE
 
-EXITS = (*(cause.value for cause in Cause), "maturity")
+EXITS = (*(cause.value for cause in Cause if cause is not Cause.RETIREMENT), "maturity")
 # Every row adds up over policies, so it holds the variance of a number and not its standard deviation.
 ROWS = (
     "in_force",
@@ -30,6 +31,16 @@ def empty_runoff() -> Array:
 
 def runoff(priced: Priced, count: Array, scale: Array) -> Array:
     """`ROWS` by year from the risk year, for positions of `count` policies whose scales sum to `scale`."""
+    table = _on_one_rate(priced, count, scale)
+    basis = priced.chunk.basis
+    if any(valued.leg.own_discount != 1 for valued, _ in priced.benefits):
+        # Those pensions hold the ratio of two discounts, which is no part of what is paid.
+        plain = _on_one_rate(Priced(priced.chunk, replace(basis, interest_retired=None)), count, scale)
+        table[ROWS.index("benefits")] = plain[ROWS.index("benefits")]
+    return table
+
+
+def _on_one_rate(priced: Priced, count: Array, scale: Array) -> Array:
     table = empty_runoff()
     rows = dict(zip(ROWS, table, strict=True))
     legs = {"premiums": [Holding(priced.premium_leg, priced.premium)], "benefits": priced.benefits}

@@ -31,6 +31,9 @@ OF_THE_CONTRACT: dict[str, float] = {
     "reversion": 1,
     # Of a member: `spouse_since` is the policy year from which a known spouse can die.
     **dict.fromkeys(("retirement_age", "service_at_issue", "by_salary", "has_salary", "spouse", "spouse_since"), 0),
+    "spouse_ratio": 0,
+    # Of a member with years from the valuation date. With `by_service` the pension is in proportion to service.
+    **dict.fromkeys(("counted_service", "whole_service", "service_goes_on", "by_service", "years_of_first_rise"), 0),
 }
 # These are per life, with one row for each.
 OF_EACH_LIFE = ("age_rating", "extra_mortality", "born")

@@ -26,7 +26,9 @@ TABLE_ROLES = {
     "married": Outside.NEAREST,
     "retired_mortality": Outside.CERTAIN,
     "salary_growth": Outside.NEAREST,
+    "retirement": Outside.ZERO,
 }
+_NONE_UNLESS_GIVEN = ("disabled_mortality", "spouse_mortality", "retired_mortality", "salary_growth", "retirement")
 _WIDEST_AGE_GAP = 30
 _FASTEST_GROWTH = 0.3
 
@@ -46,7 +48,7 @@ def build_bases(config: Config, files: InputFiles) -> Bases:
         tables = {}
         for role, outside in TABLE_ROLES.items():
             reference = getattr(settings, role)
-            if reference is None and role.endswith(("_mortality", "_growth")):
+            if reference is None and role in _NONE_UNLESS_GIVEN:
                 continue
             try:
                 absent = reference is None and role != "mortality"
@@ -62,7 +64,7 @@ def build_bases(config: Config, files: InputFiles) -> Bases:
                     problems.setdefault((name, role, problem), f"{place} {role}: {problem}")
         try:
             if not problems:
-                bases.append(_basis(generation, tables))
+                bases.append(_basis(generation, tables, config))
         except InputError as error:
             problems[name, "spouse_age_gap", str(error)] = f"{place} spouse_age_gap: {error}"
     if problems:
@@ -72,7 +74,7 @@ def build_bases(config: Config, files: InputFiles) -> Bases:
     )
 
 
-def _basis(generation: Generation[BasisSettings], tables: dict[str, BySex]) -> Basis:
+def _basis(generation: Generation[BasisSettings], tables: dict[str, BySex], config: Config) -> Basis:
     settings = generation.settings
     gaps = per_sex(settings.spouse_age_gap)
     if not all(is_plain_number(gap) and abs(gap) <= _WIDEST_AGE_GAP for gap in gaps):
@@ -80,6 +82,7 @@ def _basis(generation: Generation[BasisSettings], tables: dict[str, BySex]) -> B
     for role in ("disabled_mortality", "spouse_mortality"):
         tables.setdefault(role, tables["mortality"])
     stated: dict[str, Any] = tables
+    scales = [name for name, table in config.tables.items() if table.holds == "index"]
     return Basis(
         generation.name,
         settings.interest,
@@ -87,6 +90,9 @@ def _basis(generation: Generation[BasisSettings], tables: dict[str, BySex]) -> B
         spouse_age_gap=gaps,
         dependent_rates=settings.rates == "dependent",
         valid_from=generation.valid_from,
+        interest_retired=settings.interest_retired,
+        married_at=settings.married_at,
+        has_salary_scale=any(table in scales for table in per_sex(settings.salary_growth)),
         **stated,
     )
 

@@ -10,7 +10,13 @@ from lifeclose.intake.bases import TABLE_ROLES
 from lifeclose.intake.generations import basis_generations, product_generations
 from lifeclose.intake.settings import Config
 
-_PENSIONS_ONLY = (*(role for role in TABLE_ROLES if role != "mortality"), "spouse_age_gap", "rates")
+_PENSIONS_ONLY = (
+    *(role for role in TABLE_ROLES if role != "mortality"),
+    "spouse_age_gap",
+    "rates",
+    "interest_retired",
+    "married_at",
+)
 # An extract may be named for the day on which it was drawn.
 DAYS_TO_DRAW_AN_EXTRACT = 20
 _DATE_IN_A_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_.]?)(\d\d)\2(\d\d)(?!\d)")
@@ -78,6 +84,7 @@ def _fractions(config: Config) -> Iterator[tuple[str, dt.date | None, float, flo
     """Each setting with its generation, its value, and the most that is usual for it."""
     for name, valid_from, _, basis in basis_generations(config):
         yield f"[bases.{name}] interest", valid_from, basis.interest, 0.15
+        yield f"[bases.{name}] interest_retired", valid_from, basis.interest_retired or 0, 0.15
     for name, valid_from, _, product in product_generations(config):
         yield f"[products.{name}] accrual", valid_from, product.accrual or 0, 0.1
         yield f"[products.{name}] loading", valid_from, product.loading or 0, 1
@@ -107,7 +114,9 @@ def _idle_settings(config: Config, products: Mapping[str, Product]) -> Iterator[
         for name in config.bases:
             own = [basis.settings for basis in bases if basis.name == name]
             if keys := [
-                k for k in _PENSIONS_ONLY if any(getattr(one, k) not in (None, 0, "independent") for one in own)
+                k
+                for k in _PENSIONS_ONLY
+                if any(getattr(one, k) not in (None, 0, "independent", "death") for one in own)
             ]:
                 yield f"[bases.{name}] {', '.join(keys)}: this has no effect, since no product is a pension."
 

@@ -10,7 +10,7 @@ from lifeclose.intake.settings.business import BasisSettings, ProductSettings
 
 Settings = TypeVar("Settings", BasisSettings, ProductSettings)
 
-_SAME_IN_ALL = ("kind", "lives", "stop", "best_estimate", "method")
+_SAME_IN_ALL = ("kind", "lives", "stop", "best_estimate", "method", "years_from")
 # TOML cannot take a key away, so each of these replaces the other.
 _ALTERNATIVES = {"costs": "loading", "loading": "costs"}
 

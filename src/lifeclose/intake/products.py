@@ -10,6 +10,7 @@ from lifeclose.errors import InputError, suggest
 from lifeclose.intake.files import InputFiles
 from lifeclose.intake.generations import Generation, basis_generations, product_generations
 from lifeclose.intake.lists import read_list
+from lifeclose.intake.plans import plan_conflicts, plan_rules
 from lifeclose.intake.settings import Config
 from lifeclose.intake.settings.business import ProductSettings
 
@@ -68,7 +69,7 @@ def _product(generation: Generation[ProductSettings], config: Config, files: Inp
         benefits=benefits,
         premiums=premiums,
         valid_from=generation.valid_from,
-        **{key: value for key, value in settings if key in _TAKEN_AS_THEY_ARE},
+        **{key: value for key, value in settings if key in _TAKEN_AS_THEY_ARE} | plan_rules(settings, config.edition),
     )
     if settings.reversion != 1 and not product.takes("reversion"):
         raise InputError('reversion needs lives = 2 and stop = "last_death".')
@@ -96,6 +97,8 @@ def _conflicts(kind: Kind, basis: str | None, settings: ProductSettings, config:
     if settings.premiums and settings.premium_per_survivor:
         problems.append("premiums and premium_per_survivor both set the premiums. Keep one.")
     problems += [advice for is_at_fault, advice in _idle_or_at_odds(kind, settings) if is_at_fault]
+    if "state" in kind.allows:
+        problems += plan_conflicts(settings, stated, basis, config)
     if settings.spouse_ratio and config.edition < 2 and not _has_married_rate(config, basis):
         problems.append("spouse_ratio needs a married rate. Set married in its basis, such as 0.8.")
     return problems

@@ -58,7 +58,12 @@ class Setup:
 
     def lives_of(self, product: Product) -> int:
         """From edition 2, a member's row may name the spouse."""
-        return 2 if product.spouse_ratio and self.config.edition >= 2 else product.lives
+        sources = self.config.sources.values()
+        has_own_share = self.config.edition >= 3 or any(
+            "spouse_ratio" in {*one.columns, *one.defaults} for one in sources
+        )
+        has_spouses = product.spouse_ratio or (product.has_members and has_own_share)
+        return 2 if has_spouses and self.config.edition >= 2 else product.lives
 
 
 def source_name(config: Config, source: str, date: dt.date) -> str:

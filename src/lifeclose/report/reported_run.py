@@ -9,7 +9,7 @@ from typing import Any
 from lifeclose.database import Connection, records, run, table_names
 from lifeclose.report.blocks import Column
 from lifeclose.report.formats import Number, amount_format, in_a_funds_words, in_words
-from lifeclose.source_lines import sources_in
+from lifeclose.source_lines import own_lines
 from lifeclose.summary import Summary
 from lifeclose.summary.run_facts import RunFacts
 from lifeclose.summary.totals import ProductTotals, Sums
@@ -91,9 +91,9 @@ class Close:
     def table(self, name: str, *, most: int = MOST_ROWS) -> list[dict[str, Any]]:
         """A table's first rows, as they are stored."""
         rows = self.rows("first_rows", of=name, most=most)
-        if rows and "line" in rows[0] and self.connection and (sources := sources_in(self.connection)):
-            for row in (row for row in rows if row["line"]):
-                row["line"] -= max(before for before in sources.values() if before < row["line"])
+        if rows and "line" in rows[0] and self.connection:
+            for row, line in zip(rows, own_lines(self.connection, [row["line"] for row in rows]), strict=True):
+                row["line"] = line
         return rows
 
     def length(self, table: str) -> int:

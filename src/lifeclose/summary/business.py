@@ -15,6 +15,8 @@ class BasisTerms(Part):
     spouse_age_gap: Annotated[dict[str, int | float] | None, "with pensions: by the member's sex", WHERE_IT_APPLIES] = (
         None
     )
+    interest_retired: Annotated[float | None, "with pensions: as in the config, where set", WHERE_IT_APPLIES] = None
+    married_at: Annotated[str | None, "likewise", WHERE_IT_APPLIES] = None
     rates: Annotated[str | None, "with pensions: `dependent` or `independent`", WHERE_IT_APPLIES] = None
 
 

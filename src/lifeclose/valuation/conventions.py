@@ -22,11 +22,20 @@ CONVENTIONS = {
     "risk_year": "Risk figures are for the year from the nearest anniversary, but from term − 1 at the latest.",
     "independence": "Persons are independent. Without a person_id, each row is taken as a person of its own.",
 }
+# What takes their place for members with years from the valuation date.
+OF_SCHEMES = {
+    "timing": "Pensions are paid in advance, unless stated. Exits take effect at the end of a year.",
+    "duration": "The years start on the day after the valuation date, so the duration is 0.",
+    "between_anniversaries": "Nothing is interpolated, since every member is at the start of year 0.",
+    "fractional_ages": "Deaths are uniform in a year. Under the exact age rule, figures are linear between whole ages.",
+    "risk_year": "Risk figures are for the coming year.",
+}
 
 
 def conventions(setup: Setup) -> Conventions:
+    plans = [setup.products[name] for name in setup.config.products]
     return Conventions(
-        **CONVENTIONS,
+        **CONVENTIONS | (OF_SCHEMES if plans and all(plan.counts_from_today for plan in plans) else {}),
         age_rule={name: basis.age_rule.value for name, basis in setup.bases.items()},
         grouping=Grouping(**dict(setup.config.grouping)),
         tolerances=Tolerances(**dict(setup.config.checks)),
@@ -56,6 +65,8 @@ def describe_basis(basis: Basis, *, pensions: bool) -> BasisTerms:
             if pensions or role == "mortality"
         },
         spouse_age_gap=dict(zip("MF", basis.spouse_age_gap, strict=True)) if pensions else None,
+        interest_retired=basis.interest_retired if pensions else None,
+        married_at=basis.married_at if pensions and basis.married_at != "death" else None,
         rates=("dependent" if basis.dependent_rates else "independent") if pensions else None,
     )
 
@@ -66,7 +77,8 @@ def _further_terms(product: Product) -> dict[str, Any]:
     plain = Product(product.name, product.kind)
     terms = {key: getattr(product, key) for key in keys if getattr(product, key) != getattr(plain, key)}
     terms |= {"generations": [later.valid_from for later in product.generations]} if product.generations else {}
-    terms |= {"surrender": product.surrender._asdict()} if product.surrender else {}
+    for key in ("surrender", "commutation", "lump_sum"):
+        terms |= {key: terms[key]._asdict()} if key in terms else {}
     return terms | ({"alpha_of": "premiums"} if product.costs and product.costs.alpha_of == "premiums" else {})
 
 

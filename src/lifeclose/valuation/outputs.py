@@ -59,7 +59,7 @@ def table_query(connection: Connection, table: str, wanted: Sequence[str] | None
     )
     names = [name for name in wanted or types if name in types]
     own = as_in_the_source(connection, types)
-    if own:
+    if "source" in own:
         names, types = [*names, "source"], types | {"source": "VARCHAR"}
     if format != "parquet" and table == "results" and "balance_reserve" in types:
         # Writing out a double is most of the work, and these columns mostly repeat another.

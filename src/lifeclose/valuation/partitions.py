@@ -100,7 +100,7 @@ def read_lines(connection: Connection, table: str, request: Request, lines: rang
         {
             "policies": table,
             "line": "policy_line" if "policy_line" in columns else "line",
-            "annuity": pension_or_salary(columns),
+            "annuity": pension_or_salary(columns, request.products),
             "more": ", ".join(f"{sql} AS {name}" for name, sql in more.items()),
         },
         states=[state.value for state in MemberState],

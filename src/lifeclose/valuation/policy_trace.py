@@ -1,6 +1,7 @@
 """One policy, from its row in the file to its reserve. The figures come from the code that values it."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
@@ -14,16 +15,19 @@ from lifeclose.actuarial.cells import Layout
 from lifeclose.actuarial.engine import value_policies
 from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.pricing import Holding, Priced
+from lifeclose.actuarial.product import Product
 from lifeclose.actuarial.recursion import roll_forward
+from lifeclose.actuarial.scheme_rows import at_whole_ages
 from lifeclose.database import Connection, columns_of, records, run, scalar, table_names
 from lifeclose.errors import InputError
+from lifeclose.intake.portfolio.origins import origins_of
 from lifeclose.intake.setup import Setup
 from lifeclose.source_lines import own_line, sources_in
 from lifeclose.store.changed_policies import is_policy_data
 from lifeclose.summary.part import plain
 from lifeclose.valuation.best_estimate import cash_flows, in_words
 from lifeclose.valuation.booking_steps import Booking
-from lifeclose.valuation.conventions import CONVENTIONS, describe_basis, describe_product
+from lifeclose.valuation.conventions import CONVENTIONS, OF_SCHEMES, describe_basis, describe_product
 from lifeclose.valuation.individual import rows_only
 from lifeclose.valuation.outputs import POLICY_COLUMNS
 from lifeclose.valuation.partitions import read_lines
@@ -69,6 +73,10 @@ def _as_read(connection: Connection, status: str, row: Mapping[str, Any]) -> dic
             for name, cell in (written or [{}])[0].items()
             if name != "line" and (cell is not None or "sources" not in tables)
         },
+        "origins": [
+            origin._asdict() | {"cells": [cell._asdict() for cell in origin.cells]}
+            for origin in origins_of(connection, line)
+        ],
     }
 
 
@@ -89,7 +97,7 @@ def _valued_rows(setup: Setup, connection: Connection, staged: list[dict[str, An
         group, ceded = _stored_with(connection, row["line"])
         understood = {name: value for name, value in row.items() if value is not None and is_policy_data(name)}
         explained = _as_read(connection, "valued", row) | group | {"understood": understood}
-        rows.append(explained | _working(setup, policy[place : place + 1]) | {"figures": figures | ceded})
+        rows.append(explained | _at_each_age(setup, policy[place : place + 1]) | {"figures": figures | ceded})
     return rows
 
 
@@ -126,6 +134,16 @@ def _with_its_source(connection: Connection, policy_id: str) -> str:
     return found[0][0] if found else policy_id
 
 
+def _at_each_age(setup: Setup, row: Policies) -> dict[str, Any]:
+    """A scheme's member of an exact age has the working of the nearest whole age, and all of them under `ages`."""
+    ages = [
+        {"ages": whole.entry_age[:2, 0].tolist(), "weight": float(weight[0])}
+        | _working(setup, replace(whole, count=whole.count * weight))
+        for _, whole, weight in at_whole_ages(row, rows_only(setup).products)
+    ]
+    return {**ages[0], "ages": ages} if ages else _working(setup, row)
+
+
 def _working(setup: Setup, policy: Policies) -> dict[str, Any]:
     request = rows_only(setup)
     layout = Layout(policy, request.products, request.every_basis)
@@ -139,8 +157,9 @@ def _working(setup: Setup, policy: Policies) -> dict[str, Any]:
     working: dict[str, Any] = {
         "product": {"name": product.name, **describe_product(product, [basis]).plain()},
         "basis": describe_basis(basis, pensions=product.has_members),
-        "conventions": CONVENTIONS,
+        "conventions": CONVENTIONS | (OF_SCHEMES if product.counts_from_today else {}),
         "discount": priced.chain.discount,
+        "own_discount": min((valued.leg.own_discount for valued, _ in priced.benefits), default=1.0),
         "premium": {
             "benefits_at_issue": scale * sum(float(leg.values[0][0, 0] * amount[0]) for leg, amount in funded),
             "premium_annuity": annuity / level,
@@ -155,7 +174,7 @@ def _working(setup: Setup, policy: Policies) -> dict[str, Any]:
     if product.costs or product.surrender or not product.books_the_net_reserve:
         working["booking"] = _booking(Booking(priced, layout, policy), working["interpolation"]["reserve"])
     if setup.best_estimate:
-        working["best_estimate"] = _projection(setup.best_estimate, product.name, values.estimates[product.name])
+        working["best_estimate"] = _projection(setup.best_estimate, product, values.estimates[product.name])
     return working
 
 
@@ -172,16 +191,16 @@ def _booking(booking: Booking, net_reserve: float) -> dict[str, Any]:
     }
 
 
-def _projection(best_estimate: BestEstimateBasis, product: str, estimate: Estimate) -> dict[str, Any]:
+def _projection(best_estimate: BestEstimateBasis, product: Product, estimate: Estimate) -> dict[str, Any]:
     """For the whole row."""
-    flows = cash_flows(estimate, discount := best_estimate.curve.discount())
+    flows, discount = cash_flows(estimate), best_estimate.curve.discount()
     months = [
         {name: column[month].item() for name, column in flows.items()} | {"discount": discount[month].item()}
         for month in flows["month"]
     ]
     return {
         "curve": best_estimate.curve.name,
-        "assumptions": in_words(best_estimate.by_product[product]),
+        "assumptions": in_words(best_estimate.of(product)),
         "months": months,
     }
 

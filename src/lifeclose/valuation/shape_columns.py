@@ -1,6 +1,6 @@
 """The shapes that a table of policies uses, as SQL: a row's own cell, or else its product's key."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.product import Product
@@ -56,6 +56,8 @@ def shape_columns(columns: Collection[str], products: Sequence[Product], bases: 
     duration = "stated_duration" if "stated_duration" in columns else "duration"
     if any(product.has_members for product in products):
         shapes |= _of_members(columns, products, duration)
+        if "years_from" in columns:
+            shapes |= _of_schemes(columns, products, shapes)
         add("accrues", None, [product.is_unit_credit for product in products])
     if shapes.keys() & {"escalation", "premium_escalation", "decrease"} or any(p.has_members for p in products):
         is_today = by_product([product.amounts != "at_issue" for product in products])
@@ -65,8 +67,9 @@ def shape_columns(columns: Collection[str], products: Sequence[Product], bases: 
 
 def _of_members(columns: Collection[str], products: Sequence[Product], duration: str) -> dict[str, str]:
     shapes = {}
-    if "retirement_age" in columns:
-        shapes["retirement_age"] = f"coalesce(retirement_age, {by_product([p.retirement_age for p in products])})"
+    for name in ("retirement_age", "spouse_ratio"):
+        if name in columns:
+            shapes[name] = f"coalesce({name}, {by_product([getattr(product, name) for product in products])})"
     if "service" in columns:
         shapes["service_at_issue"] = f"coalesce(round(service - {duration}, 11), 0)"
     if "salary" in columns:
@@ -84,9 +87,37 @@ def _of_members(columns: Collection[str], products: Sequence[Product], duration:
     return shapes
 
 
-def pension_or_salary(columns: Collection[str]) -> str:
-    """The amount that a row's annuity or pension is a multiple of."""
-    return "if(annuity = 0, coalesce(salary, 0), annuity)" if "salary" in columns else "annuity"
+def _of_schemes(columns: Collection[str], products: Sequence[Product], others: Mapping[str, str]) -> dict[str, str]:
+    """For the members with years from the valuation date, who are the rows with a `years_from`."""
+    shapes = {
+        "counted_service": "coalesce(counted_service, 0)",
+        "whole_service": "coalesce(whole_service, 0)",
+        "service_goes_on": "(service_goes_on IS TRUE)::DOUBLE",
+        "by_service": "(whole_service IS NOT NULL AND annuity = 0)::DOUBLE",
+    }
+    if "service_at_issue" in others:
+        shapes["service_at_issue"] = f"if(years_from IS NULL, {others['service_at_issue']}, 0)"
+    if "guarantee" in others:
+        running = "if(state = 'retired', coalesce(guarantee, 0), 0)" if "guarantee" in columns else "0"
+        is_ahead = "years_from IS NULL OR state IN ('active', 'deferred')"
+        shapes["guarantee"] = f"if({is_ahead}, {others['guarantee']}, {running})::DOUBLE"
+    if any(product.increase_month for product in products):
+        month = by_product([product.increase_month or 0 for product in products])
+        # M: the whole months from the start of year 0 to the first of that month.
+        months = f"(12 + {month} - month(years_from) - (day(years_from) > 1)::INTEGER) % 12"
+        shapes["years_of_first_rise"] = f"if({month} > 0 AND state NOT IN ('active', 'deferred'), 1 - {months} / 12, 0)"
+    return shapes
+
+
+def pension_or_salary(columns: Collection[str], products: Sequence[Product] = ()) -> str:
+    """The amount that a row's annuity or pension is a multiple of. Without `products`, it is as the row states it."""
+    annuity, earnings = "annuity", "coalesce(salary, 0)" if "salary" in columns else "0"
+    if any(product.accrual_amount for product in products):
+        flat = by_product([product.accrual_amount or 0 for product in products])
+        earnings = f"if(state = 'active' AND {flat} > 0, {flat}, {earnings})"
+    if products and "annuity_date" in columns and "years_revalued" in columns:
+        annuity = f"annuity * pow(1 + {by_product([p.revaluation for p in products])}, coalesce(years_revalued, 0))"
+    return annuity if earnings == "0" else f"if(annuity = 0, {earnings}, {annuity})"
 
 
 def life_columns(lives: int, columns: Collection[str]) -> dict[str, str]:

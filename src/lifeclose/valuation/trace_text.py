@@ -38,17 +38,27 @@ def _row(row: Facts) -> Lines:
     yield from _facts("Product", row["product"])
     yield from _facts("Basis", {**row["basis"], "discount v": row["discount"]})
     yield from _facts("Conventions", row["conventions"])
-    yield from _premium(row["premium"])
-    for state in row["states"]:
-        yield from _state(state)
-    yield from _interpolation(row["interpolation"])
-    if "booking" in row:
-        yield from _booking(row["booking"], row["figures"])
-    if "best_estimate" in row:
-        yield from _projection(row["best_estimate"])
+    for working in row.get("ages", [row]):
+        if "weight" in working:
+            yield f"\n----- At the whole age {working['ages'][0]:g}, with the weight {working['weight']:.8f}"
+        yield from _working(working, row["figures"])
     figures = {name: f"{figure:z,.2f}" for name, figure in row["figures"].items() if figure is not None}
     where = {"risk_year": row["risk_year"], "group": row.get("group")}
     yield from _facts("Figures for the row (one policy times count)", figures | where)
+
+
+def _working(working: Facts, figures: Facts) -> Lines:
+    yield from _premium(working["premium"])
+    if (ratio := working.get("own_discount", 1)) != 1:
+        yield f"\nPensions in payment have a rate of interest of their own. Each is shown times {ratio:.8f} for every"
+        yield "year since its start, so that v discounts it as that rate does."
+    for state in working["states"]:
+        yield from _state(state)
+    yield from _interpolation(working["interpolation"])
+    if "booking" in working:
+        yield from _booking(working["booking"], figures)
+    if "best_estimate" in working:
+        yield from _projection(working["best_estimate"])
 
 
 def _facts(title: str, facts: Facts) -> Lines:

@@ -19,6 +19,9 @@ from lifeclose.actuarial.contracts import cost_of_a_cell, describe, years_to_run
 from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.pricing import Priced
 from lifeclose.actuarial.scenario import Scenario
+from lifeclose.actuarial.scheme_flows import SchemeProjection
+
+AnyProjection = Projection | SchemeProjection
 
 # Variants times years at a time: small enough for the processor's cache.
 _BLOCK_ELEMENTS = 6_000
@@ -81,6 +84,10 @@ class Estimator:
         chunk, expected = priced.chunk, self.best_estimate.of(priced.chunk.product)
         longest = int(years_to_run(chunk.product, expected.monthly(chunk.basis), chunk.cells).max())
         years, contracts = max(chunk.years, longest), dict[Assumptions, Contract]()
+        if chunk.product.counts_from_today:
+            members = SchemeProjection(self.layout, self.policies, self.counted, priced, years)
+            self.sums.setdefault(chunk.product.name, Estimate()).merge(self._estimate(members, expected))
+            return
 
         def contract_on(assumptions: Assumptions) -> Contract:
             if (tables := assumptions.of_the_tables()) not in contracts:
@@ -120,7 +127,7 @@ class Estimator:
             )
             yield Variants(priced, positions, needed), rows[start:stop], own[start:stop] - first
 
-    def _estimate(self, projection: Projection, expected: Assumptions) -> Estimate:
+    def _estimate(self, projection: AnyProjection, expected: Assumptions) -> Estimate:
         discount = self.discounts[0.0]
         values = self.liability[projection.rows] = projection.row_values(expected, discount, also_net=self.in_full)
         flows = projection.flows(expected)
@@ -139,7 +146,7 @@ class Estimator:
         }
         return estimate
 
-    def _bridge(self, projection: Projection, expected: Assumptions) -> dict[str, float]:
+    def _bridge(self, projection: AnyProjection, expected: Assumptions) -> dict[str, float]:
         """The liability with net premiums, as one assumption after another becomes the expected one."""
         discount, on_the_basis = self.discounts[0.0], projection.net_flows(Assumptions())
         mortality = expected.of_the_tables()
@@ -152,7 +159,7 @@ class Estimator:
             "bonuses": _liability(projection.net_flows(expected), discount),
         }
 
-    def _row_values_under(self, shock: Scenario, projection: Projection, expected: Assumptions) -> Array | None:
+    def _row_values_under(self, shock: Scenario, projection: AnyProjection, expected: Assumptions) -> Array | None:
         """None where the shock changes nothing."""
         if shock.members_only and not projection.variants.priced.chunk.product.has_members:
             return None

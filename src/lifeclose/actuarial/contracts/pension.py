@@ -8,42 +8,30 @@ from functools import cache
 import numpy as np
 
 from lifeclose.actuarial.arrays import Array
-from lifeclose.actuarial.basis import Basis, Life
+from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.chain import Accrual, Cause, Contract, Leg, Move
+from lifeclose.actuarial.contracts.member_rates import active_exits as active_exits
+from lifeclose.actuarial.contracts.member_rates import assumed_spouse as assumed_spouse
+from lifeclose.actuarial.contracts.member_rates import own_or_plans
 from lifeclose.actuarial.contracts.member_states import MemberStates
 from lifeclose.actuarial.contracts.pension_earned import Earned, Plan
+from lifeclose.actuarial.contracts.scheme import scheme_member
 from lifeclose.actuarial.policies import Policies, policy_years
-from lifeclose.actuarial.product import Kind, MemberState, Product
+from lifeclose.actuarial.product import SCHEME_COLUMNS, SCHEME_KEYS, Kind, MemberState, Product
 from lifeclose.actuarial.shapes import Spouse, scaled
-
-
-def active_exits(basis: Basis, a: Array, b: Array, c: Array) -> tuple[Array, Array, Array]:
-    """The dependent rates of three causes; from independent ones by Lukacs 1956, eq. 6*."""
-    if basis.dependent_rates:
-        # Rates that were checked can still pass 1 together once mortality is shocked.
-        excess = np.maximum(a + b + c, 1)
-        return a / excess, b / excess, c / excess
-
-    def dependent(own: Array, one: Array, other: Array) -> Array:
-        return own * (1 - (one + other) / 2 + one * other / 3)
-
-    return dependent(a, b, c), dependent(b, a, c), dependent(c, a, b)
-
-
-def assumed_spouse(basis: Basis, member: Life) -> Life:
-    gap = np.where(member.female, basis.spouse_age_gap[1], basis.spouse_age_gap[0])
-    born = None if member.born is None else member.born - np.round(gap).astype(np.int64)
-    return Life(~member.female, np.maximum(member.entry_age + gap, 0), member.issue_year, born)
 
 
 def pension(product: Product, basis: Basis, cells: Policies, years: int) -> Contract:
     """The row's own state is state 0; an active or deferred member stays in it after retirement."""
+    if product.counts_from_today:
+        return scheme_member(product, basis, cells, years)
     state, plan, t = list(MemberState)[cells.state[0]], Plan(product, basis, cells, years), policy_years(years)
     is_active, used = state is MemberState.ACTIVE, dict[str, Array]()
+    spouse_ratio = own_or_plans(product, cells, "spouse_ratio")
 
     @cache
     def rates(table: str) -> Array:
-        used[table] = basis.per_step(basis.tables[table].rates(cells.life(0), years))
+        used[table] = basis.per_step(basis.tables[table].rates(plan.life, years))
         return used[table]
 
     def own_death() -> Array:
@@ -80,7 +68,7 @@ def pension(product: Product, basis: Basis, cells: Policies, years: int) -> Cont
             fund.add(
                 state.value, plan.rising, own_death() if state is MemberState.RETIRED else rates("spouse_mortality")
             )
-        if product.spouse_ratio and state is not MemberState.SPOUSE:
+        if np.any(spouse_ratio) and state is not MemberState.SPOUSE:
             is_known = np.all(cells.shape("spouse") == Spouse.KNOWN)
             if "spouse_mortality" not in used:
                 spouse = cells.life(1) if is_known else assumed_spouse(basis, cells.life(0))
@@ -91,7 +79,7 @@ def pension(product: Product, basis: Basis, cells: Policies, years: int) -> Cont
             else:
                 used["married"] = basis.married.rates(cells.life(0), years) * (cells.shape("spouse") != Spouse.NONE)
                 fund.assume_spouse(used["married"])
-            fund.add("spouse", product.spouse_ratio * plan.rising, used["spouse_mortality"])
+            fund.add("spouse", spouse_ratio * plan.rising, used["spouse_mortality"])
         return fund
 
     fund = states(plan.earned() if is_active else Earned())
@@ -111,7 +99,10 @@ PENSION = Kind(
     "pension",
     pension,
     needs=("annuity",),
-    allows=("state", "annuity_frequency", "escalation", "timing", "retirement_age", "salary", "service"),
-    keys=("disability_ratio", "spouse_ratio", "method", "accrual", "max_service", "revaluation", "leavers"),
+    allows=(
+        *("state", "annuity_frequency", "escalation", "timing", "retirement_age", "salary", "service", "spouse_ratio"),
+        *SCHEME_COLUMNS,
+    ),
+    keys=("disability_ratio", "method", "accrual", "max_service", "revaluation", "leavers", "years_from", *SCHEME_KEYS),
     needed_keys={"retirement_age": "a pension needs retirement_age."},
 )

@@ -7,9 +7,10 @@ import numpy as np
 
 from lifeclose.actuarial.arrays import Array, share_of
 from lifeclose.actuarial.basis import Basis
+from lifeclose.actuarial.contracts.member_rates import own_or_plans
 from lifeclose.actuarial.policies import Policies, policy_years
 from lifeclose.actuarial.product import MemberState, Product
-from lifeclose.actuarial.shapes import growth
+from lifeclose.actuarial.shapes import NEARLY_WHOLE, growth
 
 
 class Earned(NamedTuple):
@@ -25,7 +26,10 @@ class Plan:
 
     def __init__(self, product: Product, basis: Basis, cells: Policies, years: int) -> None:
         self.product, self.basis, self.cells, self.years = product, basis, cells, years
-        age = cells.shape("retirement_age") if "retirement_age" in cells.shapes else product.retirement_age
+        age = own_or_plans(product, cells, "retirement_age")
+        self.life = cells.life(0)._replace(
+            service=np.floor(cells.shape("service_at_issue") + NEARLY_WHOLE) + 0 * cells.count
+        )
         self._k = policy_years(years + 1)
         self.retirement = np.clip(np.ceil(age - cells.entry_age[0]), 0, years).astype(np.int64)
         self.working = self._k[:-1] < self.retirement
@@ -59,9 +63,7 @@ class Plan:
     @cached_property
     def _last_salary(self) -> Array:
         """S_{k−1}, with S_0 = 1."""
-        table, cells = self.basis.salary_growth, self.cells
-        rates = table.rates(cells.life(0), self.years) if table else np.zeros((self.years, len(cells)))
-        steps = 1 + self.basis.more_salary_growth + rates
+        steps = 1 + self.basis.more_salary_growth + self.basis.salary_rises(self.life, self.years)
         return np.vstack([np.ones_like(steps[0]), np.cumprod(steps, axis=0)]) / steps[0]
 
     @cached_property

@@ -85,6 +85,7 @@ def life_suffix(life: int) -> str:
 _INSTALMENTS = (1, 2, 4, 12)
 _YEARS: dict[str, Any] = {"lowest": 1800, "highest": 9999}
 
+_NO_DAY = "DATE '9999-12-31'"
 _RATE: dict[str, Any] = {"lowest": -0.25, "highest": 0.25}
 
 
@@ -243,6 +244,13 @@ _OF_EDITION_3 = (
     Column("premium_instalment", Type.AMOUNT, "the office premium of one instalment, per policy",
            "instalment_premium installment_premium modal_premium beitrag_lt_zahlweise zahlbeitrag prime_fractionnée",
            edition=3),
+    *(replace(column, edition=3) for column in (
+        _shape("spouse_ratio", Type.NUMBER, "a member's own share for a spouse",
+               "spouse_share spouse_fraction witwenrentensatz", highest=2),
+        _shape("service_from", Type.DATE, "the day from which a member's service counts", "", _NO_DAY, **_YEARS),
+        _shape("service_until", Type.DATE, "the day on which it has stopped counting", "", _NO_DAY, **_YEARS),
+        _shape("annuity_date", Type.DATE, "the day as of which a deferred pension is stated", "", _NO_DAY, **_YEARS),
+    )),
 )
 # fmt: on
 

@@ -25,8 +25,17 @@ _STORED = {
     "gross_premium": "if(premium_term = 0, NULL, given_gross_premium)",
     "premium_instalment": "if(premium_term = 0, NULL, given_premium_instalment)",
     "salary": "if(state = 'active', nullif(given_salary, 0), NULL)",
-    "service": "if(state = 'active', given_service, NULL)",
+    "service": "if(state = 'active', coalesce(given_service, if(issue_date IS NULL, whole_service, NULL)), NULL)",
+    "annuity_date": "if(state = 'deferred', given_annuity_date, NULL)",
 }
+# What the members with years from the valuation date have beside the columns of the file.
+_OF_SCHEMES = (
+    "if(p.counts_from_today, aged_on, NULL) AS years_from",
+    "whole_service",
+    "counted_service",
+    "if(is_serving, service_until IS NULL, NULL) AS service_goes_on",
+    "if(state = 'deferred', whole_months_between(given_annuity_date, aged_on) // 12, NULL) AS years_revalued",
+)
 # An instalment of 0 says only that premiums have ended, and not what they were.
 _GROSS_FROM_INSTALMENT = "if(premium_term = 0, NULL, coalesce(nullif(other_gross_premium, 0), given_gross_premium))"
 # What only an assembled source has, and what stands for it in any other.
@@ -35,6 +44,7 @@ _OF_ASSEMBLED_ROWS = {
     "flaw_hides_exit": "false",
     **dict.fromkeys(("flaw_column", "flaw_value", "flaw_reason"), "NULL::VARCHAR"),
 }
+_WITHOUT_MEMBERS = dict.fromkeys(("starts_tomorrow", "is_serving", "may_have_left_service"), "false")
 _OF_OUTSIDE_EXITS = {"takes_outside": "false", "outside_cause": "NULL::VARCHAR", "outside_is_last": "false"}
 _GENERATION = "greatest(($product_starts::DATE[])[product_no + 1], ($basis_starts::DATE[])[basis_no + 1])"
 _PAST_ITS_TERM = "duration > given_term"
@@ -62,7 +72,7 @@ class Derivation:
             *(cell_rule(self._columns[name]) for name in given if self._columns[name].type is not Type.TEXT),
             *(misplaced_shape(self._columns[name]) for name in given if self._columns[name].neutral),
             *read_rules("rules", given, most_lives=self._lives),
-            *read_rules("life_rules", given, self._lives),
+            *read_rules("life_rules", given, self._lives, most_lives=self._lives),
         ]
         self._notes = read_rules("notes", given) + read_rules("life_notes", given, self._lives)
         self._repeated = False
@@ -79,14 +89,17 @@ class Derivation:
             "max_amount": MAX_AMOUNT,
             "section": mapping.section,
             "has_parts": self.has_parts,
+            "edition": setup.config.edition,
             "lines_per_row": readings.lines_per_row,
         }
         stated = {*given, *defaults}
         self._in_months = {name: months for name, months in IN_MONTHS.items() if months.name in stated}
-        self._optional = [name for name in OPTIONAL if name in stated]
+        self._has_schemes = any(product.counts_from_today for product in self._products)
+        kept = {*stated, "service"} if self._has_schemes else stated
+        self._optional = [name for name in OPTIONAL if name in kept]
         self._stored = dict(_STORED)
         if "premium_instalment" in stated:
-            self._optional = [name for name in OPTIONAL if name in {*stated, "gross_premium"}]
+            self._optional = [name for name in OPTIONAL if name in {*kept, "gross_premium"}]
             self._stored["gross_premium"] = _GROSS_FROM_INSTALMENT
         self._states_lives = self._lives > 1 or "alive_1" in stated
         self._other_terms = [name for name in _FROM_OTHER_COLUMNS if stated & {*_FROM_OTHER_COLUMNS[name]}]
@@ -100,6 +113,7 @@ class Derivation:
         self._constants = {
             **self._absent,
             **{f"{flag}_{name}": "false" for name in self._columns if name not in given for flag in ("has", "bad")},
+            **({} if setup.has_members else _WITHOUT_MEMBERS),
             "zero_may_mean_life": str(readings.zero_may_mean_life),
             "is_said_paid_up": readings.says.get(("status", "paid_up"), "false"),
             # Every rule but the exact one needs only the whole months of an age, which cost half as much.
@@ -132,6 +146,8 @@ class Derivation:
     ) -> list[tuple[str, int, int]]:
         """The valued rows. Returns each note on them, with the number of its rows and the first line."""
         optional = [f"{self._stored.get(name, f'given_{name}')} AS {name}" for name in self._optional]
+        if self._has_schemes:
+            optional += _OF_SCHEMES
         if self.has_parts:
             optional.append("line AS policy_line")
         if any(one.valid_from for one in [*self._products, *self._bases]):

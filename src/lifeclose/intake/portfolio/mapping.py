@@ -146,7 +146,9 @@ class ColumnMapping:
         """Refuse a file whose columns do not state what every row needs."""
         given = {*found, *self.defaults}
         if self.is_portfolio:
-            lacking = missing_facts(given)
+            # Not every member needs a start, so the rules on rows ask for it.
+            needs_no_start = self.has_members and not given.isdisjoint({"state", "service"})
+            lacking = missing_facts(given | {"duration"} if needs_no_start else given)
         else:
             lacking = [" or ".join(names) for names in self._needed if given.isdisjoint(names)]
         if "part" in found and "policy_id" not in found:

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping
 
-from lifeclose.database import Connection, columns_of, quote_name, run, table_names
+from lifeclose.database import Connection, columns_of, quote_name, quote_text, run, table_names
 from lifeclose.intake.portfolio.column_formats import Readings
 from lifeclose.intake.portfolio.columns import OPTIONAL, life_suffix
 from lifeclose.intake.portfolio.derivation import Derivation
@@ -68,7 +68,8 @@ def _derivation(
 ) -> Derivation:
     """`more` is SQL for further columns. An empty text leaves a column out."""
     mapping = ColumnMapping(setup)
-    values = {name: value for name, value in (_stated(connection, setup, mapping, table) | more).items() if value}
+    stated = _stated(connection, setup, mapping, table, previous_date)
+    values = {name: value for name, value in (stated | more).items() if value}
     readings = Readings({name: f"cell_{name}" for name in values}, {n: f"cell_{n} IS NOT NULL" for n in values})
     for name, new_names in renamed.items():
         readings.values[name] = f"coalesce($new_{name}[list_position($old_{name}, cell_{name})], cell_{name})"
@@ -81,7 +82,9 @@ def _derivation(
     return Derivation(connection, setup, mapping, readings, defaults)
 
 
-def _stated(connection: Connection, setup: Setup, mapping: ColumnMapping, table: str) -> dict[str, str]:
+def _stated(
+    connection: Connection, setup: Setup, mapping: ColumnMapping, table: str, previous_date: dt.date
+) -> dict[str, str]:
     """SQL over the stored rows for each column, as a file would state it."""
     tomorrow = setup.valuation_date + dt.timedelta(1)
     stored = columns_of(connection, table)
@@ -92,6 +95,10 @@ def _stated(connection: Connection, setup: Setup, mapping: ColumnMapping, table:
         "premium_term": "stated_premium_term",
         "duration": "duration_now",
     }
+    if "service" in values and (schemes := [name for name, one in setup.products.items() if one.counts_from_today]):
+        # These members have no duration, by which a stated service could grow.
+        elapsed = f"months_between(DATE '{previous_date}' + 1, DATE '{tomorrow}') / 12"
+        values["service"] = f"service + if(product IN ({', '.join(map(quote_text, schemes))}), {elapsed}, 0)"
     for life in range(1, setup.most_lives + 1):
         suffix = life_suffix(life)
         names = (f"sex{suffix}", f"birth_date{suffix}", f"alive_{life}")

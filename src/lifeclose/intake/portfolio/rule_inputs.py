@@ -1,5 +1,6 @@
 """What the rules on rows need to know of the products and bases, as lists that SQL can index."""
 
+import datetime as dt
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -47,7 +48,7 @@ def facts(setup: Setup) -> dict[str, Any]:
         "states": [str(state) for state in MemberState],
         "cases": len(cases),
         "tables": [
-            _tables(basis, state, with_spouse, with_spouse and not has_married, sex)
+            _tables(basis, state, with_spouse, with_spouse and not has_married, sex) | _for_schemes(basis, state, sex)
             for basis, has_married in zip(bases, with_married, strict=True)
             for state, with_spouse in cases
             for sex in (0, 1)
@@ -72,9 +73,9 @@ def shared_facts(known: Mapping[str, Any], products: Collection[str | None]) -> 
     shared = {}
     for prefix, entries in (("p", in_use), ("tables", known["tables"])):
         for key, value in entries[0].items() if entries else ():
-            is_ours = not isinstance(value, str) or key in ("timing", "decrease")
+            is_ours = not isinstance(value, str | dt.date) or key in ("timing", "decrease")
             if is_ours and all(entry[key] == value for entry in entries):
-                shared[f"{prefix}.{key}"] = f"({value!r})"
+                shared[f"{prefix}.{key}"] = "NULL::DATE" if value is None else f"({value!r})"
     if len(set(known["age_rules"])) == 1:
         shared["age_rule"] = f"'{known['age_rules'][0]}'"
     return shared
@@ -101,6 +102,12 @@ def _product(product: Product) -> dict[str, Any]:
         },
         "with_loan_rate": product.loan_rate is not None,
         "with_accrual": product.accrual is not None,
+        "is_flat": product.accrual_amount is not None,
+        "has_generations": bool(product.generations),
+        **{
+            key: getattr(product, key)
+            for key in ("counts_from_today", "spouse_before_retirement", "service_from", "service_until")
+        },
         "is_unit_credit": product.is_unit_credit,
         **{f"loading_{m}": float(product.instalment_loading.get(m, 0)) for m in (1, 2, 4, 12)},
         "outlives": product.kind.outlives,
@@ -124,12 +131,13 @@ def _tables(
     own[MemberState.RETIRED] = basis.retired_mortality or basis.mortality
     first = own.get(state, basis.mortality) if state else basis.mortality
     tables, uses, needs_sex = [first], [_Use(first[sex])], False
+    spouse: _Use | None = None
     retired = basis.retired_mortality if state in (MemberState.ACTIVE, MemberState.DEFERRED) else None
     if retired:
         tables.append(retired)
         uses.append(_Use(retired[sex], delay=_NO_AGE))
     if state is MemberState.ACTIVE:
-        tables += [basis.disability, basis.withdrawal, *filter(None, [basis.salary_growth])]
+        tables += [basis.disability, basis.withdrawal, *filter(None, [basis.salary_growth, basis.retirement])]
         if _happens(basis.disability):
             tables.append(basis.disabled_mortality)
             delay = _NO_AGE if _starts_in_time(basis, sex) else 1
@@ -138,13 +146,14 @@ def _tables(
         tables += [basis.spouse_mortality] * lacks_married  # Then each spouse is a known one.
     elif with_spouse and state is not MemberState.SPOUSE:
         tables += [basis.married, basis.spouse_mortality]
-        uses.append(_Use(basis.spouse_mortality[1 - sex], basis.spouse_age_gap[sex], delay=1))
+        spouse = _Use(basis.spouse_mortality[1 - sex], basis.spouse_age_gap[sex], delay=1)
+        uses.append(spouse)
         needs_sex = len(set(basis.spouse_age_gap)) > 1
 
     def youngest(use: _Use) -> float:
         return use.decrement.youngest_entry_age - use.older - use.delay
 
-    latest = max(uses, key=youngest)
+    latest = max((use for use in uses if use is not spouse), key=youngest)
     short = [
         u for u in uses[bool(retired) :] if u.decrement.needs_closing and u.decrement.last_age < LOWEST_CLOSING_AGE
     ]
@@ -153,6 +162,9 @@ def _tables(
         "lacks_married": lacks_married,
         "needs_sex": needs_sex or any(table.differs for table in tables),
         "youngest": float(youngest(latest)),
+        "youngest_married": float(youngest(spouse)) if spouse else -_NO_AGE,
+        "spouses_start": _named(spouse, f"starts at age {spouse.decrement.youngest_entry_age}") if spouse else "",
+        "is_select": any(one.table.select is not None for table in tables for one in table),
         "youngest_retired": float(retired[sex].youngest_entry_age if retired else 0),
         "oldest_working": float(first[sex].last_age if retired and first[sex].needs_closing else _NO_AGE),
         "youngest_spouse": float(max(table.youngest_entry_age for table in basis.spouse_mortality)),
@@ -161,6 +173,23 @@ def _tables(
         "from_today": state not in (None, MemberState.ACTIVE) and not any(u.decrement.is_select for u in uses),
         "oldest": float(shortest.decrement.last_age - shortest.older) if shortest else _NO_AGE,
         "ends": _named(shortest, f"ends at age {shortest.decrement.last_age}") if shortest else "",
+    }
+
+
+def _for_schemes(basis: Basis, state: MemberState | None, sex: int) -> dict[str, Any]:
+    """The youngest ages at which an active member can retire, and can start any pension."""
+
+    def first_age(rates: BySex | None) -> float:
+        if state is not MemberState.ACTIVE or rates is None or not _happens(rates):
+            return _NO_AGE
+        table = rates[sex].table
+        return 0.0 if rates[sex].is_select else float(table.first_age + (table.ultimate > 0).argmax())
+
+    return {
+        "first_retirement": first_age(basis.retirement),
+        "first_pension": min(first_age(basis.retirement), first_age(basis.disability)),
+        "is_for_schemes": bool(basis.retirement) or basis.interest_retired is not None or basis.married_at != "death",
+        "has_generations": bool(basis.generations),
     }
 
 

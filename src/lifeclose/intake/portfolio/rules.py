@@ -38,6 +38,7 @@ def for_each_life(name: str, lives: int, given: Collection[str] = (), most_lives
             name,
             k=str(life),
             spouse_is_known="(entry_age_2 IS NOT NULL OR given_alive_2 IS FALSE)" if most_lives > 1 else "false",
+            spouse_is_alive="(entry_age_2 IS NOT NULL AND given_alive_2 IS NOT FALSE)" if most_lives > 1 else "false",
             s=life_suffix(life),
             age=named(age := f"entry_age{life_suffix(life)}", alternatives(age)),
             time=named("issue_date", alternatives("issue_date")),

@@ -71,6 +71,9 @@ class BasisSettings(Section):
     rates: Literal["independent", "dependent"] = "independent"
     retired_mortality: Shaped = None
     salary_growth: Shaped = None
+    retirement: Shaped = None
+    interest_retired: Interest | None = None
+    married_at: Literal["death", "retirement"] = "death"
     generations: Generations = []
 
 
@@ -93,6 +96,17 @@ class SurrenderSettings(Section):
 class LotterySettings(Section):
     probability: Annotated[Number, Field(ge=0, lt=1)]
     method: LotteryMethod = LotteryMethod.AUXILIARY
+
+
+class CommutationSettings(Section):
+    share: Annotated[Number, Field(gt=0, le=1)]
+    factor: Annotated[Number, Field(gt=0, le=100)]
+
+
+class LumpSumSettings(Section):
+    accrual: Annotated[Number, Field(gt=0, le=1)]
+    on: Annotated[list[Literal["retirement", "death", "disability", "withdrawal"]], Field(min_length=1)]
+    after: Annotated[NonNegative, Field(le=MAX_YEARS)] = 0
 
 
 class ProductSettings(Section):
@@ -129,10 +143,22 @@ class ProductSettings(Section):
     reserve_premium: Literal["row", "tariff"] = "row"
     instalment_loading: Annotated[dict[int, Annotated[Number, Field(ge=0, lt=1)]], BeforeValidator(_by_frequency)] = {}
     method: Literal["entry_age", "unit_credit", "projected_unit_credit"] = "entry_age"
-    accrual: Annotated[Interest, Field(gt=0)] | None = None
+    accrual: Annotated[Interest, Field(ge=0)] | None = None
     max_service: Annotated[Number, Field(gt=0, le=MAX_YEARS)] | None = None
     revaluation: Interest = 0
     leavers: Literal["nothing", "deferred"] = "nothing"
+    years_from: Literal["issue", "valuation_date"] | None = None
+    vesting: Annotated[NonNegative, Field(le=MAX_YEARS)] = 0
+    accrual_amount: Annotated[Number, Field(gt=0)] | None = None
+    salary_is: Literal["coming_year", "past_year"] = "coming_year"
+    final_average: Annotated[Whole, Field(ge=1, le=50)] = 1
+    early_reduction: Annotated[Interest, Field(ge=0)] = 0
+    commutation: CommutationSettings | None = None
+    lump_sum: LumpSumSettings | None = None
+    spouse_before_retirement: bool = True
+    increase_month: Annotated[Whole, Field(ge=1, le=12)] | None = None
+    service_from: Day | None = None
+    service_until: Day | None = None
     best_estimate: AssumptionSettings | None = None
     generations: Generations = []
 

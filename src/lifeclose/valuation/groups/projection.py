@@ -3,26 +3,26 @@
 It takes the staged rows and the tables' rates, and solves for its own premiums.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
-from lifeclose.actuarial.arrays import Array
-from lifeclose.actuarial.basis import Basis, Life
+from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.contracts.lottery import valuation_rate
-from lifeclose.actuarial.contracts.pension import assumed_spouse
 from lifeclose.actuarial.generations import numbered
 from lifeclose.actuarial.product import Product
 from lifeclose.actuarial.shapes import NEUTRAL, OF_EACH_LIFE, OF_THE_ROW, Spouse
 from lifeclose.database import Connection, columns_of, registered, run
 from lifeclose.intake.setup import Setup
+from lifeclose.valuation.groups.life_rates import by_year, life_of, member_rates
+from lifeclose.valuation.groups.scheme_projection import project_scheme
 from lifeclose.valuation.groups.survivor_formulas import formulas
 from lifeclose.valuation.shape_columns import life_columns, lives_in, pension_or_salary, shape_columns
 
 # Where every policy has its own age, this many lines of the file at a time bound the memory.
 _LINES_AT_ONCE, _LINES_AT_EXACT_AGES = 1_000_000, 100_000
+_OWN_TERMS = ("retirement_age", "spouse_ratio")
 _NO_TERM_OF_THE_CONTRACT = ("bonus", "gross_premium", "stated_in", *OF_THE_ROW)
 
 
@@ -31,19 +31,22 @@ def is_shaped(connection: Connection, setup: Setup) -> str:
     products, bases = numbered(setup.products), numbered(setup.bases)
     shapes = shape_columns(columns_of(connection, "policies"), products, bases)
     neutral = {name: NEUTRAL[name.rstrip("_123456")] for name in shapes if not name.startswith("born")}
-    skipped = ("gross_premium", "surrender_value", "stated_in", "retirement_age")
+    skipped = ("gross_premium", "surrender_value", "stated_in", *_OWN_TERMS)
     tests = [f"{shapes[name]} <> {value}" for name, value in neutral.items() if name not in skipped]
-    tests += ["retirement_age IS NOT NULL"] * ("retirement_age" in shapes)
+    tests += [f"{name} IS NOT NULL" for name in _OWN_TERMS if name in shapes]
     unlike = [
         n
         for n, p in enumerate(products)
-        if p.lives > 1 or p.kind.name in ("fixed_term", "general") or p.leavers != "nothing"
+        if p.lives > 1 or p.kind.name in ("fixed_term", "general") or p.leavers != "nothing" or p.counts_from_today
     ]
     tests += [f"product_no = {number}" for number in unlike]
     for number, basis in enumerate(bases):
-        if basis.is_by_birth or basis.retired_mortality:
-            tests.append(f"basis_no = {number}" + " AND state IS NOT NULL" * (not basis.is_by_birth))
-    tests += ["state = 'deferred'"] * any(product.has_members for product in products)
+        if basis.is_by_birth:
+            tests.append(f"basis_no = {number}")
+        elif basis.retired_mortality or basis.is_by_service:
+            tests.append(f"basis_no = {number} AND state IS NOT NULL")
+    if any(product.has_members for product in products):
+        tests.append("state = 'deferred'")
     return f"({' OR '.join(tests)}) IS TRUE" if tests else "false"
 
 
@@ -58,13 +61,18 @@ def project(connection: Connection, setup: Setup) -> None:
     parts = run(connection, "groups/projection/parts").fetchall()
     for product_no, basis_no, first, last, exact_ages in parts:
         product, basis = products[product_no], bases[basis_no]
-        step = _LINES_AT_EXACT_AGES if exact_ages or product.lives > 1 else _LINES_AT_ONCE
+        has_many_lives = (exact_ages and not product.counts_from_today) or product.lives > 1
+        step = _LINES_AT_EXACT_AGES if has_many_lives else _LINES_AT_ONCE
         for start in range(first, last + 1, step):
             rows = (
                 f"product_no = {product_no} AND basis_no = {basis_no} AND line BETWEEN {start} AND {start + step - 1}"
             )
             fragments = _inputs(connection, setup, product, basis) | {"rows": rows}
             run(connection, "groups/projection/policies", fragments)
+            if product.counts_from_today:
+                project_scheme(connection, product, basis)
+                continue
+            run(connection, "groups/projection/starts")
             (_members if product.has_members else _lives)(connection, product, basis, fragments)
             run(connection, "groups/projection/reserves", **_costs(product))
     if parts:
@@ -80,7 +88,8 @@ def _inputs(connection: Connection, setup: Setup, product: Product, basis: Basis
     lives = range(1, (2 if product.has_members else product.lives) + 1)
     neutral = {name: _number(value) for name, value in NEUTRAL.items() if name not in OF_EACH_LIFE}
     neutral |= {f"{name}_{life}": "0::DOUBLE" for name in OF_EACH_LIFE for life in lives}
-    neutral |= {"retirement_age": _number(product.retirement_age), "female_2": "false", "entry_age_2": "0::DOUBLE"}
+    neutral |= {name: _number(getattr(product, name)) for name in _OWN_TERMS}
+    neutral |= {"female_2": "false", "entry_age_2": "0::DOUBLE"}
     own = shape_columns(columns, [product], [basis]) | life_columns(lives_in(columns), columns)
     inputs = {name: sql for name, sql in (neutral | own).items() if name != "stated_in"}
     keys = [name for name in inputs if name not in (*_NO_TERM_OF_THE_CONTRACT, "alive", "dead")]
@@ -88,7 +97,7 @@ def _inputs(connection: Connection, setup: Setup, product: Product, basis: Basis
     return {
         "inputs": ", ".join(f"{sql} AS {name}" for name, sql in inputs.items()),
         "terms": ", ".join(keys),
-        "annuity": "sum_insured" if product.kind.name == "general" else pension_or_salary(columns),
+        "annuity": "sum_insured" if product.kind.name == "general" else pension_or_salary(columns, [product]),
         "issue_year": "issue_year" if basis.is_generational else "0",
         "are_todays": str(product.amounts != "at_issue"),
         "v": _number(1 / (1 + interest)),
@@ -107,18 +116,6 @@ def _costs(product: Product) -> dict[str, Any]:
         "is_apart": product.keeps_unearned_apart,
         "balance": product.balance,
     }
-
-
-def _life(found: Mapping[str, Any], suffix: str = "") -> Life:
-    born = np.asarray(found[f"born{suffix}"], np.int64)
-    columns = (np.asarray(found[name]) for name in (f"female{suffix}", f"age{suffix}", "issue_year"))
-    return Life(*columns, born=born if born.any() else None)  # type: ignore[misc]
-
-
-def _by_year(keys: Any, rates: Mapping[str, Array], last_year: Any) -> pa.Table:
-    """One row for each key and year, up to its last."""
-    own, t = np.nonzero(np.arange(len(next(iter(rates.values())))) <= np.asarray(last_year)[:, None])
-    return pa.table({"life": np.asarray(keys)[own], "t": t.astype(np.int16)} | {n: r[t, own] for n, r in rates.items()})
 
 
 def _lives(connection: Connection, product: Product, basis: Basis, fragments: dict[str, str]) -> None:
@@ -154,10 +151,10 @@ def _lives(connection: Connection, product: Product, basis: Basis, fragments: di
     }
     found = run(connection, "groups/projection/contracts", own).fetchnumpy()
     if len(found["life"]):
-        rates = basis.mortality.rates(_life(found), int(found["last_year"].max()) + 1)
+        rates = basis.mortality.rates(life_of(found), int(found["last_year"].max()) + 1)
     else:
         rates = np.zeros((1, 0))
-    with registered(connection, life_rates=_by_year(found["life"], {"rate": rates}, found["last_year"])):
+    with registered(connection, life_rates=by_year(found["life"], {"rate": rates}, found["last_year"])):
         run(connection, "groups/projection/lives", own)
 
 
@@ -169,7 +166,7 @@ def _moments(lives: int) -> Iterator[str]:
 
 def _members(connection: Connection, product: Product, basis: Basis, fragments: dict[str, str]) -> None:
     final_age = max(table.final_age for role, table in basis.tables.items() if role.endswith("mortality"))
-    numbers = ("disability_ratio", "spouse_ratio", "revaluation", "accrual")
+    numbers = ("disability_ratio", "revaluation", "accrual")
     own = fragments | {name: _number(getattr(product, name) or 0) for name in numbers}
     own |= {
         "max_service": _number(product.max_service or np.inf),
@@ -177,31 +174,10 @@ def _members(connection: Connection, product: Product, basis: Basis, fragments: 
         "method": f"'{product.method}'",
         "are_dependent": str(basis.dependent_rates),
         "final_age": str(final_age + 2 - int(min(0, *basis.spouse_age_gap))),
+        "tables_by_service": str(basis.is_by_service),
         "known": str(Spouse.KNOWN.value),
         "assumed": str(Spouse.ASSUMED.value),
     }
     found = run(connection, "groups/projection/member_tracks", own).fetchnumpy()
-    member, years = _life(found), int(found["last_year"].max(initial=0)) + 1
-    roles = (
-        "mortality",
-        "retired_mortality",
-        "disabled_mortality",
-        "spouse_mortality",
-        "disability",
-        "withdrawal",
-        "married",
-        "salary_growth",
-    )
-    rates = dict.fromkeys((*roles, "partner"), np.zeros((years, len(found["life"]))))
-    if len(found["life"]):
-        tables = {"retired_mortality": basis.mortality} | basis.tables
-        rates |= {role: table.rates(member, years) for role, table in tables.items()}
-        known, assumed = np.asarray(found["spouse"]) == Spouse.KNOWN, assumed_spouse(basis, member)
-        pairs = zip(_life(found, "_2"), assumed, strict=True)
-        chosen: list[Any] = [
-            other if other is None or stated is None else np.where(known, stated, other) for stated, other in pairs
-        ]
-        partner = Life(*chosen)
-        rates["partner"] = basis.spouse_mortality.rates(partner, years)
-    with registered(connection, life_rates=_by_year(found["life"], rates, found["last_year"])):
+    with registered(connection, life_rates=member_rates(basis, found)):
         run(connection, "groups/projection/members", own)
