@@ -49,8 +49,6 @@ SHOCKS = {
     "expense": Scenario(expenses=1.1, inflation=0.01),
     "disability": Scenario(disability=1.25, first_year_disability=1.35, members_only=True),
 }
-# The other shocks are summed over the policies whose best estimate rises.
-OVER_ALL_POLICIES = ("expense", "disability")
 LAPSE_SHOCKS = ("lapse_up", "lapse_down", "lapse_mass")
 
 # Article 136. The rows and the columns are in the order of `RISKS`.

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from lifeclose.actuarial.best_estimate.assumptions import Assumptions, BestEstimateBasis, Stress
 from lifeclose.actuarial.decrements import Outside
 from lifeclose.actuarial.product import Product
+from lifeclose.actuarial.solvency_rules import MARGIN, SHOCKS
 from lifeclose.errors import InputError
 from lifeclose.intake.settings.expected import AssumptionSettings
 from lifeclose.intake.settings.tables import TableSettings
@@ -34,7 +35,13 @@ def build_best_estimate_basis(
 ) -> BestEstimateBasis | None:
     config, problems = tables.config, list[str]()
     own = {name: settings.best_estimate for name, settings in config.products.items() if settings.best_estimate}
+    needs_shocks = config.solvency is not None and config.solvency.regime != MARGIN
     if (section := config.best_estimate) is None:
+        if config.solvency and needs_shocks:
+            raise InputError(
+                f'[solvency] regime = "{config.solvency.regime}" shocks the best estimate, so it needs [best_estimate], '
+                'with a curve. Only regime = "margin" does without.'
+            )
         if own:
             raise InputError(f"[products.{name}.best_estimate] needs [best_estimate], with a curve." for name in own)
         return None
@@ -67,7 +74,12 @@ def build_best_estimate_basis(
         raise InputError(problems)
     stresses = {name: Stress(**dict(stress)) for name, stress in section.sensitivities.items()}
     return BestEstimateBasis(
-        curve, by_product, STRESSES | stresses, short_first_step=config.edition >= 3, by_generation=by_generation
+        curve,
+        by_product,
+        STRESSES | stresses,
+        short_first_step=config.edition >= 3,
+        capital_shocks=SHOCKS if needs_shocks else {},
+        by_generation=by_generation,
     )
 
 

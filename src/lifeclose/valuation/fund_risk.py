@@ -19,6 +19,7 @@ from lifeclose.valuation.kept_risks import KeptRisks
 from lifeclose.valuation.portfolio_totals import runoff_rows, years_at_risk
 from lifeclose.valuation.safety import Assessment, Exposure, assess
 from lifeclose.valuation.shared_lives import further_policies, likely_sharing
+from lifeclose.valuation.solvency_chance import OneYearLoss, one_year_loss
 
 _LARGEST = 10
 _CEDED_BY_THE_MEAN = (
@@ -31,6 +32,8 @@ _CEDED_BY_THE_MEAN = (
 class FundRisk(NamedTuple):
     safety: Safety
     reinsurance: Reinsurance | None = None
+    # For `[solvency]`, where the risks were followed for one year.
+    one_year_loss: OneYearLoss | None = None
 
 
 def assess_fund(
@@ -65,6 +68,8 @@ def assess_fund(
         result = FundRisk(
             assessment.figures.but(largest_risks=[LargeRisk(**r) for r in records(largest)], risks_by=variance)
         )
+    if setup.best_estimate and setup.best_estimate.capital_shocks and (not settings.is_closed or settings.horizon == 1):
+        result = result._replace(one_year_loss=one_year_loss(reserves.risks, fund.linked))
     reserves.close()
     fund.linked.clear()
     curve = {name: pa.array(column, from_pandas=True) for name, column in assessment.curve.items()}

@@ -11,6 +11,7 @@ from lifeclose.actuarial.engine import Request
 from lifeclose.actuarial.fund import FundSums, Horizon
 from lifeclose.actuarial.generations import numbered
 from lifeclose.actuarial.scenario import Scenario
+from lifeclose.actuarial.solvency_rules import MARGIN
 from lifeclose.database import Connection, append_rows
 from lifeclose.intake.setup import Setup
 from lifeclose.summary.totals import Sensitivities, ShockTerms
@@ -32,7 +33,7 @@ class Reserves:
     # The derivative of the pensions' reserve by the interest rate.
     slope_of_pensions: float
     estimates: dict[str, Estimate]
-    # With shared lives or a treaty. The rows of `fund.fates` and `fund.variances` count through all of `results`.
+    # With shared lives or a treaty. The rows of `fund.linked` and `fund.variances` count through all of `results`.
     apart: RiskSpool
 
     def close(self) -> None:
@@ -56,7 +57,10 @@ def value_individually(
     small_step = Scenario(_SMALL_STEP, members_only=True) if setup.has_members else None
     ceded = frozenset(treaty.products or setup.products) if (treaty := setup.config.reinsurance) else frozenset[str]()
     horizon = horizon._replace(mortality_uncertainty=safety.mortality_uncertainty, ceded=ceded)
-    request = replace(rows_only(setup), horizon=horizon, shocks=shocks, small_step=small_step)
+    for_the_margin = setup.config.solvency is not None and setup.config.solvency.regime == MARGIN
+    request = replace(
+        rows_only(setup), horizon=horizon, shocks=shocks, small_step=small_step, death_values=for_the_margin
+    )
     apart, variances, slope = RiskSpool(), [], 0.0
     fund, risks, changes, rows_done = FundSums(), RiskSpool(), dict.fromkeys(shocks, 0.0), 0
     estimates: dict[str, Estimate] = defaultdict(Estimate)
@@ -66,7 +70,7 @@ def value_individually(
         fund.merge(values.fund)
         risks.extend(values.fund.risks)
         apart.extend(values.fund.apart)
-        fund.fates += [replace(fates, row=fates.row + rows_done) for fates in values.fund.fates]
+        fund.linked += [replace(block, row=block.row + rows_done) for block in values.fund.linked]
         variances += [] if values.fund.variances is None else [values.fund.variances]
         for name, estimate in values.estimates.items():
             estimates[name].merge(estimate)
