@@ -243,6 +243,16 @@ def test_explain_shows_the_working_at_each_whole_age(fund):
     assert "At the whole age 58" in explanation_as_text(shown)
 
 
+def test_a_sensitivity_is_the_valuation_on_the_other_basis(tmp_path):
+    rows = book().query("basis == 'two_rates' and timing == 'arrears' and alive_2.isna() and age_2.isna()")
+    whole = config(tmp_path) | {"sensitivities": {"up": {"interest": 0.01, "escalation": 0.005}}}
+    with lifeclose.value(whole, rows) as valuation:
+        shocked = valuation.value_reserves().sensitivities.sensitivities["up"] + valuation.policies.reserve.sum()
+    whole["bases"]["two_rates"] |= {"interest": INTEREST + 0.01, "interest_retired": 0.03}
+    with lifeclose.value(whole | {"sensitivities": {}}, rows.assign(escalation=RISE + 0.005)) as valuation:
+        assert valuation.policies.reserve.sum() == pytest.approx(shocked, rel=1e-10)
+
+
 def test_service_that_has_ended_earns_no_more(fund):
     closed = figures(fund, "salaried standard closed assumed 1 advance")
     assert (closed.premium_due, closed.reserve > 0) == (pytest.approx(0, abs=1e-6), True)

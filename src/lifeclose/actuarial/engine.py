@@ -23,7 +23,13 @@ from lifeclose.actuarial.pricing import Priced, Unsolvable
 from lifeclose.actuarial.product import Product
 from lifeclose.actuarial.risk_year import premium_splits, variance_year
 from lifeclose.actuarial.scenario import Scenario
-from lifeclose.actuarial.scheme_rows import at_whole_ages, in_fewer_cells
+from lifeclose.actuarial.scheme_rows import (
+    are_members,
+    at_whole_ages,
+    in_fewer_cells,
+    liability_today,
+    with_service_to_date,
+)
 from lifeclose.actuarial.solvency_margin import DeathValues
 from lifeclose.summary.figure_columns import VARIANCE_COLUMNS
 
@@ -137,6 +143,8 @@ def _at_these_ages(policies: Policies, request: Request, lives: Array | None = N
     )
     deaths = DeathValues(layout, policies) if request.death_values else None
     units, booked, changes = _ByPosition[str](layout), _ByPosition[str](layout), _ByPosition[Scenario](layout)
+    members = np.flatnonzero(are_members(policies, request.products)) if request.every_shock else np.empty(0, int)
+    members_apart = len(members) > 0 and not policies.duration[members].any()
     for chunk in layout.chunks():
         try:
             priced = Priced(chunk)
@@ -157,13 +165,16 @@ def _at_these_ages(policies: Policies, request: Request, lives: Array | None = N
                 estimator.add(priced)
         units.keep(chunk.span, figures)
         booked.keep(chunk.span, _booked_figures(priced, figures, request))
-        changes.keep(chunk.span, _shocked(priced, figures["anniversaries"], request))
+        if not (members_apart and chunk.product.counts_from_today):
+            changes.keep(chunk.span, _shocked(priced, figures["anniversaries"], request))
 
     between, size = Interpolation(policies, layout), layout.scale * policies.count
     columns = _policy_columns(units, policies, layout, between, size, request)
     if request.horizon:
         columns |= amounts_today(policies, request.products, columns)
     moved = {shock: reserve_today(table, between) * size for shock, table in changes.items()}
+    for shock, change in _shocked_members(policies[members], request).items() if members_apart else ():
+        moved.setdefault(shock, np.zeros(len(policies)))[members] = change
     columns["balance_reserve"] = columns["reserve"]
     columns["unearned_premium"] = between.unearned_premium(booked.pop("premium")) * size
     if request.keeps_unearned_apart:
@@ -242,6 +253,18 @@ def _shocked(priced: Priced, net: Array, request: Request) -> dict[Scenario, Arr
     shocks = [shock for shock in request.every_shock if shock.reaches(chunk.product)]
     unshocked = table(priced) if shocks else net
     return {shock: table(Priced(chunk, shock.on(chunk.basis), priced)) - unshocked for shock in shocks}
+
+
+def _shocked_members(members: Policies, request: Request) -> dict[Scenario, Array]:
+    """By shock, the change in today's liability of each member of a scheme."""
+    members = with_service_to_date(members, request.products, request.bases)
+    layout = Layout(members, request.products, request.bases)
+    changes = _ByPosition[Scenario](layout)
+    for chunk in layout.chunks():
+        unshocked = liability_today(chunk, chunk.basis)
+        shocked = {shock: liability_today(chunk, shock.on(chunk.basis)) for shock in request.every_shock}
+        changes.keep(chunk.span, {shock: liability - unshocked for shock, liability in shocked.items()})
+    return {shock: unit.take(layout.position) * layout.scale * members.count for shock, unit in changes.items()}
 
 
 def _policy_columns(

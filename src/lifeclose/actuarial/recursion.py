@@ -1,6 +1,7 @@
 """The one recursion behind every premium, reserve and variance (Romer 1979)."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -57,8 +58,13 @@ def roll_forward(chain: Chain, start: Mapping[int, Array | float], *, in_amounts
 
 def instalment_moment(frequency: Integers, discount: float, power: int) -> Array:
     """Σ_{j<m} (j/m)^power · v^(j/m) / m, for m instalments a year."""
+    return _moments_by_frequency(discount, power)[frequency - 1]
+
+
+@lru_cache(maxsize=1024)
+def _moments_by_frequency(discount: float, power: int) -> Array:
     times = [np.arange(m) / m for m in range(1, MOST_INSTALMENTS + 1)]
-    return np.array([(time**power * discount**time).mean() for time in times])[frequency - 1]
+    return np.array([(time**power * discount**time).mean() for time in times])
 
 
 def paid_in_advance(chain: Chain, leg: Leg, discount: float) -> dict[int, Amounts]:

@@ -8,12 +8,15 @@ import numpy as np
 
 from lifeclose.actuarial.arrays import Array, Flags, Integers
 from lifeclose.actuarial.basis import Basis
+from lifeclose.actuarial.cells import Chunk
+from lifeclose.actuarial.contracts.scheme import Member
 from lifeclose.actuarial.policies import Policies
-from lifeclose.actuarial.product import Product
+from lifeclose.actuarial.pricing import value_leg
+from lifeclose.actuarial.product import MemberState, Product
 from lifeclose.actuarial.shapes import NEARLY_WHOLE
 
 
-def _are_members(policies: Policies, products: Sequence[Product]) -> Flags:
+def are_members(policies: Policies, products: Sequence[Product]) -> Flags:
     return np.array([product.counts_from_today for product in products])[policies.product]
 
 
@@ -26,7 +29,7 @@ def at_whole_ages(policies: Policies, products: Sequence[Product]) -> Iterator[t
     if not any(product.counts_from_today for product in products):
         return
     ages = policies.entry_age[:2]
-    beyond = (ages - np.round(ages)) * _are_members(policies, products)
+    beyond = (ages - np.round(ages)) * are_members(policies, products)
     if not beyond.any():
         return
     for at_the_other in every((0, 1), repeat=len(ages)):
@@ -36,6 +39,21 @@ def at_whole_ages(policies: Policies, products: Sequence[Product]) -> Iterator[t
         if len(rows := np.flatnonzero(weight)):
             moved = replace(policies, entry_age=np.vstack([whole, policies.entry_age[2:]]))
             yield rows, moved[rows], weight[rows]
+
+
+def with_service_to_date(members: Policies, products: Sequence[Product], bases: Sequence[Basis]) -> Policies:
+    """Today's liability is the same if no more service is earned, and then far fewer cells differ."""
+    goes_on = members.shapes["service_goes_on"] * (1 - members.shapes["by_service"])
+    return in_fewer_cells(replace(members, shapes={**members.shapes, "service_goes_on": goes_on}), products, bases)
+
+
+def liability_today(chunk: Chunk, basis: Basis) -> Array:
+    """By position, at the start of year 0. It needs no normal cost, and so only one chain."""
+    member = Member(chunk.product, basis, chunk.cells, chunk.years)
+    is_active = member.state is MemberState.ACTIVE
+    states = member.states_per_unit() if is_active else member.states()
+    value = value_leg(states.chain(member.interest), states.leg(chunk.cells, member.own_discount)).values[0][0]
+    return (value * member.earnings.units[0] if is_active else value)[chunk.cell] * chunk.positions.annuity
 
 
 def in_fewer_cells(policies: Policies, products: Sequence[Product], bases: Sequence[Basis]) -> Policies:
