@@ -15,6 +15,20 @@ TEXT_OUTSIDE_CHARTS = """[...document.querySelectorAll("svg text")].filter(text 
     return inner.left < outer.left - 1 || inner.right > outer.right + 1
         || inner.top < outer.top - 1 || inner.bottom > outer.bottom + 1;
 }).map(text => text.textContent)"""
+LABELS_ON_BARS = """[...document.querySelectorAll("svg text")].filter(text => {
+    const label = text.getBoundingClientRect();
+    return [...text.ownerSVGElement.querySelectorAll("path[clip-path]")].some(shape => {
+        const bar = shape.getBoundingClientRect(), middle = (label.top + label.bottom) / 2;
+        const plot = document.querySelector(shape.getAttribute("clip-path").slice(4, -1) + " rect");
+        const {a: scale, e: shift} = text.ownerSVGElement.getScreenCTM();
+        const start = shift + scale * plot.x.baseVal.value, end = start + scale * plot.width.baseVal.value;
+        const isBar = getComputedStyle(shape).fill != "none" && bar.height < 3 * label.height;
+        return isBar && bar.top < middle && middle < bar.bottom
+            && label.right > Math.max(bar.left, start) && label.left < Math.min(bar.right, end);
+    });
+}).map(text => text.textContent)"""
+# The reader's own, and the widest that any system has, with and without serifs and of fixed width.
+FONTS = ("", "DejaVu Sans, Verdana", "DejaVu Serif, Georgia", "monospace")
 TABLES_TOO_WIDE = """[...document.querySelectorAll(".scroll")]
     .filter(frame => frame.scrollWidth > frame.clientWidth + 1).map(frame => frame.ariaLabel)"""
 
@@ -51,13 +65,15 @@ def test_page_stands_alone_and_fits_screen_and_paper(tab, name, request):
     tab.on("console", lambda message: messages.append(message.text))
     tab.on("pageerror", messages.append)
     address = show(tab, request.getfixturevalue(name), 1280)
-    assert tab.evaluate(TEXT_OUTSIDE_CHARTS) == []
 
-    for width, media in ((1280, "screen"), (390, "screen"), (PRINT_WIDTH, "print")):
-        tab.set_viewport_size({"width": width, "height": 800})
-        tab.emulate_media(media=media)
-        assert tab.evaluate("document.documentElement.scrollWidth") <= width
-    assert tab.evaluate(TABLES_TOO_WIDE) == []
+    for font in FONTS:
+        tab.evaluate("font => document.body.style.fontFamily = font", font)
+        for width, media in ((1280, "screen"), (390, "screen"), (PRINT_WIDTH, "print")):
+            tab.set_viewport_size({"width": width, "height": 800})
+            tab.emulate_media(media=media)
+            assert tab.evaluate("document.documentElement.scrollWidth") <= width, (font, media)
+        for faults in (TABLES_TOO_WIDE, TEXT_OUTSIDE_CHARTS, LABELS_ON_BARS):
+            assert tab.evaluate(faults) == [], font
     assert requests == [address]
     assert messages == []
 

@@ -5,6 +5,7 @@ import re
 import threading
 import warnings
 from collections.abc import Sequence
+from functools import cache
 from unicodedata import east_asian_width
 
 from markupsafe import escape
@@ -13,6 +14,8 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont
+from matplotlib.ft2font import FT2Font
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 from matplotlib.transforms import blended_transform_factory
 
@@ -28,11 +31,16 @@ _SIZE = (4.7, 2.75)
 _AXIS_HEIGHT, _BAR_HEIGHT = 0.44, 0.33
 # Of the width: in some fonts a letter such as j reaches out of its box.
 _OVERHANG = 0.006
+# Of the width too: between a label and the bars.
+_GAP = 0.02
+# In points; and a letter of a font of fixed width, as a share of the font's size.
+_FONT_SIZE, _WIDEST_LABEL, _FIXED_WIDTH = 9, 125, 0.6
+_MOST_LETTERS = 23
 _STYLE = {
     "svg.fonttype": "none",
     "text.parse_math": False,
     "text.color": INK,
-    "font.size": 9,
+    "font.size": _FONT_SIZE,
     "font.family": "DejaVu Sans",
     "axes.edgecolor": MUTED,
     "axes.labelcolor": MUTED,
@@ -116,8 +124,8 @@ def labelled_bars(
     names = [_shortened(name) for name in names]
     axes.barh(places, amounts, 0.62, starts, color=colours)
     axes.set(yticks=[], ylim=(len(names) - 0.4, -0.6))
-    # Widths are reckoned from the number of characters, since the browser chooses the font.
-    left, right = (min(0.03 + 0.0145 * max(map(_width, column)), 0.38) for column in (names, texts))
+    left, right = (_GAP + max(map(_width, column)) / (72 * _SIZE[0]) for column in (names, texts))
+    right = min(right, _GAP + _WIDEST_LABEL / (72 * _SIZE[0]))
     height = min(_AXIS_HEIGHT + _BAR_HEIGHT * len(names), _SIZE[1])
     figure = axes.figure
     assert isinstance(figure, Figure)
@@ -148,9 +156,21 @@ def _limits(axis: Axis) -> tuple[float, float]:
 def _shortened(name: str) -> str:
     """On one line. A long name keeps its end, which is often what tells it from its like."""
     text = printable(" ".join(name.split()), len(name))
-    half = 11 if _width(text) == len(text) else 5
-    return text if len(text) <= 2 * half + 1 else f"{text[:half]}…{text[-half:]}"
+    shortened, half = text, min(len(text) // 2, _MOST_LETTERS // 2)
+    while len(shortened) > _MOST_LETTERS or _width(shortened) > _WIDEST_LABEL:
+        shortened, half = f"{text[:half]}…{text[-half:]}", half - 1
+    return shortened
 
 
-def _width(text: str) -> int:
-    return sum(2 if east_asian_width(character) in "WF" else 1 for character in text)
+def _width(text: str) -> float:
+    """In points, and enough for any font, since the browser chooses it: a wide one, or one of fixed width."""
+    widths = (1.0 if east_asian_width(character) in "WF" else _letter_width(character) for character in text)
+    return _FONT_SIZE * max(sum(widths), _FIXED_WIDTH * len(text))
+
+
+@cache
+def _letter_width(character: str) -> float:
+    """In DejaVu Sans, which is among the widest fonts in use, as a share of the font's size."""
+    font = FT2Font(findfont("DejaVu Sans"))
+    font.set_size(100, 72)
+    return font.load_char(ord(character)).linearHoriAdvance / 2**16 / 100
