@@ -14,6 +14,7 @@ from scipy.special import gammaincinv
 from lifeclose.actuarial.basis import Basis, Life
 from lifeclose.actuarial.best_estimate.assumptions import by_policy_year
 from lifeclose.audit.replay import database_of
+from lifeclose.closing.inputs import archived_setup
 from lifeclose.database import Connection, connect, quote_text, records, registered, run, table_names
 from lifeclose.errors import InputError, suggest
 from lifeclose.intake.setup import Setup
@@ -22,7 +23,6 @@ from lifeclose.paths import scratch_folder
 from lifeclose.store.disk import remove
 from lifeclose.store.history import History
 from lifeclose.store.run_record import RunRecord
-from lifeclose.tasks.inputs import archived_setup
 
 KEYS = ("product", "sex", "age", "policy_year", "state", "source", "basis")
 _CONFIDENCE = 0.95
@@ -117,7 +117,7 @@ def _lapse_rates(setup: Setup) -> pa.Table:
     rows = [
         {"product": name, "t": t, "rate": float(rate)}
         for name, one in expected.items()
-        for t, (rate,) in enumerate(by_policy_year(one.lapse, MAX_YEARS + 1))
+        for t, rate in enumerate(by_policy_year(one.lapse, np.arange(MAX_YEARS + 1)))
         if one.lapse
     ]
     return pa.Table.from_pylist(rows, pa.schema({"product": pa.string(), "t": pa.int64(), "rate": pa.float64()}))

@@ -19,7 +19,11 @@ LEFT JOIN (SELECT policy_id, part, line FROM parts_today WHERE part IS NOT NULL)
 -- One row: a part that today's close leaves out.
 CREATE OR REPLACE TEMP TABLE part_ends AS
 SELECT policy_id, part, min(line) AS line, min(reason) AS reason, min(exit_cause) AS exit_cause, min(exit_date) AS exit_date
-FROM with_parts('left_out')
+FROM (
+    FROM with_parts('left_out') ANTI JOIN (FROM ended_policies WHERE line < 0) USING (policy_id)
+    -- An exit may end a policy that the extract no longer has.
+    UNION ALL BY NAME SELECT *, 'ended' AS reason FROM with_parts('ended_policies') WHERE line < 0
+)
 GROUP BY policy_id, part;
 
 -- One row: a policy with such parts. It ends with the part that ends last.
@@ -42,7 +46,7 @@ unmatured AS (
 )
 SELECT
     was.policy_id, was.part, was.count, was.policy_count, was.line, was.policy_line, was.today_line,
-    coalesce(own_end.line, ended.line) AS exit_line,
+    CASE WHEN coalesce(own_end.line, ended.line) > 0 THEN coalesce(own_end.line, ended.line) END AS exit_line,
     if(part_ended, own_end.exit_date, ended.exit_date) AS exit_date,
     if(part_ended, own_end.reason, ended.reason) AS left_out_as,
     was.product, today.product AS today_product, was.state AS was_state, today.state,

@@ -1,46 +1,34 @@
--- One row: the movement of the members' liabilities. What a cause costs is its actual strain less the expected one.
--- A row whose count has fallen shares that among the causes as they were expected.
-WITH members AS (
-    SELECT
-        f.*, today.count AS today_count,
-        exposure * coalesce(r.death_strain, 0) AS by_death,
-        exposure * coalesce(r.disability_expected_at_risk, 0) AS by_disability,
-        exposure * coalesce(r.withdrawal_expected_at_risk, 0) AS by_leaving,
-        f.death_probability + f.disability_probability + f.withdrawal_probability AS any_exit,
-        CASE
-            WHEN cause = 'death' OR (f.state = 'spouse' AND was_state <> 'spouse') OR alteration = 'other survivors' THEN 'deaths'
-            WHEN f.state = 'disabled' AND was_state = 'active' THEN 'disabilities'
-            WHEN cause IN ('lapse', 'other') OR (f.state = 'deferred' AND was_state = 'active') THEN 'leavers'
-            WHEN cause IS NOT NULL OR alteration <> 'other data' THEN 'other'
-            WHEN f.state <> 'active' THEN 'increases'
-            WHEN today.salary IS NOT NULL THEN 'salaries'
-            ELSE 'other'
-        END AS event,
-        if(today_count < f.count AND any_exit > 0 AND alteration = 'other data', (today_count / f.count - 1) * aged, 0) AS thinned,
-        coalesce(closing, 0) - aged - thinned AS strain
-    FROM followed AS f
-    LEFT JOIN revalued_results AS r USING (line)
-    LEFT JOIN (SELECT line, count, @salary AS salary FROM policies) AS today ON today.line = today_line
-    WHERE was_state IS NOT NULL
+-- One row: a step of the members' liabilities. What a cause costs is its actual strain less the expected one.
+WITH members AS (FROM period_flows WHERE is_member),
+salaried AS (
+    SELECT line FROM (FROM policies UNION ALL BY NAME SELECT NULL::DOUBLE AS salary WHERE false) WHERE salary IS NOT NULL
 ),
-parts (step, amount) AS (
-    SELECT unnest([
-        'opening', 'basis_change', 'service_cost', 'benefits_paid', 'interest', event, 'deaths', 'disabilities', 'leavers', 'other'
-    ]), unnest([
-        opening, revalued - opening, premiums, -benefits,
-        aged + by_death + by_disability + by_leaving - revalued - premiums + benefits,
-        strain,
-        if(thinned = 0, 0, thinned * death_probability / any_exit) - by_death,
-        if(thinned = 0, 0, thinned * disability_probability / any_exit) - by_disability,
-        if(thinned = 0, 0, thinned * withdrawal_probability / any_exit) - by_leaving,
-        if(state IS NULL, -coalesce(closing, 0), 0)
-    ])
+named (step, amount) AS (
+    SELECT
+        unnest(['opening', 'basis_change', 'service_cost', 'interest', 'benefits_paid', 'deaths', 'disabilities', 'leavers']),
+        unnest([
+            opening_booked, basis_change, earlier_net_premiums + later_net_premiums, interest - coalesce(interest_lost, 0),
+            -annuities - coalesce(paid, 0),
+            -for_death, -for_disability, -for_withdrawal
+        ])
     FROM members
     UNION ALL
-    SELECT CASE state WHEN 'spouse' THEN 'deaths' WHEN 'disabled' THEN 'disabilities' WHEN 'deferred' THEN 'leavers'
-        WHEN 'active' THEN 'new_members' ELSE 'other' END, closing
-    FROM newcomers JOIN (SELECT line, state FROM policies WHERE state IS NOT NULL) USING (line)
-    UNION ALL SELECT 'other', closing FROM followed WHERE was_state IS NULL AND state IS NOT NULL
-    UNION ALL SELECT 'closing', balance_reserve FROM results SEMI JOIN (FROM policies WHERE state IS NOT NULL) USING (line)
-)
-SELECT step, exact_sum(amount) + 0 FROM parts GROUP BY step;
+    SELECT
+        CASE
+            WHEN source = 'death' THEN 'deaths'
+            WHEN source = 'disability' OR source = 'issue' AND state = 'disabled' THEN 'disabilities'
+            WHEN source IN ('withdrawal', 'lapse') OR source = 'issue' AND state = 'deferred' THEN 'leavers'
+            WHEN was_line IS NULL AND state = 'active' THEN 'new_members'
+            WHEN is_exit OR state IS DISTINCT FROM was_state THEN 'other'
+            WHEN state <> 'active' THEN 'increases'
+            WHEN later_line IN (FROM salaried) THEN 'salaries'
+            ELSE 'other'
+        END,
+        cost
+    FROM event_costs WHERE is_member
+),
+closing AS (SELECT exact_sum(balance_reserve) AS amount FROM results SEMI JOIN (FROM policies WHERE state IS NOT NULL) USING (line)),
+steps AS (SELECT step, exact_sum(amount) + 0 AS amount FROM named WHERE step <> 'other' GROUP BY step)
+FROM steps
+UNION ALL SELECT 'other', coalesce(amount, 0) - (SELECT exact_sum(amount) FROM steps) FROM closing WHERE EXISTS (FROM steps)
+UNION ALL SELECT 'closing', coalesce(amount, 0) FROM closing WHERE EXISTS (FROM steps);

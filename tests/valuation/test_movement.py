@@ -92,10 +92,11 @@ def test_actual_against_expected(tmp_path):
     before = pd.DataFrame([policy(f"P{number}", product="term") for number in range(100)])
     after = before.assign(status=["death"] * 3 + ["lapse"] * 5 + ["in_force"] * 92)
     (deaths,) = two_closes(tmp_path, config, before, config, after)["experience"]
-    # On a flat rate a term insurance holds no reserve, so its whole sum is at risk.
+    # On a flat rate a term insurance holds only its unearned premium: in mid-period, 5/12 of 1,000.
+    # The eight that leave have been at risk for half of the period.
     sd = math.sqrt(100 * 0.01 * 0.99)
     expected = {"actual": 3, "expected": 1, "sd": sd}
-    expected |= {"actual_at_risk": 150_000, "expected_at_risk": 50_000, "at_risk_sd": 50_000 * sd}
+    expected |= {"actual_at_risk": 3 * (50_000 - 5_000 / 12), "expected_at_risk": 96 * 500, "at_risk_sd": 50_000 * sd}
     expected |= {"actual_released": 0, "expected_released": 0}
     assert deaths.pop("cause") == "death"
     assert deaths == pytest.approx(expected)
@@ -193,7 +194,9 @@ def test_the_risk_result_is_placed_in_its_own_distribution(tmp_path):
     before = pd.DataFrame([policy(f"P{number}", product="term") for number in range(100)])
     after = before.assign(status=["death"] * 3 + ["in_force"] * 97)
     result = two_closes(tmp_path, config, before, config, after)["result"]
-    assert (result["risk_premium"], result["sums_at_risk_paid"]) == pytest.approx((50_000, 150_000))
+    # Each death frees 5/12 of a premium, and loses a quarter's interest on the rest of its sum.
+    at_risk = (50_000 - 5 / 12 * 1_000 / 1.025) * (1 + 0.025 / 4)
+    assert (result["risk_premium"], result["sums_at_risk_paid"]) == pytest.approx((98.5 * 500, 3 * at_risk))
     fewer = [math.comb(100, k) * 0.01**k * 0.99 ** (100 - k) for k in range(4)]
     assert (result["chance_of_worse"], result["chance_of_better"]) == pytest.approx(
         (1 - sum(fewer[:3]), sum(fewer)), abs=1e-4

@@ -4,22 +4,33 @@ This is the one control that does not start from the extract, and so the one tha
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 from lifeclose.actuarial.generations import numbered
 from lifeclose.actuarial.shapes import NEUTRAL
-from lifeclose.database import column_or, filled, records
+from lifeclose.database import records, run, scalar
 from lifeclose.findings.case import Case
-from lifeclose.intake.accounts import Accounts
+from lifeclose.intake.accounts import BENEFITS, Accounts
 from lifeclose.summary.books import BookedItem, Books
-from lifeclose.valuation.shape_columns import by_product, shape_columns
+from lifeclose.valuation.period_result import instalment_loadings
+from lifeclose.valuation.shape_columns import shape_columns
 
 _RECURRING = ("premiums", "annuities")
 _USUAL_MONTHS = (1, 3, 6, 12)
 # A first close cannot see what was paid by and to the policies that left in its period: at most this much a year.
 _OF_LEAVERS = 0.04
-# Surrender values grow between the previous close and the lapse.
+# A surrender value that the rows state may grow faster than the reserve, between the previous close and the lapse.
 _GROWTH_OF_SURRENDERS = 0.15
+_ROUNDING = 0.5
+_FIRST_ALONE, _SECOND_ALONE = 1, 2
+_SHAPES_OF_PAYMENTS = ("arrears", "escalation", "premium_escalation", "stated_in", "guarantee", "reversion")
+
+
+class _Implied(NamedTuple):
+    """`amount` is None where the policy data cannot tell. `size` is the reserve behind a recurring amount."""
+
+    amount: float | None
+    size: float = 0.0
 
 
 def find_gaps_in_the_books(case: Case) -> None:
@@ -28,46 +39,62 @@ def find_gaps_in_the_books(case: Case) -> None:
         return
     months = settings.months or (12 * case.elapsed if case.elapsed else _likeliest_months(case, accounts))
     has_exits = case.is_matched and abs(months - 12 * case.elapsed) < 0.5
-    implied, items, weight = _implied(case, months / 12, has_exits=has_exits), [], dict[str, float]()
-    known = [*_RECURRING, *("death_benefits", "maturities") * has_exits]
-    known += ["surrenders"] * (has_exits and "surrender_value" in case.columns("previous.results"))
+    rows = records(case.connection.execute("FROM implied_by_events")) if has_exits else _of_rows_in_force(case, months)
+    items, weight = [], dict[str, float]()
     for (item, product), booked in accounts.items():
-        amount, size = _sums(implied, item, product)
-        more = {"surrenders": _GROWTH_OF_SURRENDERS * math.sqrt(months / 12)}.get(
-            item, 0 if has_exits else _OF_LEAVERS * months / 12
+        is_compared = item in _RECURRING or (has_exits and item in (*BENEFITS, "benefits_paid"))
+        amount, size = _implied(rows, item, product) if is_compared else _Implied(None)
+        room = _room_above(case, item, months, has_exits=has_exits)
+        is_gap = amount is not None and not (
+            amount - abs(amount) * settings.tolerance - _ROUNDING
+            <= booked
+            <= amount + abs(amount) * (settings.tolerance + room) + _ROUNDING
         )
-        low, high = amount * (1 - settings.tolerance) - 0.5, amount * (1 + settings.tolerance + more) + 0.5
-        is_gap = item in known and not low <= booked <= high
-        items.append(
-            BookedItem(
-                item=item, product=product, booked=booked, implied=amount if item in known else None, is_gap=is_gap
-            )
-        )
-        if is_gap:
-            # Rows that are missing take their reserves with them, and a claim that is missing leaves one standing.
-            effect = size * (1 - booked / amount) if item in _RECURRING and amount else booked - amount
-            note = f"{booked:,.0f} booked{f' for {product}' * bool(product)}, {amount:,.0f} implied"
-            note += f" over {months:g} month(s), a guess that [accounts] months replaces" * (
-                not (settings.months or case.elapsed)
-            )
-            case.connection.execute(
-                "INSERT INTO suspects (finding, effect, note) VALUES (?, ?, ?)",
-                [name := f"booked_{item}", effect, note],
-            )
-            case.details[name] = "; ".join(filter(None, [case.details.get(name), note]))
-            weight[name] = weight.get(name, 0) + abs(effect)
+        # A fund's benefits have lump sums that no row shows. So they are shown side by side, and are no finding.
+        is_gap = is_gap and item != "benefits_paid"
+        items.append(BookedItem(item=item, product=product, booked=booked, implied=amount, is_gap=is_gap))
+        if amount is None or not is_gap:
+            continue
+        if item not in _RECURRING or not amount:
+            # A claim that the extract lacks leaves a reserve standing.
+            effect = booked - amount
+        elif item == "premiums" and has_exits and _has_single_premiums(case, product):
+            # A single premium that is missing takes its own amount of reserve with it.
+            effect = amount - booked
+        else:
+            # Rows that are missing take their reserves with them.
+            effect = size * (1 - booked / amount)
+        note = f"{booked:,.0f} booked{f' for {product}' if product else ''}, {amount:,.0f} implied"
+        if not (settings.months or case.elapsed):
+            note += f" over {months:g} month(s), a guess that [accounts] months replaces"
+        name = f"booked_{item}"
+        case.connection.execute("INSERT INTO suspects (finding, effect, note) VALUES (?, ?, ?)", [name, effect, note])
+        case.details[name] = "; ".join(filter(None, [case.details.get(name), note]))
+        weight[name] = weight.get(name, 0) + abs(effect)
     # Products whose gaps net to nothing hold the close all the same.
     case.doubts |= {name for name, gaps in weight.items() if gaps > case.limit}
     case.books = Books(months=months, items=items)
 
 
-def _sums(implied: list[dict[str, Any]], item: str, product: str | None) -> tuple[float, float]:
-    rows = sorted(
-        (row["product"] or "", row["amount"] or 0.0, row["size"] or 0.0)
-        for row in implied
-        if row["item"] == item and product in (None, row["product"])
-    )
-    return sum((row[1] for row in rows), 0.0), sum((row[2] for row in rows), 0.0)
+def _room_above(case: Case, item: str, months: float, *, has_exits: bool) -> float:
+    """The share by which the books may be higher, beyond the tolerance."""
+    if not has_exits:
+        return _OF_LEAVERS * months / 12
+    if item == "surrenders" and "surrender_value" in case.columns("previous.policies"):
+        return _GROWTH_OF_SURRENDERS * math.sqrt(months / 12)
+    return 0.0
+
+
+def _has_single_premiums(case: Case, product: str | None) -> bool:
+    return bool(scalar(case.run("implied_single_premiums", product=product)))
+
+
+def _implied(rows: list[dict[str, Any]], item: str, product: str | None) -> _Implied:
+    wanted = BENEFITS if item == "benefits_paid" else (item,)
+    own = [row for row in rows if row["item"] in wanted and product in (None, row["product"])]
+    if any(row.get("is_unknown") for row in own):
+        return _Implied(None)
+    return _Implied(*(math.fsum(row[figure] or 0.0 for row in own) for figure in ("amount", "size")))
 
 
 def _likeliest_months(case: Case, accounts: Accounts) -> int:
@@ -75,40 +102,30 @@ def _likeliest_months(case: Case, accounts: Accounts) -> int:
     recurring = {key: booked for key, booked in accounts.items() if key[0] in _RECURRING}
 
     def distance(months: int) -> float:
-        implied = _implied(case, months / 12, has_exits=False)
-        gaps = []
+        rows, gaps = _of_rows_in_force(case, months), []
         for item in {item for item, _ in recurring}:
             own = [key for key in recurring if key[0] == item]
-            ours, theirs = sum(_sums(implied, *key)[0] for key in own), sum(recurring[key] for key in own)
-            gaps += [abs(math.log((1 + ours) / (1 + theirs)))] * bool(theirs)
+            ours, theirs = sum(_implied(rows, *key).amount or 0 for key in own), sum(recurring[key] for key in own)
+            if theirs:
+                gaps.append(abs(math.log((1 + ours) / (1 + theirs))))
         return min(gaps, default=0)
 
     return min(_USUAL_MONTHS, key=distance)
 
 
-def _implied(case: Case, period: float, *, has_exits: bool) -> list[dict[str, Any]]:
-    def premium(table: str) -> str:
-        return f"coalesce({column_or(case.connection, table, 'gross_premium')}, net_premium)"
-
+def _of_rows_in_force(case: Case, months: float) -> list[dict[str, Any]]:
+    """The premiums and annuities of today's rows, where no earlier close tells who has left."""
     products = numbered(case.setup.products)
-    columns = case.columns("policies")
-    first_died, second_died = (
-        f"{column_or(case.connection, 'policies', name, 'true')} IS FALSE" for name in ("alive_1", "alive_2")
-    )
-    first_ends = by_product([p.lives == 1 or 2 in p.stop for p in products])
-    second_ends = by_product([1 in p.stop for p in products])
-    either_reduces = by_product([p.reversion_on == "either" for p in products])
-    fragments = {name: str(neutral) for name, neutral in NEUTRAL.items()} | shape_columns(columns, products, [])
-    fragments |= {
-        "premium": premium("results"),
-        "is_reduced": f"{first_died} OR {second_died} AND {either_reduces} > 0",
-        "has_stopped": f"{first_died} AND {first_ends} > 0 OR {second_died} AND {second_ends} > 0",
-        "leavers": filled("findings/leavers_running", {"premium": premium("previous.results")}) if has_exits else "",
-        "moved_on": "SELECT today_line FROM followed WHERE state <> was_state" if has_exits else "0",
-    }
+    shapes = {name: str(neutral) for name, neutral in NEUTRAL.items()}
+    shapes |= shape_columns(case.columns("policies"), products, [])
     facts = {
-        "accrue": [p.is_unit_credit for p in products],
-        "disability_ratios": [p.disability_ratio for p in products],
+        "accrue": [product.is_unit_credit for product in products],
+        "disability_ratios": [product.disability_ratio for product in products],
+        "ends_with_first": [product.lives == 1 or _SECOND_ALONE in product.stop for product in products],
+        "ends_with_second": [_FIRST_ALONE in product.stop for product in products],
+        "either_reduces": [product.reversion_on == "either" for product in products],
+        "instalment_loadings": instalment_loadings(products),
     }
-    implied = records(case.run("implied_payments", fragments, period=period, **facts))
-    return implied + records(case.run("implied_claims")) if has_exits else implied
+    fragment = {"shapes": ", ".join(f"({shapes[name]})::DOUBLE AS {name}" for name in _SHAPES_OF_PAYMENTS)}
+    run(case.connection, "movement/macros")
+    return records(case.run("implied_payments", fragment, period=months / 12, **facts))

@@ -9,7 +9,10 @@ from lifeclose.intake.reader.notation import TOTAL, as_text, bare_amount, fold, 
 from lifeclose.intake.reader.small_file import Row, Sheet, read_sheets
 from lifeclose.intake.setup import Setup
 
-ITEMS = ("premiums", "death_benefits", "maturities", "annuities", "surrenders", "investment_income")
+BENEFITS = ("death_benefits", "maturities", "annuities", "surrenders")
+EXPENSES = ("expenses", "commissions")
+CONTRIBUTIONS = ("employer_contributions", "member_contributions")
+ITEMS = ("premiums", *BENEFITS, "investment_income", *EXPENSES, *CONTRIBUTIONS, "benefits_paid")
 # Each line may be rounded to a whole unit.
 _ROUNDING = 0.5
 # By item and product. The product None is the whole portfolio.

@@ -14,6 +14,7 @@ from lifeclose.summary.pension_fund import PensionFund
 from lifeclose.summary.rows import NotValued, RowCounts
 from lifeclose.summary.safety_figures import Reinsurance, Safety
 from lifeclose.summary.since_previous import SincePrevious
+from lifeclose.summary.solvency import Solvency
 from lifeclose.summary.totals import PortfolioTotals, Sensitivities
 
 
@@ -46,11 +47,13 @@ class Heading(Part):
 
 # The last base's keys come first.
 class Summary(Reviewed, SincePrevious, Sensitivities, PortfolioTotals, Heading):
+    outstanding_claims: Annotated[float | None, "death benefits that are due and not yet paid", WHERE_IT_APPLIES] = None
     grouped: Annotated[Grouped | None, "the reconciliation"] = None
     safety: Annotated[Safety | None, "the safety reserve"] = None
     fund: Annotated[PensionFund | None, "where there are members", WHERE_IT_APPLIES] = None
     reinsurance: Annotated[Reinsurance | None, "with `[reinsurance]`", WHERE_IT_APPLIES] = None
     best_estimate: Annotated[BestEstimate | None, "with `[best_estimate]`", WHERE_IT_APPLIES] = None
+    solvency: Annotated[Solvency | None, "with `[solvency]`", WHERE_IT_APPLIES] = None
     checks: Annotated[CheckCounts | None, "of a run"] = None
     findings: Annotated[list[Finding] | None, "of a close: those that hold first, then by weight"] = None
     accounts: Annotated[Books | None, "of a close with `[accounts]`", WHERE_IT_APPLIES] = None

@@ -7,32 +7,49 @@ from dataclasses import replace
 import pyarrow as pa
 
 from lifeclose.actuarial.generations import numbered
-from lifeclose.database import Connection, column_or, columns_of, records, registered, run, scalar, table_names
+from lifeclose.database import Connection, columns_of, records, registered, run, scalar, table_names
 from lifeclose.intake.accounts import Accounts
+from lifeclose.intake.portfolio import restage
 from lifeclose.intake.setup import Setup
 from lifeclose.summary import Summary
 from lifeclose.summary.pension_fund import FundMovement
-from lifeclose.summary.since_previous import Experience, Movement, MovementDetail, ProductMovement, SincePrevious
+from lifeclose.summary.since_previous import (
+    Deaths,
+    Experience,
+    Movement,
+    MovementDetail,
+    ProductMovement,
+    SincePrevious,
+)
 from lifeclose.valuation.partitions import Mapper
-from lifeclose.valuation.period_result import result_by_source
-from lifeclose.valuation.revaluing import Rows, revalue
+from lifeclose.valuation.period_result import forget_flows, result_by_source, trace_flows
+from lifeclose.valuation.revaluing import Rows, add_figures, create_figures, revalue
 from lifeclose.valuation.shape_columns import by_product
 
 _Renamed = dict[str, dict[str, str]]
 _ENDED = "(FROM previous.left_out WHERE reason = 'ended')"
+_MEMBERS_ON_ANOTHER_BASIS = (
+    "SELECT count(*) FROM followed WHERE was_state IS NOT NULL AND abs(revalued - opening) >= 0.005"
+)
 
 
 def analyse_movement(
-    connection: Connection, setup: Setup, previous: Summary, accounts: Accounts, mapper: Mapper
+    connection: Connection,
+    setup: Setup,
+    previous: Summary,
+    accounts: Accounts,
+    mapper: Mapper,
+    previous_setup: Setup | None = None,
 ) -> tuple[SincePrevious, list[str]]:
     """Create `movement`, `policy_movement`, `experience` and `journal`; return the summary's parts, and warnings."""
     then, today = previous.valuation_date, setup.valuation_date
     assert then is not None
     names = {"products": list(setup.products), "bases": list(setup.bases)}
     renamed, warnings = _renamed(connection, names)
-    rows = Rows("previous", then, renamed)
-    revalue(connection, replace(setup, valuation_date=then), rows, "revalued_results", mapper)
-    revalue(connection, setup, rows, "aged_results", mapper)
+    restage(connection, replace(setup, valuation_date=then), "previous", then, "earlier_rows", renamed)
+    create_figures(connection, "revalued_results")
+    add_figures(connection, setup, "earlier_rows", "revalued_results", mapper)
+    revalue(connection, setup, Rows("previous", then, renamed), "aged_results", mapper)
     period = {"then": then, "today": today, "elapsed": years_between(then, today)}
     former = "previous.former_policies" if "former_policies" in table_names(connection, "previous") else _ENDED
     connection.execute(f"CREATE OR REPLACE TEMP VIEW formerly_ended AS SELECT policy_id FROM {former}")
@@ -43,6 +60,9 @@ def analyse_movement(
         connection.execute("ALTER TABLE policy_movement DROP COLUMN part")
     details = [MovementDetail(**row) for row in records(connection.execute("FROM movement"))]
     steps = {step: sum((row.amount for row in details if row.step == step), 0.0) for step in Movement.model_fields}
+    has_new_basis = scalar(connection.execute(_MEMBERS_ON_ANOTHER_BASIS))
+    trace_flows(connection, setup, previous_setup if has_new_basis else None, period, mapper)
+    implied = dict(run(connection, "movement/payments").fetchall())
     exits = [Experience(**row) for row in records(run(connection, "movement/experience"))]
     products = records(run(connection, "movement/by_product"))
     parts = SincePrevious(
@@ -50,26 +70,27 @@ def analyse_movement(
         movement_details=details,
         previous_date=then,
         experience=exits,
+        deaths=Deaths(**records(run(connection, "movement/deaths"))[0]),
         movement_by_product=[ProductMovement(**row) for row in products],
         fund_movement=_of_members(connection, setup),
-        result=result_by_source(connection, setup, exits, accounts, years_between(then, today)),
+        result=result_by_source(connection, accounts, implied),
     )
     if books := setup.config.accounts:
         with registered(connection, by_product=pa.Table.from_pylist(products)):
             run(connection, "movement/journal", **period, **dict(books))
-    connection.execute("DROP VIEW chances; DROP TABLE revalued_results; DROP TABLE aged_results")
+    connection.execute("DROP TABLE revalued_results; DROP TABLE aged_results; DROP TABLE earlier_rows")
+    forget_flows(connection)
     warning = (
         f"{not_revalued:,} row(s) of the previous close cannot be valued on today's bases and products. They show "
         "no change of basis and no ageing, and are left out of actual against expected."
     )
-    return parts, warnings + [warning] * bool(not_revalued)
+    return parts, [*warnings, warning] if not_revalued else warnings
 
 
 def _of_members(connection: Connection, setup: Setup) -> FundMovement | None:
     if not setup.has_members:
         return None
-    salary = column_or(connection, "policies", "salary")
-    steps = dict(run(connection, "movement/of_members", {"salary": salary}).fetchall())
+    steps = dict(run(connection, "movement/of_members").fetchall())
     return FundMovement(**steps) if steps else None
 
 
@@ -104,7 +125,8 @@ def _has_died(connection: Connection, setup: Setup) -> str:
     single = by_product([product.lives == 1 for product in numbered(setup.products)]).replace(
         "product_no", "today.product_no"
     )
-    return f"today.alive_1 IS FALSE AND {single} > 0" + " AND was.alive_1 IS NOT FALSE" * ("alive_1" in then)
+    was_alive = "was.alive_1 IS NOT FALSE" if "alive_1" in then else "true"
+    return f"today.alive_1 IS FALSE AND {single} > 0 AND {was_alive}"
 
 
 def years_between(then: dt.date, today: dt.date) -> float:

@@ -1,6 +1,6 @@
 """A pension fund's totals."""
 
-from lifeclose.database import Connection, column_or, records, run
+from lifeclose.database import Connection, records, run
 from lifeclose.intake.setup import Setup
 from lifeclose.summary.pension_fund import Members, PensionFund
 
@@ -9,8 +9,7 @@ def sum_members(connection: Connection, setup: Setup, slope: float) -> PensionFu
     """`slope` is the derivative of their liability by the interest rate."""
     if not setup.has_members:
         return None
-    salary = column_or(connection, "policies", "salary")
-    if not (states := records(run(connection, "valuation/members_by_state", {"salary": salary}))):
+    if not (states := records(run(connection, "valuation/members_by_state"))):
         return None
     liability, payroll, cost, on_salaries = (
         sum(state[name] or 0.0 for state in states)

@@ -15,7 +15,10 @@ from lifeclose.intake.setup import Setup
 from lifeclose.valuation.partitions import Mapper, value_partitions
 from lifeclose.valuation.shape_columns import shape_columns
 
-_KEPT = pa.schema({"line": pa.int64(), **dict.fromkeys(("balance_reserve", *PERIOD_COLUMNS), pa.float64())})
+# The engine gives these only where some product has them.
+_OPTIONAL = {"gross_premium": None, "surrender_value": None, "floor_addition": 0.0, "unearned_apart": 0.0}
+_FIGURES = ("balance_reserve", "net_premium", *PERIOD_COLUMNS, *_OPTIONAL)
+_KEPT = pa.schema({"line": pa.int64(), **dict.fromkeys(_FIGURES, pa.float64())})
 
 
 class Rows(NamedTuple):
@@ -29,13 +32,26 @@ class Rows(NamedTuple):
 def revalue(connection: Connection, setup: Setup, rows: Rows, into: str, mapper: Mapper) -> None:
     """Create the temporary table `into`. A row that cannot be valued on this setup is absent from it."""
     restage(connection, setup, rows.catalog, rows.date, "restaged", rows.renamed)
-    request = Request(numbered(setup.products), numbered(setup.bases), splits=False, period=True)
     table = "restaged"
-    if "stated_in" in shape_columns(columns_of(connection, table), request.products, request.bases):
+    if "stated_in" in shape_columns(columns_of(connection, table), numbered(setup.products), numbered(setup.bases)):
         table = (
             f"(FROM restaged JOIN (SELECT line, duration AS stated_duration FROM {rows.catalog}.policies) USING (line))"
         )
-    append_rows(connection, into, _KEPT.empty_table(), first=True, temporary=True)
-    for valued, _ in value_partitions(connection, table, request, mapper):
-        append_rows(connection, into, valued.select(_KEPT.names), first=False)
+    create_figures(connection, into)
+    add_figures(connection, setup, table, into, mapper)
     connection.execute("DROP TABLE restaged")
+
+
+def create_figures(connection: Connection, table: str) -> None:
+    """An empty temporary table for `add_figures`."""
+    append_rows(connection, table, _KEPT.empty_table(), first=True, temporary=True)
+
+
+def add_figures(connection: Connection, setup: Setup, policies: str, into: str, mapper: Mapper) -> None:
+    """Value a table of staged rows, and add each one's reserve and its flows since issue to the table `into`."""
+    request = Request(numbered(setup.products), numbered(setup.bases), splits=False, period=True)
+    for valued, _ in value_partitions(connection, policies, request, mapper):
+        for name, neutral in _OPTIONAL.items():
+            if name not in valued.column_names:
+                valued = valued.append_column(name, pa.repeat(pa.scalar(neutral, pa.float64()), len(valued)))
+        append_rows(connection, into, valued.select(_KEPT.names), first=False)

@@ -14,7 +14,7 @@ from lifeclose.errors import InputError
 from lifeclose.intake.accounts import Accounts, read_accounts
 from lifeclose.intake.cautions import unused_bases, unused_products
 from lifeclose.intake.portfolio import Staged, refusal
-from lifeclose.intake.portfolio.several_sources import follow_renamed_sources, stage_sources
+from lifeclose.intake.portfolio.several_sources import stage_sources
 from lifeclose.intake.setup import Setup
 from lifeclose.paths import SCRATCH_PREFIX
 from lifeclose.summary import Summary
@@ -23,6 +23,7 @@ from lifeclose.summary.grouped import Grouped
 from lifeclose.summary.pension_fund import PensionFund
 from lifeclose.summary.rows import NotValued, RowCounts
 from lifeclose.summary.since_previous import SincePrevious
+from lifeclose.summary.solvency import Solvency
 from lifeclose.summary.totals import PortfolioTotals
 from lifeclose.valuation import outputs
 from lifeclose.valuation.best_estimate import require_rates, summarise_estimates
@@ -34,7 +35,9 @@ from lifeclose.valuation.individual import Reserves, rows_only, value_individual
 from lifeclose.valuation.movement import analyse_movement
 from lifeclose.valuation.partitions import Mapper, on_threads, value_partitions
 from lifeclose.valuation.pension_fund import sum_members
+from lifeclose.valuation.period_result import sum_outstanding_claims
 from lifeclose.valuation.portfolio_totals import portfolio_totals, store_runoff
+from lifeclose.valuation.solvency import assess_solvency
 
 T = TypeVar("T")
 
@@ -72,7 +75,7 @@ class Valuation:
         progress: Callable[[int, int], None] | None = None,
     ) -> None:
         self.setup, self.mapper, self.progress = setup, mapper or on_threads, progress
-        self._portfolio, self._keep_raw, self._previous_database = portfolio, database is not None, previous
+        self._portfolio, self._keep_raw = portfolio, database is not None
         self._previous_setup = previous_setup or (lambda: None)
         self._results: dict[str, Any] = {}
         self._warnings = list(setup.warnings)
@@ -94,8 +97,6 @@ class Valuation:
     def stage(self) -> Staged:
         """Sort every row into valued, left out and rejected."""
         staged = stage_sources(self.connection, self.setup, self._portfolio, keep_raw=self._keep_raw)
-        if self._previous_database:
-            follow_renamed_sources(self.connection, self._previous_database)
         self._warnings += staged.warnings
         return staged
 
@@ -161,8 +162,23 @@ class Valuation:
         return self._warned(*summarise_estimates(self.connection, self.setup, estimates, totals))
 
     @_step
+    def assess_solvency(self) -> Solvency | None:
+        """Create `solvency` and `solvency_policies`, where the config has `[solvency]`."""
+        if self.setup.config.solvency is None:
+            return None
+        self.estimate_best()
+        loss = self.assess_safety().one_year_loss
+        return assess_solvency(self.connection, self.setup, self.mapper, loss, self.previous)
+
+    @_step
     def sum_members(self) -> PensionFund | None:
         return sum_members(self.connection, self.setup, self.value_reserves().slope_of_pensions)
+
+    @_step
+    def sum_outstanding_claims(self) -> float | None:
+        """Create `outstanding_claims`, where a claim is pending."""
+        self.ingest()
+        return sum_outstanding_claims(self.connection, self.setup, self.mapper)
 
     @_step
     def read_accounts(self) -> Accounts:
@@ -172,6 +188,7 @@ class Valuation:
     def analyse_movement(self) -> SincePrevious | None:
         """Create `movement` and `experience`, where there is a previous close to compare with."""
         self.value_reserves()
+        self.sum_outstanding_claims()
         if self.previous is None:
             return None
         if not (self.stage().has_ids and self.previous.has_ids):
@@ -180,8 +197,10 @@ class Valuation:
                 "no actual against expected, and no check that matches policies."
             )
             return None
+        accounts = self.read_accounts()
+        previous_setup = self._previous_setup() if self.previous.fund else None
         return self._warned(
-            *analyse_movement(self.connection, self.setup, self.previous, self.read_accounts(), self.mapper)
+            *analyse_movement(self.connection, self.setup, self.previous, accounts, self.mapper, previous_setup)
         )
 
     @_step
@@ -199,6 +218,7 @@ class Valuation:
         self.reconcile()
         self.assess_safety()
         self.estimate_best()
+        self.assess_solvency()
         self.sum_members()
         self.analyse_movement()
         return self.results()
@@ -215,11 +235,13 @@ class Valuation:
             **dict(self.so_far(Valuation.sum_variances) or ()),
             **dict(reserves.sensitivities if reserves else ()),
             **dict(self.so_far(Valuation.analyse_movement) or ()),
+            outstanding_claims=self.so_far(Valuation.sum_outstanding_claims),
             grouped=grouped,
             safety=risk.safety if risk else None,
             reinsurance=risk.reinsurance if risk else None,
             fund=self.so_far(Valuation.sum_members),
             best_estimate=self.so_far(Valuation.estimate_best),
+            solvency=self.so_far(Valuation.assess_solvency),
             not_valued=self.not_valued() if staged else None,
             has_ids=staged.has_ids if staged else None,
             decisions=[*(staged.decisions if staged else ()), *self.setup.table_decisions],

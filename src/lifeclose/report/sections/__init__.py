@@ -9,7 +9,7 @@ from lifeclose.report.sections.adequacy import adequacy
 from lifeclose.report.sections.audit import audit
 from lifeclose.report.sections.bases import bases
 from lifeclose.report.sections.checks import checks
-from lifeclose.report.sections.experience import experience
+from lifeclose.report.sections.experience import experience, result
 from lifeclose.report.sections.findings import findings
 from lifeclose.report.sections.groups import groups
 from lifeclose.report.sections.members import members
@@ -22,6 +22,7 @@ from lifeclose.report.sections.rows import rows
 from lifeclose.report.sections.runoff import runoff
 from lifeclose.report.sections.safety import safety, safety_methods
 from lifeclose.report.sections.sensitivities import sensitivities
+from lifeclose.report.sections.solvency import solvency
 from lifeclose.report.sections.trends import trends
 from lifeclose.report.sections.warnings import warnings
 
@@ -35,10 +36,12 @@ _PARTS: dict[str, Sequence[Callable[[Close], Section | None]]] = {
         members,
         movement,
         adequacy,
+        solvency,
         safety,
         reinsurance,
         sensitivities,
         experience,
+        result,
         trends,
     ),
     "Evidence": (groups, accounts, *_EVIDENCE),

@@ -13,13 +13,18 @@ _STEPS = {
     "opening": "Opening reserve",
     "basis_change": "Change of basis",
     "exits": "Exits",
-    "ageing": "Ageing",
+    "ageing": "Roll-forward",
     "alterations": "Alterations",
     "new_business": "New business",
     "closing": "Closing reserve",
 }
 _ENDS = ("opening", "closing")
-_DETAILS = {"unexplained": "Unexplained: vanished", "rejected": "Rejected in this close"}
+_DETAILS = {
+    "unexplained": "Unexplained: vanished",
+    "rejected": "Rejected in this close",
+    "increase": "Increases",
+    "part ended": "Parts that ended alone",
+}
 
 
 def why_no_movement(close: Close) -> str:
@@ -39,9 +44,26 @@ def movement(close: Close) -> Section | None:
         "movement",
         "Movement",
         f"The steps lead from the reserve at {long_date(close.summary.previous_date)} to today's, in this order "
-        "and with no residual. Policies are matched by their ids.",
+        f"and with no residual. Policies are matched by their ids.{_two_changes_of_basis(close)}",
         *steps,
         _by_product(close, "Year to date", year.products or (), year, note) if year else None,
+    )
+
+
+def _two_changes_of_basis(close: Close) -> str:
+    """The findings weigh a change on today's portfolio, and the movement on the previous one."""
+    steps = close.summary.movement
+    if not steps or close.amount.is_zero(steps.basis_change):
+        return ""
+    then, amount = long_date(close.summary.previous_date), close.amount.change(steps.basis_change)
+    if _is_in_a_funds_steps(close):
+        return f" Under exits and alterations the change of basis is {amount}, since there it is measured at {then}."
+    effects = [finding.effect or 0.0 for finding in close.summary.findings or () if finding.settings]
+    if not effects:
+        return ""
+    return (
+        f" The change of basis, {amount}, is measured on the portfolio of {then}. The findings on the changed settings "
+        f"have an effect of {close.amount.change(sum(effects))}, since they are measured on today's portfolio."
     )
 
 
@@ -74,8 +96,8 @@ def _matched_steps(close: Close) -> tuple[Table | Chart | None, ...]:
             close,
             "From opening to closing reserve",
             {name: steps[step] for step, name in _STEPS.items()},
-            "The change of basis revalues the previous portfolio on today's bases. Ageing is what time did to the "
-            "policies that stayed, and alterations are changes in their data.",
+            "The change of basis revalues the previous portfolio on today's bases. The roll-forward is what "
+            "time did to the policies that stayed, and alterations are changes in their data.",
         ),
         Table("Movement", columns, [row for step in _STEPS for row in _rows(close, step, steps[step])], half=True),
         _by_product(close, "Movement by product", products, close.summary.movement) if len(products) > 1 else None,
