@@ -4,14 +4,12 @@ import os
 import re
 import tomllib
 from dataclasses import asdict
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from lifeclose.cli.options import JsonOption
 from lifeclose.cli.printing import show, show_json, show_table, tell
-from lifeclose.errors import InputError
 from lifeclose.paths import home_expanded
 
 if TYPE_CHECKING:
@@ -23,41 +21,41 @@ def tables(
         list[str], typer.Argument(metavar="SEARCH", help="Words of a name or country; an id, or soa:ID; or a file.")
     ],
     setting: Annotated[
-        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="For a file: a key of its [tables] entry.")
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="For a file: a key of its entry in a config.")
     ] = None,
     as_json: JsonOption = False,
+    use: Annotated[
+        str | None, typer.Option("--as", help="The key that would name it: mortality, curve, lapse, withdrawal, ...")
+    ] = None,
+    date: Annotated[str | None, typer.Option(help="For a file of many curves: the valuation date.")] = None,
+    edition: Annotated[int, typer.Option(min=1, max=3, help="Read it as a config of this edition would.")] = 3,
 ) -> None:
-    """Find published tables by name or country, or show the rates that are read from one, or from a file."""
-    text = " ".join(search).strip()
+    """Find published tables by name or country, or show the rates that are read from one, or from a file or a curve."""
+    from lifeclose.intake.setup import read_date
     from lifeclose.intake.tables import catalogue
+    from lifeclose.intake.tables.showing import show_assumption
 
-    if text.lower().startswith("soa:") or _is_published_id(text):
-        source = text if ":" in text else f"soa:{text}"
-        _show_rates(_as_set(source, setting) if setting else catalogue.show(source), as_json)
-    elif setting or os.path.isfile(home_expanded(text)) or re.search(r"\.(csv|txt|xml|xls.?|ods)$", text.lower()):  # noqa: PTH113
-        _show_rates(_as_set(text, setting or []), as_json)
+    text, has_options = " ".join(search).strip(), bool(setting or use or date)
+    is_published = text.lower().startswith("soa:") or _is_published_id(text)
+    source = f"soa:{text}" if is_published and ":" not in text else text
+    is_file = os.path.isfile(home_expanded(text)) or re.search(r"\.(csv|txt|xml|xls.?|ods|zip)$", text.lower())  # noqa: PTH113
+    if is_published and not has_options:
+        _show_rates(catalogue.show(source), as_json)
+    elif has_options or is_file:
+        _show_rates(show_assumption(source, _keys(setting or []), use, read_date(date), edition), as_json)
     else:
         _show_matches(text, as_json)
 
 
-def _as_set(source: str, settings: list[str]) -> "Shown":
-    from lifeclose.intake.config import read_config
-    from lifeclose.intake.files import InputFiles
-    from lifeclose.intake.tables.catalogue import show_file
-
-    entry: dict[str, Any] = {"source": source}
+def _keys(settings: list[str]) -> dict[str, Any]:
+    keys: dict[str, Any] = {}
     for setting in settings:
         try:
-            entry |= tomllib.loads(setting)
+            keys |= tomllib.loads(setting)
         except tomllib.TOMLDecodeError:  # The shell has taken the quotation marks off.
             key, _, value = setting.partition("=")
-            entry[key.strip()] = value.strip()
-    config = read_config({"tables": {"shown": entry}, "bases": {"": {"interest": 0, "mortality": 0}}}, "--set")
-    if idle := entry.keys() & {"scale", "improvement", "base_year", "improvement_form"}:
-        raise InputError(
-            f"--set {min(idle)}: this shows the rates as they are read. lifeclose explain shows them as used."
-        )
-    return show_file(InputFiles(Path()).fetch(source), config.tables["shown"])
+            keys[key.strip()] = value.strip()
+    return keys
 
 
 def _is_published_id(text: str) -> bool:

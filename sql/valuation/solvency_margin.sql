@@ -8,10 +8,7 @@ parts AS (
         line, policy_line, policy_id, product, count, person_id, death_value,
         balance_reserve + coalesce(unearned_apart, 0) AS provision,
         greatest(death_value, 0) AS weight,
-        coalesce(
-            if(list_contains($term_products, product), $short_rates[len(list_filter($short_terms, lambda t: t < coalesce(term, 999))) + 1], NULL),
-            $rate
-        ) AS rate
+        if(list_contains($term_products, product), coalesce($rates_by_term[term + 1], $rate), $rate) AS rate
     FROM (FROM with_parts('results') UNION ALL BY NAME SELECT NULL::DOUBLE AS unearned_apart WHERE false)
     JOIN stated USING (line)
 ),
@@ -26,7 +23,7 @@ by_policy AS (
         greatest(exact_sum(provision), 0) AS policy_provision,
         greatest(exact_sum(death_value) - policy_provision, 0) AS capital_at_risk,
         if(min(rate) = max(rate), min(rate), coalesce(exact_sum(rate * weight) / nullif(exact_sum(weight), 0), $rate)) AS policy_rate,
-        capital_at_risk * coalesce(exact_sum(weight) FILTER (list_contains($ceded_products, product)) / nullif(exact_sum(weight), 0), 0)
+        capital_at_risk * coalesce(exact_sum(if(list_contains($ceded_products, product), weight, 0)) / nullif(exact_sum(weight), 0), 0)
             AS covered
     FROM parts
     GROUP BY policy_line

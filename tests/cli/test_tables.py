@@ -44,3 +44,38 @@ def test_table_that_needs_a_setting_is_shown_as_published():
 def test_unknown_id():
     with pytest.raises(InputError, match="no published table"):
         tables("soa:99999999")
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "first_rows", "note"),
+    [
+        ("term,forward\n1,1\n2,3\n", ["--set", "rates=forward"], [1, 0.01, 1 / 1.01], "forward rates"),
+        (
+            "date,1,2\n2025-06-30,1,1\n2025-12-31,5,5\n",
+            ["--set=rates=spot", "--date=2025-06-30"],
+            [1, 0.01, 1 / 1.01],
+            "06-30",
+        ),
+        ("year,lapse\n1-2,9%\n3+,2%\n", [], [1, 0.09], "read for lapse"),
+        ("year,rate\n1,1.2\n2,0\n", ["--as", "commission"], [1, 1.2], "The first is 120%"),
+        ("service,rate\n0,0.2\n1+,0.1\n", ["--set", "by=service"], [0, 0.2], "years of service"),
+        (
+            ",entry age,\nage,20,21\n20,0.3,\n21,0.2,0.25\n22,0.1,0.1\n",
+            ["--as", "withdrawal"],
+            [20, 0.3, 0.2, 0.1],
+            "20, 21",
+        ),
+        ("age,q\n40,0.001\n41,0.002\n42,0.003\n", [], [40, 0.001], "ages 40 to 42"),
+    ],
+)
+def test_a_file_is_shown_as_a_close_understands_it(tmp_path, text, options, first_rows, note):
+    (path := tmp_path / "rates.csv").write_text(text)
+    shown = json.loads(tables(str(path), *options, "--json").stdout)
+    assert shown["rates"][0]["rows"][0] == pytest.approx(first_rows)
+    assert note in " ".join(shown["notes"])
+
+
+def test_a_curve_is_refused_as_a_close_refuses_it(tmp_path):
+    (path := tmp_path / "rates.csv").write_text("term,forward\n1,1\n2,3\n")
+    with pytest.raises(InputError, match='rates = "forward"'):
+        tables(str(path))

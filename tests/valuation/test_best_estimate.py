@@ -1,5 +1,7 @@
 """The monthly projection, against lifelib, against the reserve, and against a plain loop over the months."""
 
+import tomllib
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,7 +14,7 @@ from benchmarks import portfolios
 from lifeclose.expectations import check_results
 from lifeclose.valuation.policy_trace import explain
 from support import shaped_book
-from support.folders import REFERENCE, SHARED
+from support.folders import REFERENCE, ROOT, SHARED
 from support.valuing import MAKEHAM, list_file, makeham_rates, settings, valued
 
 EXPECTED = {"curve": 0.02, "mortality_scale": 0.8, "lapse": [0.1, 0.05], "commission": [0.5, 0.02]}
@@ -53,6 +55,69 @@ def test_a_term_insurance_against_a_plain_loop(duration, frequency, lapse):
     row = TERM | {"duration": duration, "frequency": frequency}
     found = valued(settings(edition=2, best_estimate=EXPECTED | {"lapse": lapse}), [row]).best_estimate[0]
     assert found == pytest.approx(liability, rel=1e-10, abs=1e-8)
+
+
+def test_annuities_between_their_monthly_dates_start_today_in_edition_3(monkeypatch):
+    monkeypatch.chdir(case := ROOT / "tests" / "faults" / "best-estimate-skips-part-month")
+    config = tomllib.loads((case / "close.toml").read_text())
+    for edition, right in ((2, [121_281, 120_876, 42_301, 42_062]), (3, [121_011, 120_300, 41_953, 41_325])):
+        with lifeclose.value(config | {"edition": edition}) as valuation:
+            assert list(valuation.policies.best_estimate[[1, 2, 4, 5]]) == pytest.approx(right, abs=0.51)
+
+
+def test_the_short_first_step_against_a_plain_loop_on_a_rising_curve(tmp_path):
+    (tmp_path / "curve.csv").write_text("term,rate\n1,0.01\n2,0.02\n5,0.04\n")
+    nodes = [0, 1, 2, 5], np.log([1, 1 / 1.01, 1.02**-2, 1.04**-5])
+
+    def loop(duration, paid_in_arrears):
+        """Each step ends at a monthly date. A whole step has the payments of its start too."""
+        q, alive, liability, now = 0.8 * makeham_rates(70), 1.0, 0.0, 12 * duration
+        for month in range(int(now), 60):
+            start, end = max(month - now, 0) / 12, (month + 1 - now) / 12
+            at_start, at_end = np.exp(np.interp([start, end], *nodes))
+            staying = (1 - q[month // 12]) ** (end - start)
+            liability += alive * at_start * 60 * (end - start) * 1.02**start
+            claim_cost = 250 * 1.02 ** (start if month >= now else end)
+            if paid_in_arrears:
+                liability += alive * at_end * (staying * 100 + (1 - staying) * claim_cost)
+            else:
+                liability -= alive * at_start * 75 * (0.5 if month < 12 else 0.98) * (month >= now)
+                liability += alive * at_end * (1 - staying) * (200_000 + claim_cost)
+                staying *= 0.7 ** (end - start)
+            alive *= staying
+        return liability
+
+    durations = [0, 0.01, 0.5, 0.999, 1.04, 2.37, 4.95]
+    rows = [TERM | {"entry_age": 70, "term": 5, "frequency": 12, "duration": d} for d in durations]
+    annuity = {"product": "annuity", "entry_age": 70, "term": 5, "annuity": 1200, "annuity_frequency": 12}
+    rows += [annuity | {"timing": "arrears", "duration": d} for d in durations]
+    expected = EXPECTED | {"lapse": 0.3, "curve": {"source": str(tmp_path / "curve.csv"), "rates": "spot"}}
+    with lifeclose.value(settings(edition=3, best_estimate=expected), pd.DataFrame(rows)) as valuation:
+        found, flows = valuation.policies.best_estimate, valuation.cashflows
+    assert list(found) == pytest.approx([loop(d, arrears) for arrears in (False, True) for d in durations], rel=1e-8)
+    assert (flows.in_force[0], flows.present_value.sum()) == pytest.approx((len(rows), found.sum()))
+
+
+def test_parts_have_their_expenses_once_and_for_as_long_as_one_runs():
+    config = settings(edition=3, best_estimate={"curve": 0.02, "expenses": EXPECTED["expenses"]})
+    parts = [TERM | {"policy_id": "A", "part": "1", "term": 5}, TERM | {"policy_id": "A", "part": "2", "duration": 1.2}]
+    assert estimate(config, parts)["expenses"] == pytest.approx(estimate(config, parts[1:])["expenses"])
+
+
+def test_a_generation_lapses_by_its_own_surrender_value_and_yearly_premiums_keep_their_instalments():
+    surrender, expected = {"surrender": {"deduction": 0.1}}, {"curve": 0.02, "lapse": 0.1}
+    row = {"product": "plan", "entry_age": 40, "term": 20, "sum_insured": 9_000, "gross_premium": 480, "frequency": 12}
+    rows = [row | {"issue_date": "2019-01-01"}, row | {"issue_date": "2021-01-01"}]
+
+    def projected(**keys):
+        config = settings(edition=3, best_estimate=expected, products={"plan": {"kind": "endowment", **keys}})
+        return valued(config, rows).best_estimate
+
+    plain = projected()
+    assert list(projected(generations=[{"from": "2020-01-01", **surrender}])) == pytest.approx(
+        [plain[0], projected(**surrender)[1]]
+    )
+    assert list(projected(premium_mode="yearly")) == pytest.approx(list(plain))
 
 
 def moved_to_the_anniversary(config, rows):

@@ -17,6 +17,10 @@ class MarginRule(NamedTuple):
     least_retained: float
     source: str
 
+    def rate_for(self, term: int) -> float:
+        """On the capital at risk of a term insurance."""
+        return next((rate for up_to, rate in self.of_short_terms.items() if term <= up_to), self.of_capital_at_risk)
+
 
 MARGIN_RULE = MarginRule(0.04, 0.003, {3: 0.001, 5: 0.0015}, 0.5, "Directive 2002/83/EC, Article 28")
 

@@ -39,11 +39,15 @@ def build_best_estimate_basis(
     if (section := config.best_estimate) is None:
         if config.solvency and needs_shocks:
             raise InputError(
-                f'[solvency] regime = "{config.solvency.regime}" shocks the best estimate, so it needs [best_estimate], '
-                'with a curve. Only regime = "margin" does without.'
+                f'[solvency] regime = "{config.solvency.regime}" shocks the best estimate, so it needs '
+                '[best_estimate], with a curve. Only regime = "margin" does without.'
             )
-        if own:
+        if own and not config.solvency:
             raise InputError(f"[products.{name}.best_estimate] needs [best_estimate], with a curve." for name in own)
+        # A config may be kept ready for both kinds of regime.
+        tables.notes.warnings += [
+            f"[products.{name}.best_estimate] is ignored without [best_estimate]." for name in own
+        ]
         return None
 
     def resolved(settings: AssumptionSettings, place: str) -> dict[str, Any]:

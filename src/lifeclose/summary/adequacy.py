@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from lifeclose.summary.part import Amount, Part
+from lifeclose.summary.part import WHERE_IT_APPLIES, Amount, Part
 
 
 class Bridge(Part):
@@ -38,10 +38,14 @@ class Estimated(Part):
 class ProductEstimate(Estimated):
     product: Annotated[str, "its name"]
     assumptions: Annotated[dict[str, str], "those in force, in words"]
+    lapse_rates: Annotated[list[float] | None, "by policy year; the last holds on", WHERE_IT_APPLIES] = None
+    commission_rates: Annotated[list[float] | None, "likewise", WHERE_IT_APPLIES] = None
 
 
 class BestEstimate(Estimated):
     curve: Annotated[str, "where it is from"]
     spot_rates: Annotated[dict[str, Amount], "at 1, 5, 10, 20 and 30 years"]
+    curve_reading: Annotated[str | None, "how its file was understood", WHERE_IT_APPLIES] = None
+    spot_rates_by_year: Annotated[list[float] | None, "for 1 to 60 years, compounded yearly", WHERE_IT_APPLIES] = None
     shocks: Annotated[dict[str, dict[str, float]], "what each sensitivity stands for"]
     products: Annotated[list[ProductEstimate], "the same by product"]

@@ -24,6 +24,7 @@ from lifeclose.valuation.conventions import describe_decrement
 from lifeclose.valuation.shape_columns import by_product, lives_in
 
 _TERMS_SHOWN = (1, 5, 10, 20, 30)
+_YEARS_DRAWN = 60
 _BENEFITS = [FLOWS.index(kind) for kind in BENEFIT_FLOWS]
 
 
@@ -59,14 +60,22 @@ def summarise_estimates(
     discount, whole, products = curve.discount(), Estimate(), []
     for sums in totals.products or ():
         whole.merge(estimates[sums.product])
-        figures = _figures(estimates[sums.product], sums)
+        figures, expected = _figures(estimates[sums.product], sums), assumptions[sums.product]
         products.append(
-            ProductEstimate(**dict(figures), product=sums.product, assumptions=in_words(assumptions[sums.product]))
+            ProductEstimate(
+                **dict(figures),
+                product=sums.product,
+                assumptions=in_words(expected),
+                lapse_rates=list(expected.lapse) or None,
+                commission_rates=list(expected.commission) or None,
+            )
         )
     result = BestEstimate(
         **dict(_figures(whole, totals)),
         curve=curve.name,
         spot_rates={str(term): discount[12 * term] ** (-1 / term) - 1 for term in _TERMS_SHOWN},
+        curve_reading=curve.reading,
+        spot_rates_by_year=curve.spot_rates(np.arange(1.0, _YEARS_DRAWN + 1)).tolist(),
         shocks={
             name: {"curve" if key == "interest" else key: size for key, size in stress.changes().items()}
             for name, stress in setup.best_estimate.stresses.items()

@@ -103,17 +103,31 @@ def show(source: str) -> Shown:
     except InputError as error:
         parts = read_xtbml(path.read_text("utf-8-sig"), source).parts
         return Shown(entry, [_as_published(part, n) for n, part in enumerate(parts, 1)], error.problems)
-    return Shown(entry, _as_read(reading.table), reading.decisions + reading.warnings)
+    return Shown(entry, as_read(reading.table), reading.decisions + reading.warnings)
 
 
 def show_file(path: Path, settings: TableSettings) -> Shown:
     """What a close reads from a user's own table as mortality."""
     reading = read_table(readable(path), path.name, settings, mortality=True)
     entry = Entry(0, str(path), reading.table.name, "", "", "")
-    return Shown(entry, _as_read(reading.table), reading.decisions + reading.warnings)
+    return Shown(entry, as_read(reading.table), reading.decisions + reading.warnings)
 
 
-def _as_read(table: RateTable) -> list[Rates]:
+def as_read(table: RateTable) -> list[Rates]:
+    if (by_service := table.by_service) is not None:
+        if (by_service == by_service[0]).all():
+            return [
+                Rates(
+                    "Rates by service",
+                    ["years of service", "rate"],
+                    [list(r) for r in enumerate(by_service[0].tolist())],
+                )
+            ]
+        served = range(len(table.ultimate))
+        rows = [
+            [age, *by_service[age, served].tolist()] for age in range(table.first_age, table.first_age + len(served))
+        ]
+        return [Rates("Rates by entry age and service", ["entry age", *(f"{years} served" for years in served)], rows)]
     if by_year := table.by_year:
         years = [str(year) for year in range(by_year.first_year, by_year.first_year + len(by_year.rates))]
         rows = [[age, *rates] for age, rates in enumerate(by_year.rates.T.tolist(), table.first_age)]

@@ -1,4 +1,4 @@
-"""Is the reserve enough? The best estimate, its cash flows, and the way to it from the reserve."""
+"""Is the reserve enough? The best estimate, its cash flows, and the bridge to it from the reserve."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from lifeclose.report.blocks import Chart, Column, Figure, Row, Section, Table, facts
 from lifeclose.report.formats import INDEX, YEARS, Number, in_words
 from lifeclose.report.reported_run import MOST_ROWS, Close
+from lifeclose.report.sections.assumption_charts import SPOT, as_understood
 from lifeclose.report.sections.runoff import payments_chart
 from lifeclose.report.sections.waterfall import waterfall
 from lifeclose.summary.adequacy import BestEstimate
 from lifeclose.summary.figure_columns import OUTGO
 
-_SPOT, _SHOCK = Number(3, percent=True), Number(4, trim=True)
+_SHOCK = Number(4, trim=True)
 _STEPS = {
     "balance_reserve": "Reserve",
     "timing": "Monthly claims",
@@ -24,7 +25,7 @@ def adequacy(close: Close) -> Section | None:
     if not (estimate := close.summary.best_estimate):
         return None
     years = close.rows("cash_by_year", of="cashflows", most=MOST_ROWS)
-    way = {
+    bridge = {
         _STEPS.get(key, in_words(key)): amount for key, amount in estimate.from_the_reserve if amount or key in _STEPS
     }
     pairs = [
@@ -36,17 +37,20 @@ def adequacy(close: Close) -> Section | None:
         ("Duration, in years", Figure(estimate.duration, YEARS)),
         ("Duration of the benefits", Figure(estimate.benefit_duration, YEARS)),
     ]
-    curve = ", ".join(f"{term} y {_SPOT(rate)}" for term, rate in estimate.spot_rates.items())
+    curve = ", ".join(f"{term} y {SPOT(rate)}" for term, rate in estimate.spot_rates.items())
     return Section(
         "adequacy",
         "Adequacy",
         "The best estimate is what the office expects to pay less what it expects to receive, month by month, "
         "discounted on the yield curve. It has no risk margin, and no value for options or guarantees.",
-        waterfall(close, "From reserve to best estimate", way, "Each step changes one more assumption, in this order."),
+        waterfall(
+            close, "From reserve to best estimate", bridge, "Each step changes one more assumption, in this order."
+        ),
         _cash_chart(close, years),
         _by_product(close, estimate),
         facts("Best estimate", pairs, value=close.amount, note=f"The curve is {estimate.curve}: {curve}.", half=True),
         _sensitivities(close, estimate),
+        *as_understood(estimate),
         _assumptions(estimate),
         Table(
             "Cash flows by year",
@@ -90,9 +94,9 @@ def _by_product(close: Close, estimate: BestEstimate) -> Table:
 def _assumptions(estimate: BestEstimate) -> Table:
     products = defaultdict(list)
     for one in estimate.products:
-        products["; ".join(f"{key.replace('_', ' ')} {text}" for key, text in one.assumptions.items())].append(
-            one.product
-        )
+        in_a_table = ("lapse", "commission") if one.lapse_rates or one.commission_rates else ()
+        words = (f"{key.replace('_', ' ')} {text}" for key, text in one.assumptions.items() if key not in in_a_table)
+        products["; ".join(words)].append(one.product)
     columns = [Column("products", "Products", "prose"), Column("assumptions", "Beyond the reserve's basis", "prose")]
     rows = [{"products": ", ".join(names), "assumptions": words} for words, names in products.items() if words]
     return Table("Assumptions by product", columns, rows)

@@ -59,11 +59,19 @@ def _assumptions(basis: BasisTerms) -> Iterator[Row]:
             values[in_words(role)] = by_sex["M"]
         else:
             values |= {f"{in_words(role)}, men": by_sex["M"], f"{in_words(role)}, women": by_sex["F"]}
+    if basis.interest_retired is not None:
+        values["Interest, once a pension has started"] = RATE(basis.interest_retired)
+    if basis.married_at:
+        values["The share married is read at"] = basis.married_at
     if gap := basis.spouse_age_gap:
         values["Spouse's age"] = f"{COUNT.change(gap['M'])} years for a man, {COUNT.change(gap['F'])} for a woman"
         values["Exit rates"] = f"given as {basis.rates}"
     for assumption, value in values.items():
-        yield {"basis": basis.name, "assumption": assumption, "value": value}
+        yield {
+            "basis": f"{basis.name} from {basis.generation}" if basis.generation else basis.name,
+            "assumption": assumption,
+            "value": value,
+        }
 
 
 def _product(product: ProductTotals) -> Row:
