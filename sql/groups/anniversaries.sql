@@ -9,7 +9,7 @@ WITH both_anniversaries AS (
     SELECT *, 0, sum_issue, premium_issue, annuity_issue, true FROM card_sums WHERE sum_issue IS NOT NULL
 )
 SELECT
-    group_no, lidstone_no, curve, line_year, line, entry_age, t, frequency, annuity_frequency, deferment, at_issue,
+    group_no, lidstone_no, method, curve, line_year, line, entry_age, t, frequency, annuity_frequency, deferment, at_issue,
     coalesce(term, 999) AS term, coalesce(premium_term, 999) AS premium_term,
     sum_insured * on_death AS death_sum, sum_insured * at_maturity AS maturity_sum, premium, annuity
 FROM both_anniversaries JOIN entry_lines USING (curve, line_year, entry_step)
@@ -24,7 +24,7 @@ FROM (
         group_no, curve, line_year, t, frequency, least(premium_term, t) AS paid, entry_age,
         sum(death_sum) AS death_sum, sum(premium) AS premium
     FROM cards
-    WHERE group_no // 100000000 = 1
+    WHERE method = 'jecklin'
     GROUP BY ALL
 )
 ORDER BY subgroup, entry_age;

@@ -27,7 +27,7 @@ WITH constants AS (
     LEFT JOIN pension_columns AS retirement
         ON (retirement.line, retirement.frequency, retirement.age)
             = (c.line, c.annuity_frequency, c.entry_age + nullif(deferment, 0))
-    WHERE c.group_no // 100000000 = 2
+    WHERE c.method = 'attained_age'
 ),
 by_age AS (
     SELECT

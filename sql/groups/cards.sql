@@ -1,12 +1,14 @@
 -- Nothing in this folder but `compare.sql` reads an individual reserve. The net premium is taken over, as
 -- on Jecklin's cards, whose formula checks it. The cards by attained age check it at issue.
 
--- A group's number holds its method, its curve and its cohort, and so sorts as the report does.
-CREATE OR REPLACE TEMP MACRO group_number(method, curve, cohort) AS method * 100000000 + curve * 1000 + cohort;
+-- A group's key. It sorts by method, curve and cohort, as the report does.
+CREATE OR REPLACE TEMP MACRO group_number(method, curve, cohort) AS
+    CASE method WHEN 'jecklin' THEN 1 WHEN 'attained_age' THEN 2 WHEN 'lidstone' THEN 3 WHEN 'projection' THEN 4 END
+    * 100000000 + curve * 1000 + cohort;
 
 -- The share of the year from now to the next instalment.
 CREATE OR REPLACE TEMP MACRO unearned(elapsed, frequency) AS
-    ceil(elapsed * frequency - @whole_within) / frequency - elapsed;
+    ceil(elapsed * frequency - getvariable('whole_within')) / frequency - elapsed;
 
 -- One row: a valued policy with its group, or the reason why it has none.
 CREATE OR REPLACE TEMP VIEW placed_policies AS
@@ -19,17 +21,19 @@ SELECT
     CASE WHEN age_fraction > 0 THEN if(elapsed > 0, s.above_next, s.above) END AS older_survived,
     CASE
         WHEN ungrouped IS NOT NULL THEN NULL
-        WHEN is_shaped OR survived = 0
-            THEN group_number(4, product_no::BIGINT * @bases + basis_no, ceil(p.duration)::INTEGER)
+        WHEN is_shaped OR survived = 0 THEN 'projection'
         -- Jecklin's formula divides by survival, so near 0 it keeps no digits, whatever min_survival allows.
-        WHEN k.retrospective AND survived >= @min_survival AND least(survived, older_survived) >= 1e-6
+        WHEN k.retrospective AND survived >= getvariable('min_survival') AND least(survived, older_survived) >= 1e-6
             AND p.net_premium IS NULL AND p.premium_term IS DISTINCT FROM 0
-            THEN group_number(1, k.curve, ceil(p.duration)::INTEGER)
-        ELSE group_number(2, k.curve, p.whole_age + p.year)
-    END AS group_no,
+            THEN 'jecklin'
+        ELSE 'attained_age'
+    END AS method,
+    if(method = 'attained_age', p.whole_age + p.year, ceil(p.duration)::INTEGER) AS cohort,
+    group_number(method, if(method = 'projection', product_no::BIGINT * getvariable('bases') + basis_no, k.curve), cohort)
+        AS group_no,
     CASE
         WHEN k.lidstone AND NOT is_shaped AND survived > 0 AND p.premium_term = p.term AND p.year < p.term
-            THEN group_number(3, k.curve, p.term - p.year)
+            THEN group_number('lidstone', k.curve, p.term - p.year)
     END AS lidstone_no
 FROM keyed_policies AS p
 LEFT JOIN kinds AS k USING (product_no, basis_no, female, group_state)
@@ -39,7 +43,10 @@ LEFT JOIN survival AS s
 
 -- One row: a valued policy. `lidstone_no` is its group in the second opinion, if it has one.
 CREATE OR REPLACE TABLE group_members AS
-SELECT line, group_no, lidstone_no, ungrouped AS reason FROM placed_policies;
+SELECT
+    line, group_no, lidstone_no, ungrouped AS reason,
+    method = 'projection' OR (method IS NOT NULL AND is_always_projected) AS is_projected
+FROM placed_policies;
 
 -- One row: like policies of one entry age, with their sums weighted for the last anniversary and
 -- for the next. A policy with an exact age is shared between two cards in proportion to their survivors.
@@ -63,17 +70,17 @@ WITH shares AS (
 sides AS (
     SELECT
         *,
-        group_no // 100000000 = 2 OR lidstone_no IS NOT NULL AS looks_ahead,
+        method = 'attained_age' OR lidstone_no IS NOT NULL AS looks_ahead,
         (1 - elapsed) * CASE side WHEN 0 THEN 1 - older ELSE older END AS now,
         elapsed * CASE side WHEN 0 THEN 1 - older_next ELSE older_next END AS next,
-        CASE WHEN group_no // 100000000 = 2 AND net_premium IS NULL AND premium_term IS DISTINCT FROM 0
+        CASE WHEN method = 'attained_age' AND net_premium IS NULL AND premium_term IS DISTINCT FROM 0
             AND group_state <> 'retired' THEN CASE side WHEN 0 THEN 1 - older_at_issue ELSE older_at_issue END
         END AS issue
     -- A projected policy has no side. After a filter in its place, DuckDB would hash the wide side of the join.
-    FROM (SELECT *, unnest(if(group_no // 100000000 < 4, @sides, [])) AS side FROM shares)
+    FROM (SELECT *, unnest(if(method <> 'projection', getvariable('sides'), [])) AS side FROM shares)
 )
 SELECT
-    group_no, lidstone_no, curve, line_year, entry_step + side AS entry_step, year,
+    group_no, lidstone_no, method, cohort, curve, line_year, entry_step + side AS entry_step, year,
     -- Jecklin's formula looks only back, so his cards need not tell apart what lies ahead.
     if(looks_ahead, term, NULL) AS term,
     if(looks_ahead OR premium_term <= year, premium_term, NULL) AS premium_term,

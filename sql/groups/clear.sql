@@ -2,6 +2,7 @@ DROP VIEW cards;
 DROP VIEW placed_policies;
 DROP VIEW keyed_policies;
 DROP TABLE projected_groups;
+DROP TABLE projected_cohorts;
 DROP TABLE card_sums;
 DROP TABLE cohort_sums;
 DROP TABLE survival;

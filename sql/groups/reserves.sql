@@ -4,9 +4,14 @@
 -- `unearned_premium` is that of the projected policies. For the others it is a term of the reserve.
 CREATE OR REPLACE TABLE group_reserves AS
 WITH unearned AS (
-    SELECT group_no, coalesce(sum(unearned), 0) AS amount, bool_and(is_exact) AS is_exact FROM card_sums GROUP BY ALL
+    SELECT group_no, method, curve, cohort, coalesce(sum(unearned), 0) AS amount, bool_and(is_exact) AS is_exact
+    FROM card_sums
+    GROUP BY ALL
     UNION ALL
-    SELECT lidstone_no, coalesce(sum(unearned), 0), false FROM card_sums WHERE lidstone_no IS NOT NULL GROUP BY ALL
+    SELECT lidstone_no, 'lidstone', curve, term - year, coalesce(sum(unearned), 0), false
+    FROM card_sums
+    WHERE lidstone_no IS NOT NULL
+    GROUP BY ALL
 ),
 by_method AS (
     SELECT * FROM jecklin_reserves JOIN cohort_ages USING (group_no)
@@ -28,27 +33,21 @@ every_group AS (
         group_no, basis, generation, sex, product, state, mean_age, value_at_issue,
         coalesce(reserve, 0) + amount AS reserve,
         one_age_reserve + amount AS one_age_reserve,
-        if(group_no // 100000000 = 3, NULL, coalesce(exact_reserve, 0)) + amount AS exact_reserve,
-        is_exact AND keeps_its_digits AS is_exact
+        if(method = 'lidstone', NULL, coalesce(exact_reserve, 0)) + amount AS exact_reserve,
+        is_exact AND keeps_its_digits AS is_exact, method, cohort
     FROM unearned
     LEFT JOIN by_method USING (group_no)
-    JOIN curves ON curve = group_no % 100000000 // 1000
+    JOIN curves USING (curve)
     UNION ALL BY NAME
     SELECT
-        group_no, $bases[group_no % 100000000 // 1000 % len($bases) + 1] AS basis,
-        $products[group_no % 100000000 // 1000 // len($bases) + 1] AS product,
-        greatest(
-            ($basis_dates::DATE[])[group_no % 100000000 // 1000 % len($bases) + 1],
-            ($product_dates::DATE[])[group_no % 100000000 // 1000 // len($bases) + 1]
-        ) AS generation,
-        net AS reserve, net AS exact_reserve, premium AS net_premium, true AS is_exact
-    FROM projected
-    WHERE group_no // 100000000 = 4
+        group_no, $bases[basis_no + 1] AS basis, $products[product_no + 1] AS product,
+        greatest(($basis_dates::DATE[])[basis_no + 1], ($product_dates::DATE[])[product_no + 1]) AS generation,
+        net AS reserve, net AS exact_reserve, premium AS net_premium, true AS is_exact, 'projection' AS method, cohort
+    FROM projected JOIN projected_cohorts USING (group_no)
+    ANTI JOIN unearned USING (group_no)
 )
 SELECT
-    every_group.*,
-    ['jecklin', 'attained_age', 'lidstone', 'projection'][group_no // 100000000] AS method,
-    group_no % 1000 AS cohort,
+    every_group.* REPLACE (cohort::BIGINT AS cohort),
     zillmer_reserve, gross_reserve, coalesce(beyond_net, 0) AS beyond_net, coalesce(unearned_premium, 0) AS unearned_premium
 FROM every_group LEFT JOIN projected USING (group_no)
 ORDER BY group_no;

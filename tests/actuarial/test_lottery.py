@@ -19,7 +19,7 @@ def endowment(age, term, interest, lottery=None, **more):
     return figures[:-1], figures.reserve.iloc[-1]
 
 
-@runs(max_examples=4)
+@runs(max_examples=10)
 @contracts
 def test_lukacs_14_and_15_by_the_auxiliary_rate(age, term, interest, draw):
     lottery, _ = endowment(age, term, interest, {"probability": draw, "method": "auxiliary"})
@@ -30,7 +30,7 @@ def test_lukacs_14_and_15_by_the_auxiliary_rate(age, term, interest, draw):
     assert list(lottery.reserve) == pytest.approx(list(auxiliary.reserve), abs=1e-12)
 
 
-@runs(max_examples=4)
+@runs(max_examples=10)
 @contracts
 def test_lukacs_18_the_constant_extra_premium(age, term, interest, draw):
     lottery, _ = endowment(age, term, interest, {"probability": draw, "method": "constant_extra"})
@@ -40,7 +40,7 @@ def test_lukacs_18_the_constant_extra_premium(age, term, interest, draw):
     assert list(lottery.reserve) == pytest.approx(list(plain.reserve), abs=1e-12)
 
 
-@runs(max_examples=4)
+@runs(max_examples=10)
 @given(
     st.integers(18, 60), st.integers(1, 35), st.sampled_from(["auxiliary", "constant_extra"]), st.sampled_from([1, 12])
 )

@@ -54,7 +54,7 @@ def by_paths(all_paths, t, benefits, premiums, stop, v, known=None):
     return beta, mean, np.average((loss - mean) ** 2, weights=chance)
 
 
-@runs(max_examples=14)
+@runs(max_examples=30)
 @given(st.integers(1, 3), st.integers(0, 10**6))
 def test_the_recursion_equals_the_sum_over_paths(tmp_path_factory, lives, seed):
     random, folder = np.random.default_rng(seed), tmp_path_factory.mktemp("paths")
@@ -133,7 +133,7 @@ def test_two_lives_with_even_chances(tmp_path):
 ages = st.floats(20, 80).map(lambda age: round(age, 3))
 
 
-@runs(max_examples=6)
+@runs(max_examples=15)
 @given(ages, ages, st.sampled_from(["annuity", "whole_life", "term", "endowment"]), st.sampled_from([1, 4, 12]))
 def test_joint_life_plus_last_survivor_equals_the_two_single_lives(x, y, kind, frequency):
     products = {stop: {"kind": kind, "lives": 2, "stop": stop} for stop in ("first_death", "last_death")}
@@ -147,7 +147,7 @@ def test_joint_life_plus_last_survivor_equals_the_two_single_lives(x, y, kind, f
     assert joint + last == pytest.approx(his + hers, rel=1e-11)
 
 
-@runs(max_examples=6)
+@runs(max_examples=15)
 @given(st.lists(ages, min_size=3, max_size=3), st.permutations(range(3)), st.sampled_from([None, "yes"]))
 def test_renumbering_the_lives_changes_nothing(entry_ages, order, second_alive):
     def figures(numbers):

@@ -37,7 +37,7 @@ def mean_and_variance(outcomes):
     return chance @ value, chance @ (value - chance @ value) ** 2
 
 
-@runs(max_examples=10)
+@runs(max_examples=20)
 @given(st.integers(20, 60), st.integers(2, 30), st.floats(-0.005, 0.06), st.floats(0, 5000), st.data())
 def test_three_amounts_on_one_policy(age, term, interest, premium, data):
     """An annuity with a death benefit and a given premium: its variance needs the whole quadratic form."""

@@ -2,7 +2,7 @@
 CREATE OR REPLACE TEMP TABLE contracts AS
 SELECT
     * EXCLUDE (latest), @life_keys,
-    greatest(latest, least(term, ceil(@final_age - @youngest)))::INTEGER AS last_year
+    greatest(latest, least(term, ceil($final_age - @youngest)))::INTEGER AS last_year
 FROM (
     SELECT contract, issue_year, term, cover_term, premium_term, deferment, frequency, annuity_frequency, @terms,
         max(year) + 1 AS latest

@@ -6,13 +6,6 @@ SELECT
         AS log_alive
 FROM life_rates JOIN insured_lives USING (life);
 
--- The share of a decreasing sum that a death in year t gets.
-CREATE OR REPLACE TEMP MACRO outstanding(decrease, loan_rate, term, t) AS CASE
-    WHEN decrease = 0 THEN 1
-    WHEN decrease = 1 OR abs(loan_rate) < 1e-9 THEN 1 - t / term
-    ELSE (1 - pow(1 + loan_rate, t - term)) / (1 - pow(1 + loan_rate, -term))
-END;
-
 -- One row: a contract from a start, with the present values of one unit of each amount of year 0. `_due` is what
 -- falls due in the start's own year.
 CREATE OR REPLACE TEMP TABLE unit_values AS
@@ -23,19 +16,19 @@ WITH moments AS (
 -- a contract that has stopped. Where no set can be reached any more, all who are not known to be dead are alive.
 sets AS (
     SELECT *, CASE
-        WHEN NOT list_contains(@running_sets, @all_alive & ~(known // 64)) THEN (survivors = 0)::DOUBLE
-        WHEN survivors = 0 OR survivors & (known // 64) > 0 OR (known % 64) & ~survivors > 0 THEN 0
-        ELSE @chance_of_the_set + if(survivors = @all_alive & ~(known // 64), 1e-200, 0)
+        WHEN NOT list_contains($running_sets, $all_alive & ~dead) THEN (survivors = 0)::DOUBLE
+        WHEN survivors = 0 OR survivors & dead > 0 OR alive & ~survivors > 0 THEN 0
+        ELSE @chance_of_the_set + if(survivors = $all_alive & ~dead, 1e-200, 0)
     END AS weight
     FROM (
-        SELECT contracts.*, start, known, @logs, unnest(list_append(@running_sets, 0)) AS survivors
+        SELECT contracts.*, start, alive, dead, @logs, unnest(list_append($running_sets, 0)) AS survivors
         FROM starts JOIN contracts USING (contract)
         @at_the_start
     )
 ),
 -- One row: such a set in one later year.
 chances AS (
-    SELECT years.*, @chances, weight * pow(@v * (1 - @draw), years.t - start) AS worth
+    SELECT years.*, @chances, weight * pow($v * (1 - $draw), years.t - start) AS worth
     FROM (
         SELECT *, unnest(range(start, last_year + 1))::SMALLINT AS t
         FROM sets JOIN moments USING (frequency, annuity_frequency, arrears)
@@ -49,17 +42,17 @@ flows AS (
         @running AS running,
         @stopping AS stopping,
         -- Where a stop and a draw fall in one year, each is first half of the time.
-        stopping * (1 - @draw / 2) AS dying,
-        if(t < term, @v * (@pays_on_death * dying * (t >= waiting_period)::INTEGER + @draw * (running - stopping / 2)), 0)
-            + if(t = term, @pays_at_maturity * running, 0) AS claims,
+        stopping * (1 - $draw / 2) AS dying,
+        if(t < term, $v * ($pays_on_death * dying * (t >= waiting_period)::INTEGER + $draw * (running - stopping / 2)), 0)
+            + if(t = term, $pays_at_maturity * running, 0) AS claims,
         if(t < premium_term, grown(premium_escalation, t), 0) AS premium,
-        if(t BETWEEN deferment AND @last_year_of_annuity, grown(escalation, t - deferment), 0) AS annuity,
+        if(t BETWEEN deferment AND if($is_listed, term, term - 1), grown(escalation, t - deferment), 0) AS annuity,
         deferment + guarantee - t AS guaranteed_years
     FROM chances
 ),
 summed AS (
     SELECT
-        contract, start, known, term, escalation,
+        contract, start, alive, dead, term, escalation,
         sum(if(t = start, weight, 0)) AS whole,
         sum(worth * claims * grown(escalation, t) * outstanding(decrease, loan_rate, term, t)) AS sum_insured,
         sum(worth * claims) AS bonus,
@@ -67,12 +60,12 @@ summed AS (
             WHEN guaranteed_years <= 0 OR annuity = 0 THEN annuity * (@annuity_paid)
             -- All the guaranteed years at once, in the first of them that is left.
             WHEN t = greatest(deferment, start) THEN annuity * annuity_moments_0 * if(t = start, 1, running)
-                * geometric((1 + escalation) * @v, guaranteed_years)
+                * geometric((1 + escalation) * $v, guaranteed_years)
             ELSE 0
         END) AS annuity,
-        sum(CASE WHEN t < waiting_period OR (refund > 0 AND (t < deferment OR NOT @is_annuity)) THEN
-            worth * @v * dying * geometric(1 + premium_escalation, least(t + 1, premium_term)) ELSE 0 END) AS refund,
-        sum(worth * premium * (@premium_paid - @draw * premium_moments_1 * @premium_at_the_end)) AS premium,
+        sum(CASE WHEN t < waiting_period OR (refund > 0 AND (t < deferment OR NOT $is_annuity)) THEN
+            worth * $v * dying * geometric(1 + premium_escalation, least(t + 1, premium_term)) ELSE 0 END) AS refund,
+        sum(worth * premium * (@premium_paid - $draw * premium_moments_1 * @premium_at_the_end)) AS premium,
         sum(if(t < cover_term, worth * running, 0)) AS cover,
         sum(if(t = start, weight * premium * @premium_due, 0)) AS premium_due,
         sum(if(t = start, weight * annuity * if(guaranteed_years > 0, 1, @annuity_due), 0)) AS annuity_due
@@ -80,10 +73,10 @@ summed AS (
     GROUP BY ALL
 )
 SELECT
-    contract, start, known,
-    if(@is_certain, pow(@v, term - start) * grown(escalation, term), sum_insured / whole) AS sum_insured,
-    if(@is_certain, pow(@v, term - start), bonus / whole) AS bonus,
-    if(@is_certain, geometric(@v, term - start), cover / whole) AS cover,
+    contract, start, alive, dead,
+    if($is_certain, pow($v, term - start) * grown(escalation, term), sum_insured / whole) AS sum_insured,
+    if($is_certain, pow($v, term - start), bonus / whole) AS bonus,
+    if($is_certain, geometric($v, term - start), cover / whole) AS cover,
     annuity / whole AS annuity, refund / whole AS refund, premium / whole AS premium,
     premium_due / whole AS premium_due, annuity_due / whole AS annuity_due, 0 AS normal_cost
 FROM summed;
@@ -92,8 +85,8 @@ FROM summed;
 CREATE OR REPLACE TEMP VIEW levelled AS
 SELECT
     *,
-    if(@pays_a_sum, grown(escalation, stated_in), 1)
-        * if(@level_has_decrease, outstanding(decrease, loan_rate, term, stated_in), 1) AS sum_level,
+    if(getvariable('pays_a_sum'), grown(escalation, stated_in), 1)
+        * if(getvariable('states_what_is_outstanding'), outstanding(decrease, loan_rate, term, stated_in), 1) AS sum_level,
     grown(escalation, greatest(stated_in - deferment, 0)) AS annuity_level,
     grown(premium_escalation, stated_in) AS premium_level
 FROM to_project;

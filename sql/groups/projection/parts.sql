@@ -3,9 +3,17 @@ CREATE OR REPLACE TEMP TABLE projected_groups (
     group_no BIGINT, net DOUBLE, zillmer DOUBLE, gross DOUBLE, balance DOUBLE, premium DOUBLE, unearned_premium DOUBLE
 );
 
+-- One row: a group's projected policies of one product and basis.
+CREATE OR REPLACE TEMP TABLE projected_cohorts AS
+SELECT
+    group_no, product_no, basis_no, min(ceil(duration))::INTEGER AS cohort, min(line) AS first_line, max(line) AS last_line,
+    bool_or(entry_age <> floor(entry_age)) AS exact_ages
+FROM policies JOIN group_members USING (line)
+WHERE is_projected
+GROUP BY ALL;
+
 -- One row: a product and basis that have rows to project.
-SELECT product_no, basis_no, min(line), max(line), bool_or(entry_age <> floor(entry_age))
-FROM policies JOIN group_members USING (line) JOIN product_terms USING (product_no)
-WHERE (group_no // 100000000 = 4 OR (group_no IS NOT NULL AND is_always_projected))
+SELECT product_no, basis_no, min(first_line), max(last_line), bool_or(exact_ages)
+FROM projected_cohorts
 GROUP BY ALL
 ORDER BY ALL;

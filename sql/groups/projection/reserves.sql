@@ -1,6 +1,3 @@
-CREATE OR REPLACE TEMP MACRO between_anniversaries(elapsed, now, next) AS
-    (1 - elapsed) * now + if(elapsed > 0, elapsed * next, 0);
-
 INSERT INTO projected_groups
 -- One row: a policy, with its amounts as they were in year 0, and the values of its benefits and premiums.
 WITH valued AS (
@@ -28,9 +25,9 @@ WITH valued AS (
         first_annuity * if(elapsed >= 0.5, next.normal_cost, now.normal_cost) AS normal_cost,
         if($alpha_of_premiums, geometric(1 + premium_escalation, if(premium_term = 999, 35, premium_term)), 0) AS paying_years
     FROM levelled AS p
-    JOIN unit_values AS issue ON (issue.contract, issue.start, issue.known) = (p.contract, 0, 0)
-    JOIN unit_values AS now ON (now.contract, now.start, now.known) = (p.contract, year, p.known)
-    LEFT JOIN unit_values AS next ON (next.contract, next.start, next.known) = (p.contract, year + 1, p.known)
+    JOIN unit_values AS issue ON (issue.contract, issue.start, issue.alive, issue.dead) = (p.contract, 0, 0, 0)
+    JOIN unit_values AS now ON (now.contract, now.start, now.alive, now.dead) = (p.contract, year, p.alive, p.dead)
+    LEFT JOIN unit_values AS next ON (next.contract, next.start, next.alive, next.dead) = (p.contract, year + 1, p.alive, p.dead)
 ),
 -- The refund is of the gross premium, so that comes first.
 priced AS (

@@ -1,23 +1,12 @@
--- The mean of u^power · v^u over the times u of a year's instalments.
-CREATE OR REPLACE TEMP MACRO instalments_at(v, m, in_arrears, power) AS
-    list_avg(list_transform(range(m), lambda j: pow((j + in_arrears) / m, power) * pow(v, (j + in_arrears) / m)));
-
--- The dependent rate of one of three causes.
-CREATE OR REPLACE TEMP MACRO share_leaving(are_dependent, own, one, other) AS
-    if(are_dependent, own / greatest(own + one + other, 1), own * (1 - (one + other) / 2 + one * other / 3));
-
--- A value from its discounted flows. Long after a certain death those are too small for a double, and this year's is all.
-CREATE OR REPLACE TEMP MACRO from_here(flows, d, this_year) AS if(d > 1e-250, flows / d, this_year);
-
 -- One row: a life in a year, with the values at its start of a yearly pension of 1 that starts or is running then.
 -- `_own` is the member's part. `_widowed` is the spouse's part, which for a known spouse is for one who is alive then.
 CREATE OR REPLACE TEMP TABLE life_years AS
 WITH moments AS (
     SELECT
         *,
-        instalments_at($v_retired, annuity_frequency, arrears, 0) AS a0,
-        instalments_at($v_retired, annuity_frequency, arrears, 1) AS a1,
-        instalments_at($v_retired, annuity_frequency, arrears, 2) AS a2
+        instalments($v_retired, annuity_frequency, arrears, 0) AS a0,
+        instalments($v_retired, annuity_frequency, arrears, 1) AS a1,
+        instalments($v_retired, annuity_frequency, arrears, 2) AS a2
     FROM (SELECT DISTINCT annuity_frequency, arrears FROM insured_lives)
 ),
 yearly AS (
@@ -89,9 +78,9 @@ WITH times AS (
         life, state, retirement, now.t AS k,
         -- The rates and the spouse's pension of the year that ends at k.
         coalesce(past.mortality, 0) AS q, coalesce(past.death_before, 0) AS widowed,
-        coalesce(share_leaving($are_dependent, past.mortality, past.disability, past.withdrawal), 0) AS dies,
-        coalesce(share_leaving($are_dependent, past.disability, past.mortality, past.withdrawal), 0) AS is_disabled,
-        coalesce(share_leaving($are_dependent, past.withdrawal, past.mortality, past.disability), 0) AS leaves,
+        coalesce(dependent($are_dependent, past.mortality, past.disability, past.withdrawal), 0) AS dies,
+        coalesce(dependent($are_dependent, past.disability, past.mortality, past.withdrawal), 0) AS is_disabled,
+        coalesce(dependent($are_dependent, past.withdrawal, past.mortality, past.disability), 0) AS leaves,
         greatest(1 - dies - is_disabled - leaves, 0)
             * CASE WHEN k = retirement THEN 1 WHEN k = 0 THEN 0 ELSE now.retirement_rate END AS retires,
         (1 - $commuted_share) * now.retired_own + $commuted_share * $commutation_factor
@@ -146,8 +135,6 @@ SELECT
     ) AS on_lump_sum
 FROM deferred JOIN final_salaries USING (life, k)
 WINDOW whole AS (PARTITION BY life);
-
-CREATE OR REPLACE TEMP MACRO share_of(part, whole) AS if(whole > 0, part / whole, 0);
 
 INSERT INTO projected_groups (group_no, net, balance, premium, unearned_premium)
 -- One row: like active members, and one time k at which they can leave.

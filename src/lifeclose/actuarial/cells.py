@@ -64,7 +64,9 @@ class Layout:
         alike = [examples.product, examples.basis, examples.state, examples.female[0]]
         # The row of a member who has died is another contract.
         alike.append((examples.dead & 1) * (examples.state > 0))
-        batch, batch_example = numbered(combined(alike + [examples.shape("spouse")] * examples.has("spouse")))
+        if examples.has("spouse"):
+            alike.append(examples.shape("spouse"))
+        batch, batch_example = numbered(combined(alike))
         cell, _ = numbered(cell_key[example])
         years = np.empty(len(example), np.int64)
         for number, row in enumerate(batch_example):

@@ -92,7 +92,7 @@ class Leg:
 
     `due` is by state, at the start of the year, in `frequency` instalments; `on_move` is by the
     move's number, and `on_stay` by state, at the end of the year. In `arrears`, the year's first instalment
-    is left out, and the last is in those two. `fading` stands in for the chain's `stopping` times `due`.
+    is left out, and the last is in those two. `instalments_lost` stands in for the chain's `stopping` times `due`.
 
     A row states its amount as it is in one year, and `level` is what this unit has become by then.
     """
@@ -102,7 +102,7 @@ class Leg:
     frequency: Integers | None = None
     on_stay: dict[int, Amounts] = field(default_factory=dict)
     arrears: Array | None = None
-    fading: dict[int, list[Array]] | None = None
+    instalments_lost: dict[int, list[Array]] | None = None
     level: Array | None = None
     # No premium pays for a declared bonus.
     is_funded: bool = True

@@ -16,7 +16,6 @@ from lifeclose.actuarial.cells import Layout
 from lifeclose.actuarial.costs import COSTS_DUE, RESERVES_BY_NAME, as_booked, reserve_table, reserve_today, zillmerised
 from lifeclose.actuarial.fund import FundSums, Horizon, Tally
 from lifeclose.actuarial.one_thread import products_on_one_thread
-from lifeclose.actuarial.outlook import Outlook
 from lifeclose.actuarial.period import paid_so_far, period_figures
 from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.pricing import Priced, Unsolvable
@@ -31,6 +30,7 @@ from lifeclose.actuarial.scheme_rows import (
     with_service_to_date,
 )
 from lifeclose.actuarial.solvency_margin import DeathValues
+from lifeclose.actuarial.years_ahead import YearsAhead
 from lifeclose.summary.figure_columns import VARIANCE_COLUMNS
 
 # The name that earlier releases gave it.
@@ -150,7 +150,7 @@ def _at_these_ages(policies: Policies, request: Request, lives: Array | None = N
             priced = Priced(chunk)
         except Unsolvable as error:
             raise Unsolvable(int((layout.position == error.args[0]).argmax())) from None
-        year = Outlook(priced, 1)
+        year = YearsAhead(priced, 1)
         figures = _figures(priced, year, request, "gross_premium" in policies.shapes)
         if request.splits or request.period or tally:
             splits, causes = premium_splits(year)
@@ -205,7 +205,7 @@ def _at_these_ages(policies: Policies, request: Request, lives: Array | None = N
     )
 
 
-def _figures(priced: Priced, year: Outlook, request: Request, has_office_premiums: bool) -> dict[str, Array]:
+def _figures(priced: Priced, year: YearsAhead, request: Request, has_office_premiums: bool) -> dict[str, Array]:
     product, table = priced.chunk.product, anniversary_table(priced, priced.benefits, priced.premium)
     level = priced.level(priced.contract.premium)
     figures = {

@@ -81,9 +81,15 @@ def _instalments(chain: Chain, leg: Leg, discount: float) -> dict[int, Amounts]:
         factor = instalment_moment(leg.frequency, discount, 0)
         if leg.arrears is not None:
             factor = factor - leg.arrears / leg.frequency
-        lost = leg.fading[state] if leg.fading else chain.stopping(state) if chain.stopping else [1 - chain.stay[state]]
+        lost = (
+            leg.instalments_lost[state]
+            if leg.instalments_lost
+            else chain.stopping(state)
+            if chain.stopping
+            else [1 - chain.stay[state]]
+        )
         loss = total([instalment_moment(leg.frequency, discount, power) * part for power, part in enumerate(lost, 1)])
-        worth[state] = due * factor - loss if leg.fading else due * (factor - loss)
+        worth[state] = due * factor - loss if leg.instalments_lost else due * (factor - loss)
     return worth
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.chain import Cause
-from lifeclose.actuarial.outlook import Outlook
 from lifeclose.actuarial.pricing import Holding
 from lifeclose.actuarial.recursion import one_year_covariance
+from lifeclose.actuarial.years_ahead import YearsAhead
 from lifeclose.summary.figure_columns import SPLIT_COLUMNS
 
 
@@ -22,12 +22,12 @@ class CauseFigures(NamedTuple):
     expected_at_risk: Array
 
 
-def variance_year(year: Outlook) -> Array:
+def variance_year(year: YearsAhead) -> Array:
     variance = one_year_covariance(year.chain, year.at_risk, year.at_risk)
     return np.maximum(sum(weight * variance[state][0] for state, weight in year.start.items()), 0)
 
 
-def premium_splits(year: Outlook) -> tuple[dict[str, Array], dict[Cause, CauseFigures]]:
+def premium_splits(year: YearsAhead) -> tuple[dict[str, Array], dict[Cause, CauseFigures]]:
     """Equations (2) and (3), and π as `net_flow`, which comes from the payments and not from the reserves."""
     priced, v = year.priced, year.chain.discount
     size = year.index.shape[1]

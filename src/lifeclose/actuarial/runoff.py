@@ -7,9 +7,9 @@ import numpy as np
 
 from lifeclose.actuarial.arrays import Array, total, total_by
 from lifeclose.actuarial.chain import Cause
-from lifeclose.actuarial.outlook import Outlook, outlooks
 from lifeclose.actuarial.pricing import Holding, Priced
 from lifeclose.actuarial.recursion import paid_in_advance, roll_forward
+from lifeclose.actuarial.years_ahead import YearsAhead, in_batches
 from lifeclose.limits import MAX_AGE
 
 EXITS = (*(cause.value for cause in Cause if cause is not Cause.RETIREMENT), "maturity")
@@ -48,31 +48,31 @@ def _on_one_rate(priced: Priced, count: Array, scale: Array) -> Array:
         name: [Holding(v._replace(in_advance=paid_in_advance(priced.chain, v.leg, 1.0)), a) for v, a in holdings]
         for name, holdings in legs.items()
     }
-    for outlook in outlooks(priced):
-        occupancy = roll_forward(outlook.chain, outlook.start)
-        figures = _numbers(outlook, occupancy, count[outlook.positions])
-        if outlook.chain.has_factors:
-            occupancy = roll_forward(outlook.chain, outlook.start, in_amounts=True)
-        figures |= _payments(outlook, occupancy, scale[outlook.positions], legs, undiscounted)
+    for ahead in in_batches(priced):
+        occupancy = roll_forward(ahead.chain, ahead.start)
+        figures = _numbers(ahead, occupancy, count[ahead.positions])
+        if ahead.chain.has_factors:
+            occupancy = roll_forward(ahead.chain, ahead.start, in_amounts=True)
+        figures |= _payments(ahead, occupancy, scale[ahead.positions], legs, undiscounted)
         for name, by_year in figures.items():
-            rows[name][: outlook.years] += by_year
+            rows[name][: ahead.years] += by_year
     return table
 
 
-def _numbers(outlook: Outlook, occupancy: list[Array], count: Array) -> dict[str, Array]:
+def _numbers(ahead: YearsAhead, occupancy: list[Array], count: Array) -> dict[str, Array]:
     """A policy leaves by one cause in one year or does not, so each number is a sum of Bernoulli trials."""
-    chunk, running = outlook.priced.chunk, total(occupancy)
-    to_maturity = chunk.to_maturity[outlook.positions]
-    ends = np.flatnonzero(to_maturity < outlook.years)
+    chunk, running = ahead.priced.chunk, total(occupancy)
+    to_maturity = chunk.to_maturity[ahead.positions]
+    ends = np.flatnonzero(to_maturity < ahead.years)
     if len(ends):
-        year = np.arange(outlook.years)[:, None]
+        year = np.arange(ahead.years)[:, None]
         running = running * (year <= to_maturity)
         occupancy = [chance * (year < to_maturity) for chance in occupancy]
     matures = running[to_maturity[ends], ends]
     figures = {"in_force": _weighted(running, count)}
     for name, number in (("maturity", matures), ("maturity_variance", matures * (1 - matures))):
-        figures[name] = np.bincount(to_maturity[ends], count[ends] * number, outlook.years).astype(np.float64)
-    exits = (move for move in outlook.chain.moves if move.is_exit)
+        figures[name] = np.bincount(to_maturity[ends], count[ends] * number, ahead.years).astype(np.float64)
+    exits = (move for move in ahead.chain.moves if move.is_exit)
     for cause, chance in total_by((move.cause, occupancy[move.source] * move.probability) for move in exits).items():
         figures[cause.value] = _weighted(chance, count)
         figures[f"{cause}_variance"] = figures[cause.value] - _weighted(chance * chance, count)
@@ -80,14 +80,14 @@ def _numbers(outlook: Outlook, occupancy: list[Array], count: Array) -> dict[str
 
 
 def _payments(
-    outlook: Outlook,
+    ahead: YearsAhead,
     occupancy: list[Array],
     scale: Array,
     legs: dict[str, list[Holding]],
     undiscounted: dict[str, list[Holding]],
 ) -> dict[str, Any]:
     def in_advance(holdings: list[Holding]) -> Any:
-        by_state = outlook.amounts(holdings, lambda valued: valued.in_advance)
+        by_state = ahead.amounts(holdings, lambda valued: valued.in_advance)
         return total([_weighted(occupancy[state] * amount, scale) for state, amount in by_state.items()])
 
     worth = {name: in_advance(holdings) for name, holdings in legs.items()}
@@ -95,13 +95,13 @@ def _payments(
         name: worth[name] if all(v.in_advance is v.leg.due for v, _ in holdings) else in_advance(holdings)
         for name, holdings in undiscounted.items()
     }
-    moves, v = outlook.chain.moves, outlook.chain.discount
-    on_move = outlook.amounts(legs["benefits"], lambda valued: valued.leg.on_move)
+    moves, v = ahead.chain.moves, ahead.chain.discount
+    on_move = ahead.amounts(legs["benefits"], lambda valued: valued.leg.on_move)
     claims = total(
         [_weighted(occupancy[moves[n].source] * moves[n].probability * b, scale) for n, b in on_move.items()]
     )
-    claims += total([_weighted(occupancy[s] * outlook.chain.stay[s] * b, scale) for s, b in outlook.on_stay.items()])
-    discount = v ** np.arange(outlook.years)
+    claims += total([_weighted(occupancy[s] * ahead.chain.stay[s] * b, scale) for s, b in ahead.on_stay.items()])
+    discount = v ** np.arange(ahead.years)
     return {
         "premiums": paid["premiums"],
         "benefits": paid["benefits"] + claims,

@@ -69,12 +69,13 @@ def table_query(connection: Connection, table: str, wanted: Sequence[str] | None
             own |= {other: f"{other}_text", name: f"if({name} = {other}, {other}_text, {name}::VARCHAR)"}
         own["count"] = "if(count = 1, '1.0', count::VARCHAR)"
     # The byte-order mark is written as the start of the first heading.
-    headings = ["\ufeff" * (format == "excel-csv" and not place) + name for place, name in enumerate(names)]
-    columns = [
-        f"{'inert_text' * (format != 'parquet' and types[name] == 'VARCHAR')}({own.get(name, quote_name(name))}) AS "
-        f"{quote_name(heading)}"
-        for name, heading in zip(names, headings, strict=True)
-    ]
+    headings = ["\ufeff" + names[0], *names[1:]] if format == "excel-csv" and names else names
+    columns = []
+    for name, heading in zip(names, headings, strict=True):
+        value = own.get(name, quote_name(name))
+        if format != "parquet" and types[name] == "VARCHAR":
+            value = f"inert_text({value})"
+        columns.append(f"{value} AS {quote_name(heading)}")
     return f"SELECT {', '.join(columns)} FROM {table}" if columns else None
 
 

@@ -14,7 +14,7 @@ from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.product import Kind, Product
 from lifeclose.actuarial.shapes import growth, scaled
 
-_FIRST_ALONE, _SECOND_ALONE = 1, 2
+_NOBODY, _FIRST_ALONE, _SECOND_ALONE = 0, 1, 2
 
 
 def annuity(product: Product, basis: Basis, cells: Policies, years: int) -> Contract:
@@ -23,7 +23,9 @@ def annuity(product: Product, basis: Basis, cells: Policies, years: int) -> Cont
     if cells.has("guarantee"):
         # A year's move comes at its end, when that year has been paid. A month's may leave more of it to pay.
         last = cells.deferment + cells.shape("guarantee") - (basis.steps_a_year == 1)
-        lives = lives.with_afterlife("dead, within the guarantee", (cells.deferment <= t) & (t < last), t >= last)
+        lives = lives.with_state_after_death(
+            "dead, within the guarantee", (cells.deferment <= t) & (t < last), t >= last
+        )
     benefits = {"annuity": _instalments(lives)}
     if product.death_benefit:
         benefits |= sum_and_bonus(lives, dies=True, matures=False)
@@ -38,15 +40,17 @@ def _instalments(lives: Lives) -> Leg:
     if not any(map(cells.has, ("guarantee", "reversion", "arrears"))):
         return leg
     guaranteed = t < cells.deferment + cells.shape("guarantee")
-    reduced = [_SECOND_ALONE, *[_FIRST_ALONE] * (product.reversion_on == "either")]
+    reduced = [_SECOND_ALONE, _FIRST_ALONE] if product.reversion_on == "either" else [_SECOND_ALONE]
 
     @cache
     def paid(alive: int) -> Any:
         share = 0.0 if alive in product.stop else cells.shape("reversion") if alive in reduced else 1.0
         return full * np.where(guaranteed, 1.0, share)
 
-    sets = [*product.running_sets, *[0] * bool(lives.afterlife)]
-    leg = replace(leg, due={state: paid(alive) for state, alive in enumerate(sets)}, fading=lives.fading(paid))
+    sets = [*product.running_sets, _NOBODY] if lives.state_after_death else product.running_sets
+    leg = replace(
+        leg, due={state: paid(alive) for state, alive in enumerate(sets)}, instalments_lost=lives.instalments_lost(paid)
+    )
     if not cells.has("arrears"):
         return leg
     last = cells.shape("arrears") / cells.annuity_frequency

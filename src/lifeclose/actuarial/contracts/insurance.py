@@ -17,7 +17,7 @@ from lifeclose.actuarial.shapes import Decrease, growth, scaled
 def insurance(product: Product, basis: Basis, cells: Policies, years: int, *, dies: bool, matures: bool) -> Contract:
     lives = survivor_chain(product, basis, cells, years)
     if product.kind.outlives:
-        lives = lives.with_afterlife("dead, with the sum still due")
+        lives = lives.with_state_after_death("dead, with the sum still due")
     return lives.contract(sum_and_bonus(lives, dies=dies, matures=matures))
 
 

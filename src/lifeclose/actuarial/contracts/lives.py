@@ -30,7 +30,7 @@ class Lives:
     chain: Chain
     death: list[Array]
     after: dict[int, int]
-    afterlife: str | None = None
+    state_after_death: str | None = None
 
     @property
     def stops(self) -> dict[int, int]:
@@ -46,7 +46,7 @@ class Lives:
     def on_stop(self, amounts: Amounts | float = 1.0) -> dict[int, Amounts | float]:
         return dict.fromkeys(self.stops, amounts)
 
-    def with_afterlife(self, name: str, enters: Flags | None = None, expires: Flags | None = None) -> "Lives":
+    def with_state_after_death(self, name: str, enters: Flags | None = None, expires: Flags | None = None) -> "Lives":
         """A stop leads to one more state, in the years of `enters`. That ends with the first year of `expires`."""
         moves, after, state = list(self.chain.moves), dict(self.after), len(self.chain.stay)
         for number, alive in self.stops.items():
@@ -58,7 +58,10 @@ class Lives:
         ending = np.zeros_like(self.death[0]) + (0 if expires is None else expires)
         moves.append(Move(state, None, Cause.DEATH, ending, is_exit=False))
         chain = replace(self.chain, stay=[*self.chain.stay, 1 - ending], moves=moves)
-        return replace(self, chain=chain, after=after, afterlife=name)
+        return replace(self, chain=chain, after=after, state_after_death=name)
+
+    # The name that earlier releases gave it.
+    with_afterlife = with_state_after_death
 
     def level_premium(self) -> Leg:
         """1 while premiums are payable, or 1 for each survivor (3.5), with any yearly rise."""
@@ -78,12 +81,14 @@ class Lives:
         if cells.has("refund") or cells.has("waiting_period"):
             when = ((cells.shape("refund") > 0) & refundable) | (self.years < cells.shape("waiting_period"))
             refund = Leg(on_move=self.on_stop(np.cumsum(premium.due[0], axis=0, dtype=np.float64) * when))
-        names += [self.afterlife] if self.afterlife else []
+        names += [self.state_after_death] if self.state_after_death else []
         return Contract(self.chain, names, rates, benefits, premium, sets, refund)
 
-    def fading(self, paid: Callable[[int], Any]) -> dict[int, list[Array]]:
+    def instalments_lost(self, paid: Callable[[int], Any]) -> dict[int, list[Array]]:
         """By state, what instalments lose in a year if each goes by who is alive on its day."""
-        running = {state: _fading(alive, paid, self.death) for state, alive in enumerate(self.product.running_sets)}
+        running = {
+            state: _lost_by_deaths(alive, paid, self.death) for state, alive in enumerate(self.product.running_sets)
+        }
         return running | {len(running): []}
 
 
@@ -117,12 +122,12 @@ def survivor_chain(product: Product, basis: Basis, cells: Policies, years: int) 
 
     @cache
     def stopping(state: int) -> list[Array]:
-        return _fading(product.running_sets[state], lambda alive: int(alive in states), death)
+        return _lost_by_deaths(product.running_sets[state], lambda alive: int(alive in states), death)
 
     return Lives(product, cells, Chain(basis.interest, stay, moves, stopping), death, after)
 
 
-def _fading(alive: int, paid: Callable[[int], Any], death: list[Array]) -> list[Array]:
+def _lost_by_deaths(alive: int, paid: Callable[[int], Any], death: list[Array]) -> list[Array]:
     """Each life has died by u with probability u·q, so inclusion and exclusion give a polynomial in u."""
     coefficients = [np.zeros_like(death[0]) for _ in _members(alive)]
     for dying in _subsets(alive)[:-1]:

@@ -162,7 +162,7 @@ class SchemeStates:
             frequency=cells.annuity_frequency,
             on_stay=dict(on_stay),
             arrears=arrears,
-            fading=self.lost,
+            instalments_lost=self.lost,
             lump_sums=dict(self.lump_sums),
             own_discount=own_discount,
         )

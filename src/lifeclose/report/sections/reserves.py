@@ -34,7 +34,8 @@ def reserves(close: Close) -> Section:
         "year. Amounts are in the currency of the "
         "portfolio's file, and each is rounded on its own, so a sum can be off in its last digit.",
         _product_chart(close, products) if len(products) > 1 else _totals(close),
-        _cohort_chart(close, cohorts),
+        # Members whose years start tomorrow are all in one cohort.
+        None if close.is_a_fund and not any(row["cohort"] for row in cohorts) else _cohort_chart(close, cohorts),
         _by_product(close, products),
         _to_the_balance_sheet(close, products),
         *by_generation(close),

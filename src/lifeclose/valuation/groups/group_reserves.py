@@ -17,6 +17,7 @@ from lifeclose.valuation.groups.commutation_inputs import PENSION_STEPS, Lines
 from lifeclose.valuation.groups.projection import is_always_projected, is_shaped, project
 from lifeclose.valuation.groups.rate_sets import Curve
 from lifeclose.valuation.groups.survivor_formulas import PROJECTED_KINDS
+from lifeclose.valuation.groups.variables import set_variables
 
 Sums = Mapping[str, Any]
 
@@ -35,12 +36,10 @@ def group_reserves(connection: Connection, setup: Setup) -> None:
         pension_steps=PENSION_STEPS,
     )
     lines = Lines(setup, records(entries))
-    numbers = {
-        "min_survival": f"{grouping.min_survival!r}::DOUBLE",
-        "whole_within": f"{WHOLE_WITHIN!r}::DOUBLE",
-        "bases": str(len(bases)),
-        "sides": "[0, 1]" if lines.exact_ages else "[0]",
-    }
+    sides = [0, 1] if lines.exact_ages else [0]
+    set_variables(
+        connection, min_survival=grouping.min_survival, whole_within=WHOLE_WITHIN, bases=len(bases), sides=sides
+    )
     tariffs: dict[str, Any] = {
         "products": [product.name for product in products],
         "bases": [basis.name for basis in bases],
@@ -51,7 +50,7 @@ def group_reserves(connection: Connection, setup: Setup) -> None:
         with single_threaded(connection):
             run(connection, "groups/columns")
             run(connection, "groups/pension_columns")
-        run(connection, "groups/cards", numbers)
+        run(connection, "groups/cards")
         project(connection, setup)
         with single_threaded(connection):
             sums = run(connection, "groups/anniversaries").fetchnumpy()

@@ -1,4 +1,4 @@
-"""The tables' rates for the lives that a projection has found, as tables for SQL."""
+"""The tables' rates for the lives that a projection has found, and the terms of members, for SQL."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,6 +9,7 @@ import pyarrow as pa
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.basis import Basis, Life
 from lifeclose.actuarial.contracts.member_rates import assumed_spouse
+from lifeclose.actuarial.product import Product
 from lifeclose.actuarial.shapes import Spouse
 
 _OF_A_MEMBER = (
@@ -28,6 +29,22 @@ def by_year(keys: Any, rates: Mapping[str, Array], last_year: Any, first_year: i
     own, row = np.nonzero(first_year + np.arange(len(next(iter(rates.values())))) <= np.asarray(last_year)[:, None])
     columns = {"life": np.asarray(keys)[own], "t": (first_year + row).astype(np.int16)}
     return pa.table(columns | {name: rate[row, own] for name, rate in rates.items()})
+
+
+def member_terms(product: Product, basis: Basis) -> dict[str, Any]:
+    """The parameters that every projection of members takes."""
+    final_age = max(table.final_age for role, table in basis.tables.items() if role.endswith("mortality"))
+    return {
+        "v": 1 / (1 + basis.interest),
+        "accrual": float(1 if product.accrual_amount else product.accrual or 0),
+        "max_service": float(product.max_service or np.inf),
+        "disability_ratio": float(product.disability_ratio),
+        "revaluation": float(product.revaluation),
+        "are_dependent": basis.dependent_rates,
+        "final_age": final_age + 2 - int(min(0, *basis.spouse_age_gap)),
+        "known": Spouse.KNOWN.value,
+        "assumed": Spouse.ASSUMED.value,
+    }
 
 
 def member_rates(basis: Basis, found: Mapping[str, Any]) -> pa.Table:

@@ -15,9 +15,10 @@ from lifeclose.actuarial.product import Product
 from lifeclose.actuarial.shapes import NEUTRAL, OF_EACH_LIFE, OF_THE_ROW, Spouse
 from lifeclose.database import Connection, columns_of, registered, run
 from lifeclose.intake.setup import Setup
-from lifeclose.valuation.groups.life_rates import by_year, life_of, member_rates
+from lifeclose.valuation.groups.life_rates import by_year, life_of, member_rates, member_terms
 from lifeclose.valuation.groups.scheme_projection import project_scheme
-from lifeclose.valuation.groups.survivor_formulas import formulas
+from lifeclose.valuation.groups.survivor_formulas import formulas, payments
+from lifeclose.valuation.groups.variables import set_variables
 from lifeclose.valuation.shape_columns import life_columns, lives_in, pension_or_salary, shape_columns
 
 # Where every policy has its own age, this many lines of the file at a time bound the memory.
@@ -58,32 +59,46 @@ def is_always_projected(product: Product) -> bool:
 def project(connection: Connection, setup: Setup) -> None:
     """Create `projected_groups`, from the rows of method `projection` and those that are always projected."""
     products, bases = numbered(setup.products), numbered(setup.bases)
-    parts = run(connection, "groups/projection/parts").fetchall()
+    if not (parts := run(connection, "groups/projection/parts").fetchall()):
+        return
+    run(connection, "groups/projection/macros")
     for product_no, basis_no, first, last, exact_ages in parts:
         product, basis = products[product_no], bases[basis_no]
         has_many_lives = (exact_ages and not product.counts_from_today) or product.lives > 1
         step = _LINES_AT_EXACT_AGES if has_many_lives else _LINES_AT_ONCE
+        fragments = _inputs(connection, product, basis)
+        set_variables(connection, product_no=product_no, basis_no=basis_no, **_for_the_views(product, basis))
         for start in range(first, last + 1, step):
-            rows = (
-                f"product_no = {product_no} AND basis_no = {basis_no} AND line BETWEEN {start} AND {start + step - 1}"
-            )
-            fragments = _inputs(connection, setup, product, basis) | {"rows": rows}
+            set_variables(connection, first_line=start, last_line=start + step - 1)
             run(connection, "groups/projection/policies", fragments)
             if product.counts_from_today:
                 project_scheme(connection, product, basis)
                 continue
             run(connection, "groups/projection/starts")
-            (_members if product.has_members else _lives)(connection, product, basis, fragments)
+            if product.has_members:
+                _members(connection, product, basis)
+            else:
+                _lives(connection, product, basis, fragments["terms"])
             run(connection, "groups/projection/reserves", **_costs(product))
-    if parts:
-        run(connection, "groups/projection/clear")
+    run(connection, "groups/projection/clear")
+
+
+def _for_the_views(product: Product, basis: Basis) -> dict[str, Any]:
+    return {
+        "is_generational": basis.is_generational,
+        "tables_by_service": basis.is_by_service,
+        "known": Spouse.KNOWN.value,
+        "pays_a_sum": product.kind.name != "annuity" or product.death_benefit,
+        "states_todays_amounts": product.amounts != "at_issue",
+        "states_what_is_outstanding": product.amounts == "today",
+    }
 
 
 def _number(value: float) -> str:
     return f"'{float(value)!r}'::DOUBLE"
 
 
-def _inputs(connection: Connection, setup: Setup, product: Product, basis: Basis) -> dict[str, str]:
+def _inputs(connection: Connection, product: Product, basis: Basis) -> dict[str, str]:
     columns = columns_of(connection, "policies")
     lives = range(1, (2 if product.has_members else product.lives) + 1)
     neutral = {name: _number(value) for name, value in NEUTRAL.items() if name not in OF_EACH_LIFE}
@@ -93,14 +108,10 @@ def _inputs(connection: Connection, setup: Setup, product: Product, basis: Basis
     own = shape_columns(columns, [product], [basis]) | life_columns(lives_in(columns), columns)
     inputs = {name: sql for name, sql in (neutral | own).items() if name != "stated_in"}
     keys = [name for name in inputs if name not in (*_NO_TERM_OF_THE_CONTRACT, "alive", "dead")]
-    interest = valuation_rate(basis.interest, product.lottery) if product.lottery else basis.interest
     return {
         "inputs": ", ".join(f"{sql} AS {name}" for name, sql in inputs.items()),
         "terms": ", ".join(keys),
         "annuity": "sum_insured" if product.kind.name == "general" else pension_or_salary(columns, [product]),
-        "issue_year": "issue_year" if basis.is_generational else "0",
-        "are_todays": str(product.amounts != "at_issue"),
-        "v": _number(1 / (1 + interest)),
     }
 
 
@@ -118,14 +129,15 @@ def _costs(product: Product) -> dict[str, Any]:
     }
 
 
-def _lives(connection: Connection, product: Product, basis: Basis, fragments: dict[str, str]) -> None:
+def _lives(connection: Connection, product: Product, basis: Basis, terms: str) -> None:
+    """`terms` are the columns that tell contracts apart."""
     lives = range(1, product.lives + 1)
 
     def each(sql: str, between: str = ", ") -> str:
         return between.join(sql.format(k=life, bit=1 << life - 1) for life in lives)
 
-    own = fragments | formulas(product)
-    own |= {
+    own = formulas(product) | {
+        "terms": terms,
         "life_keys": each(
             "hash(female_{k}, entry_age_{k} + age_rating_{k}, extra_mortality_{k}, born_{k}, issue_year) AS life_{k}"
         ),
@@ -135,9 +147,6 @@ def _lives(connection: Connection, product: Product, basis: Basis, fragments: di
             " UNION ALL ",
         ),
         "youngest": f"least({each('entry_age_{k} + age_rating_{k}')})",
-        "final_age": str(basis.mortality.final_age),
-        "running_sets": str(product.running_sets),
-        "all_alive": str(2**product.lives - 1),
         "at_the_start": each("JOIN life_years AS s{k} ON (s{k}.life, s{k}.t) = (life_{k}, start)", "\n"),
         "logs": each("s{k}.log_alive AS log_{k}"),
         "chance_of_the_set": each("if(survivors & {bit} > 0, still_alive(log_{k}), 1 - still_alive(log_{k}))", " * "),
@@ -147,37 +156,25 @@ def _lives(connection: Connection, product: Product, basis: Basis, fragments: di
             "y{k}.q, 0) AS q_{k}"
         ),
         "moments": ", ".join(_moments(product.lives)),
-        "level_has_decrease": str(product.amounts == "today"),
     }
-    found = run(connection, "groups/projection/contracts", own).fetchnumpy()
+    found = run(connection, "groups/projection/contracts", own, final_age=basis.mortality.final_age).fetchnumpy()
     if len(found["life"]):
         rates = basis.mortality.rates(life_of(found), int(found["last_year"].max()) + 1)
     else:
         rates = np.zeros((1, 0))
+    interest = valuation_rate(basis.interest, product.lottery) if product.lottery else basis.interest
     with registered(connection, life_rates=by_year(found["life"], {"rate": rates}, found["last_year"])):
-        run(connection, "groups/projection/lives", own)
+        run(connection, "groups/projection/lives", own, v=1 / (1 + interest), **payments(product))
 
 
 def _moments(lives: int) -> Iterator[str]:
     for power in range(lives + 1):
-        yield f"instalments(frequency, 0, {power}) AS premium_moments_{power}"
-        yield f"instalments(annuity_frequency, arrears, {power}) AS annuity_moments_{power}"
+        yield f"instalments($v, frequency, 0, {power}) AS premium_moments_{power}"
+        yield f"instalments($v, annuity_frequency, arrears, {power}) AS annuity_moments_{power}"
 
 
-def _members(connection: Connection, product: Product, basis: Basis, fragments: dict[str, str]) -> None:
-    final_age = max(table.final_age for role, table in basis.tables.items() if role.endswith("mortality"))
-    numbers = ("disability_ratio", "revaluation", "accrual")
-    own = fragments | {name: _number(getattr(product, name) or 0) for name in numbers}
-    own |= {
-        "max_service": _number(product.max_service or np.inf),
-        "vests": str(int(product.leavers == "deferred")),
-        "method": f"'{product.method}'",
-        "are_dependent": str(basis.dependent_rates),
-        "final_age": str(final_age + 2 - int(min(0, *basis.spouse_age_gap))),
-        "tables_by_service": str(basis.is_by_service),
-        "known": str(Spouse.KNOWN.value),
-        "assumed": str(Spouse.ASSUMED.value),
-    }
-    found = run(connection, "groups/projection/member_tracks", own).fetchnumpy()
+def _members(connection: Connection, product: Product, basis: Basis) -> None:
+    terms = member_terms(product, basis) | {"vests": int(product.leavers == "deferred"), "method": product.method}
+    found = run(connection, "groups/projection/member_tracks", **terms).fetchnumpy()
     with registered(connection, life_rates=member_rates(basis, found)):
-        run(connection, "groups/projection/members", own)
+        run(connection, "groups/projection/members", **terms)

@@ -8,9 +8,8 @@ import pyarrow as pa
 
 from lifeclose.actuarial.basis import Basis, Life
 from lifeclose.actuarial.product import Commutation, LumpSum, Product
-from lifeclose.actuarial.shapes import Spouse
 from lifeclose.database import Connection, registered, run
-from lifeclose.valuation.groups.life_rates import by_year, life_of, member_rates
+from lifeclose.valuation.groups.life_rates import by_year, life_of, member_rates, member_terms
 
 
 def project_scheme(connection: Connection, product: Product, basis: Basis) -> None:
@@ -24,21 +23,17 @@ def project_scheme(connection: Connection, product: Product, basis: Basis) -> No
 
 def _terms(product: Product, basis: Basis) -> dict[str, Any]:
     lump_sum, commutation = product.lump_sum or LumpSum(0, ()), product.commutation or Commutation(0, 0)
-    final_age = max(table.final_age for role, table in basis.tables.items() if role.endswith("mortality"))
     numbers = {
-        "v": 1 / (1 + basis.interest),
         "v_retired": 1 / (1 + basis.interest_in_payment),
-        "accrual": 1 if product.accrual_amount else product.accrual or 0,
-        "max_service": product.max_service or np.inf,
         "commuted_share": commutation.share,
         "commutation_factor": commutation.factor,
         "lump_sum_accrual": lump_sum.accrual,
         "lump_sum_after": lump_sum.after,
-        **{key: getattr(product, key) for key in ("disability_ratio", "revaluation", "vesting", "early_reduction")},
+        **{key: getattr(product, key) for key in ("vesting", "early_reduction")},
         **{f"pays_on_{cause}": cause in lump_sum.on for cause in ("retirement", "death", "disability", "withdrawal")},
     }
-    return {name: float(number) for name, number in numbers.items()} | {
-        "final_age": final_age + 2 - int(min(0, *basis.spouse_age_gap)),
+    return member_terms(product, basis) | {
+        **{name: float(number) for name, number in numbers.items()},
         "final_average": product.final_average,
         "stated_year": -1 if product.salary_is == "past_year" else 0,
         "by_salary": product.accrual_amount is None,
@@ -46,10 +41,7 @@ def _terms(product: Product, basis: Basis) -> dict[str, Any]:
         "leavers_keep": product.leavers == "deferred",
         "spouse_before_retirement": product.spouse_before_retirement,
         "married_at_retirement": basis.married_at == "retirement",
-        "are_dependent": basis.dependent_rates,
         "tables_by_service": basis.is_by_service,
-        "known": Spouse.KNOWN.value,
-        "assumed": Spouse.ASSUMED.value,
     }
 
 

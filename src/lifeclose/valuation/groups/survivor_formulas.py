@@ -6,6 +6,7 @@ who is alive at that start, and who after a part u of the year, has as its mean 
 
 from collections.abc import Callable, Mapping
 from itertools import product as every
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from lifeclose.actuarial.product import Product
 
 PROJECTED_KINDS = ("endowment", "term", "pure_endowment", "whole_life", "annuity", "fixed_term", "general", "pension")
 _DEAD, _ALIVE, _DYING = range(3)
+_CHANCE = {_ALIVE: "a_{life}", _DYING: "a_{life} * q_{life}"}
 
 
 def formulas(product: Product) -> dict[str, str]:
@@ -42,7 +44,7 @@ def formulas(product: Product) -> dict[str, str]:
             return mean(lambda b, a: _listed(product.benefits, b) * runs(a if moments else b), moments)
         if kind != "annuity":
             return "0"
-        reduced = {2, *[1] * (product.reversion_on == "either")} if product.takes("reversion") else set()
+        reduced = {"first": {2}, "either": {1, 2}}[product.reversion_on] if product.takes("reversion") else set()
         return f"{on_the_day(runs)} - (1 - reversion) * ({on_the_day(reduced.__contains__)})"
 
     def on_stop(before: int, after: int) -> Array | float:
@@ -56,13 +58,21 @@ def formulas(product: Product) -> dict[str, str]:
         "premium_at_the_end": mean(lambda before, after: premium(before) * runs(after)),
         "annuity_due": instalments(None),
         "annuity_paid": instalments("annuity_moments"),
-        "last_year_of_annuity": "term" if is_listed else "term - 1",
-        "pays_on_death": str(int(kind in ("endowment", "term", "whole_life", "general") or product.death_benefit)),
-        "pays_at_maturity": str(int(kind in ("endowment", "pure_endowment"))),
-        "is_annuity": str(kind == "annuity"),
-        "pays_a_sum": str(kind != "annuity" or product.death_benefit),
-        "is_certain": str(kind == "fixed_term"),
-        "draw": f"{product.lottery.probability if product.lottery else 0.0!r}::DOUBLE",
+    }
+
+
+def payments(product: Product) -> dict[str, Any]:
+    """The parameters of that file."""
+    kind = product.kind.name
+    return {
+        "pays_on_death": int(kind in ("endowment", "term", "whole_life", "general") or product.death_benefit),
+        "pays_at_maturity": int(kind in ("endowment", "pure_endowment")),
+        "is_annuity": kind == "annuity",
+        "is_listed": kind == "general",
+        "is_certain": kind == "fixed_term",
+        "draw": float(product.lottery.probability if product.lottery else 0),
+        "running_sets": product.running_sets,
+        "all_alive": 2**product.lives - 1,
     }
 
 
@@ -90,12 +100,12 @@ def _mean(lives: int, payment: Callable[[int, int], Array | float], moments: str
     terms = []
     for own in fates:
         if table[own].any():
-            factors = [
-                f"a_{life}" + f" * q_{life}" * (fate == _DYING) for life, fate in enumerate(own, 1) if fate != _DEAD
-            ]
+            factors = [_CHANCE[fate].format(life=life) for life, fate in enumerate(own, 1) if fate != _DEAD]
+            if moments:
+                factors.append(f"{moments}_{own.count(_DYING)}")
             by_year = f"({table[own].tolist()}::DOUBLE[])[least({year} + 1, {years})]"
             coefficient = by_year if years > 1 else f"{table[own][0].item()!r}::DOUBLE"
-            terms.append(" * ".join([coefficient, *factors, *[f"{moments}_{own.count(_DYING)}"] * bool(moments)]))
+            terms.append(" * ".join([coefficient, *factors]))
     return _summed(terms)
 
 
