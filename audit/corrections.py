@@ -4,7 +4,6 @@ A correction names only the figures that it can move, and only for the runs in w
 """
 
 import json
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -74,13 +73,5 @@ CORRECTIONS = (
 )
 
 
-def is_before(record: RunRecord, release: str) -> bool:
-    return release_number(record.start["versions"]["lifeclose"]) < release_number(release)
-
-
-def release_number(version: str) -> tuple[int, ...]:
-    return tuple(map(int, re.findall(r"\d+", version)[:3]))
-
-
 def corrections_since(record: RunRecord) -> list[Correction]:
-    return [found for found in CORRECTIONS if is_before(record, found.release) and found.can_apply(record)]
+    return [found for found in CORRECTIONS if record.is_before(found.release) and found.can_apply(record)]

@@ -7,11 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from lifeclose.audit.audit_folder import LEDGER, SAMPLE, SUMS, Sample, contents_of, files_in, read_me, recorded_files
-from lifeclose.audit.corrections import is_before, release_number
 from lifeclose.store import ledger, provenance
 from lifeclose.store.archive import Archived
 from lifeclose.store.disk import sha256_of
-from lifeclose.store.history import History, RunRecord
+from lifeclose.store.history import History
 from lifeclose.store.verification import head_faults, require_head, verify_runs
 from lifeclose.store.workspace import AUDIT_CONTENTS, Workspace
 
@@ -59,14 +58,8 @@ def _faults_of_contents(contents: dict[str, Any], sample: Sample, version: str) 
     for key in expected | contents:
         if contents.get(key) != expected.get(key):
             yield f'{AUDIT_CONTENTS} is not what the run\'s tables and the ledger give: see its "{key}".'
-    if not _can_have_written(version, sample.record):
+    if provenance.release_number(version) < provenance.release_number(sample.record.start["versions"]["lifeclose"]):
         yield f'{AUDIT_CONTENTS} names lifeclose "{version:.40}", which cannot have written a folder of this run.'
-
-
-def _can_have_written(version: str, record: RunRecord) -> bool:
-    return is_before(record, version) or release_number(version) == release_number(
-        record.start["versions"]["lifeclose"]
-    )
 
 
 def _verify_derived(folder: Path, sample: Sample, version: str, result: FolderVerification) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 import duckdb
 
 from lifeclose.audit.agreement import changed_figures, disagreeing_checks, disagreeing_tables
-from lifeclose.audit.corrections import Correction, corrections_since, is_before
+from lifeclose.audit.corrections import Correction, corrections_since
 from lifeclose.closing.checklist import Close, check_data, work_through
 from lifeclose.closing.circumstances import circumstances_of
 from lifeclose.closing.inputs import archived_setup, setup_if_intact
@@ -186,7 +186,7 @@ def _compute_again(
 
 
 def _read_more_strictly(record: RunRecord) -> list[str]:
-    if not is_before(record, provenance.versions()["lifeclose"]):
+    if not record.is_before(provenance.versions()["lifeclose"]):
         return []
     return [
         f"Run {record.run_id} was made by lifeclose {record.start['versions']['lifeclose']}. If its files are intact, "

@@ -14,6 +14,7 @@ from lifeclose.cli.diff import diff
 from lifeclose.cli.explain import explain
 from lifeclose.cli.history import history
 from lifeclose.cli.init import init
+from lifeclose.cli.open import open_
 from lifeclose.cli.over_time import experience, movement
 from lifeclose.cli.printing import escape_unprintable, show, show_json, tell, with_flag
 from lifeclose.cli.run import check, run
@@ -23,7 +24,7 @@ from lifeclose.cli.value import value
 from lifeclose.errors import InputError
 
 _GROUPS: dict[str, tuple[Callable[..., None], ...]] = {
-    "Start": (demo, init, tables, value),
+    "Start": (demo, open_, init, tables, value),
     "Close": (run, check, schedule),
     "Decide": (accept, sign_off, withdraw),
     "Understand": (history, explain, diff, movement, experience),
@@ -31,10 +32,14 @@ _GROUPS: dict[str, tuple[Callable[..., None], ...]] = {
 }
 
 
+def _name_of(command: Callable[..., None]) -> str:
+    return command.__name__.rstrip("_").replace("_", "-")
+
+
 class _InGroups(TyperGroup):
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         for title, group in _GROUPS.items():
-            names = [command.__name__.replace("_", "-") for command in group]
+            names = [_name_of(command) for command in group]
             with formatter.section(title):
                 formatter.write_dl([(name.ljust(10), self.commands[name].get_short_help_str(200)) for name in names])
 
@@ -65,7 +70,7 @@ def lifeclose(
 
 
 for command in (command for group in _GROUPS.values() for command in group):
-    app.command()(command)
+    app.command(_name_of(command))(command)
 
 
 def main() -> None:

@@ -31,6 +31,8 @@ def work_through(close: "Close", take: Take = directly) -> None:
     take("safety loading", valuation.assess_safety)
     if valuation.setup.best_estimate:
         take("best estimate", valuation.estimate_best)
+    if valuation.setup.config.solvency:
+        take("solvency", valuation.assess_solvency)
     take("movement", valuation.analyse_movement)
     take("reconcile", close.reconcile)
     take("findings", close.weigh_findings)

@@ -68,6 +68,8 @@ class ArchivedFiles(InputFiles):
     """The files of an earlier run, from the archive alone."""
 
     is_archived = True
+    # Rows that those releases accepted are still read, so that their runs can be replayed.
+    released_before_0_3 = False
 
     def __init__(self, workspace: Workspace, inputs: list[Archived]) -> None:
         super().__init__(workspace.archive)
@@ -98,6 +100,7 @@ def archived_setup(history: History, record: RunRecord) -> Setup:
     if record.portfolio is None:
         raise InputError(f"Run {record.run_id} was {record.status} before it read a portfolio.")
     files = ArchivedFiles(history.workspace, record.inputs)
+    files.released_before_0_3 = record.is_before("0.3.0")
     return build_setup(files.read_config(), files, record.valuation_date)
 
 

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -22,7 +22,10 @@ if TYPE_CHECKING:
 
     from lifeclose.audit.replay import Replayed
     from lifeclose.database import Connection
+    from lifeclose.intake.proposal import Draft
     from lifeclose.intake.setup import Setup
+    from lifeclose.office.config_file import ConfigFile
+    from lifeclose.office.stored_rows import Rows
     from lifeclose.valuation import Valuation
 
 Place = str | os.PathLike[str]
@@ -54,6 +57,20 @@ class Office:
     def workspace(self) -> Workspace:
         return Workspace.of(self.config, self._workspace_folder)
 
+    # The config.
+
+    def config_file(self) -> "ConfigFile":
+        """Its text as it is now, and the way to change it."""
+        from lifeclose.office.config_file import ConfigFile
+
+        return ConfigFile.read(self.config)
+
+    def propose_config(self, paths: Sequence[Place] = (), sheets: Sequence[str] = ()) -> "Draft":
+        """A first config for these files and folders. Nothing is written."""
+        from lifeclose.intake.proposal import propose_config
+
+        return propose_config(self.config.parent, [Path(path) for path in paths], sheets)
+
     # Figures, with nothing stored.
 
     def value(self, date: Date = None, portfolio: "pd.DataFrame | Place | None" = None) -> "Valuation":
@@ -61,6 +78,14 @@ class Office:
         from lifeclose.valuation.api import value
 
         return value(self.config, portfolio, date)
+
+    def reserves(self, date: Date = None) -> Summary:
+        """The totals by product alone, which is quick. Where reserves are booked, they are reconciled too."""
+        with self.value(date) as valuation:
+            valuation.sum_variances()
+            if valuation.connection.execute("SELECT count(booked_reserve) FROM policies").fetchone() != (0,):
+                valuation.reconcile()
+            return valuation.results()
 
     def write_figures(
         self, folder: Place, date: Date = None, portfolio: "pd.DataFrame | Place | None" = None, format: str = "csv"
@@ -91,6 +116,13 @@ class Office:
     def check(self, date: Date = None, portfolio: "pd.DataFrame | Place | None" = None) -> RecordedRun:
         """Ingest and the data checks alone, recorded."""
         return self._run("check", date=date, portfolio=portfolio)
+
+    def prepare_to_close(self) -> None:
+        """Load the libraries and start Prefect now. Otherwise the first close of a process does that."""
+        from lifeclose.office.starting import warm_up
+
+        if self._prefect:
+            warm_up()
 
     def serve_schedule(self, show_plan: Callable[[dict[str, Any]], None], port: int = 0) -> None:
         """Close and check on the config's schedule, until the process is stopped."""
@@ -130,6 +162,33 @@ class Office:
     def chain_head(self) -> str:
         """The hash that vouches for everything recorded so far."""
         return self._history().head
+
+    def file(self, run: str | int, name: str) -> Path:
+        """One of a run's `files`."""
+        from lifeclose.office.stored_rows import file_of
+
+        history = self._history()
+        return file_of(history, history.find(run), name)
+
+    def rows(
+        self,
+        run: str | int,
+        file: str,
+        equal: Mapping[str, str] | None = None,
+        sort: str = "",
+        descending: bool = False,
+        page: int = 1,
+    ) -> "Rows":
+        """A page of one of a run's tables, such as "findings.csv". `equal` has the text that some columns must hold."""
+        from lifeclose.office.stored_rows import page_of
+
+        return page_of(self.file(run, file), equal or {}, sort, descending, page)
+
+    def policy_history(self, policy_id: str) -> list[dict[str, Any]]:
+        """The policy's product, amount and reserve at each published close that valued it."""
+        from lifeclose.office.stored_rows import policy_over_closes
+
+        return policy_over_closes(self._history(), policy_id)
 
     def explain(
         self, policy_id: str, run: str | int | None = None, date: Date = None, portfolio: Place | None = None

@@ -21,12 +21,14 @@ class RecordedRun:
     summary: dict[str, Any] = field(repr=False)
     problems: list[str]
     folder: Path | None
+    files: list[str]
     command: str
     started: str
     user: str
     restate_reason: str | None
     supersedes: str | None
     superseded_by: str | None
+    previous_run: str | None
     # The close that this one would open with today, where that is not the one that it opened with.
     does_not_open_with: str | None
     sign_offs: list[dict[str, str]]
@@ -43,12 +45,14 @@ class RecordedRun:
             summary=summary,
             problems=summary.get("problems") or [],
             folder=Path(summary["folder"]) if summary["folder"] else None,
+            files=sorted(record.outputs | record.views),
             command=record.start["command"],
             started=record.started,
             user=record.start["user"],
             restate_reason=record.start["restate_reason"],
             supersedes=record.finish.get("supersedes"),
             superseded_by=record.superseded_by,
+            previous_run=record.finish.get("previous_run"),
             does_not_open_with=opening.run_id if opening else None,
             sign_offs=record.sign_offs,
             acceptances=record.acceptances,

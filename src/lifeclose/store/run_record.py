@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from lifeclose.store.archive import Archived
+from lifeclose.store.provenance import release_number
 from lifeclose.summary import Summary
 from lifeclose.summary.findings import Finding
 
@@ -77,6 +78,10 @@ class RunRecord:
     @property
     def status(self) -> str:
         return self.summary.get("status", "interrupted")
+
+    def is_before(self, release: str) -> bool:
+        """Whether an earlier release of lifeclose made it."""
+        return release_number(self.start["versions"]["lifeclose"]) < release_number(release)
 
     @property
     def standing(self) -> str:

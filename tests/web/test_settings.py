@@ -1,0 +1,84 @@
+"""Changing the config through the pages."""
+
+import tomllib
+
+import pytest
+
+from lifeclose.office.config_file import with_lines
+from lifeclose.web.settings_forms import changed_values, place_at
+from support.folders import ROOT
+from support.small_office import write_office
+from support.web_pages import text_of
+
+BASIS = "/settings?at=bases&at=standard"
+
+
+@pytest.fixture
+def pages(pages_of, tmp_path):
+    config = write_office(tmp_path)
+    config.write_bytes(config.read_text().replace("0.025", "0.025  # by the board").replace("\n", "\r\n").encode())
+    return pages_of(config)
+
+
+def test_a_change_is_shown_first_and_keeps_comments_and_line_ends(pages):
+    config = pages.office.config
+    before = config.read_bytes()
+    shown = pages.submit(pages.get(BASIS), BASIS, **{"key:interest": "0.02"})
+    assert ("<ins>+interest = 0.02  # by the board</ins>" in shown.text, config.read_bytes()) == (True, before)
+    figures = pages.submit(shown, "/settings/save")
+    assert config.read_bytes() == before.replace(b"0.025", b"0.02")
+    assert f"Total 48 {pages.office.value().summary['reserve']:,.2f}" in text_of(figures)
+    assert not pages.office.workspace.exists
+
+
+def test_a_problem_shows_at_its_field(pages):
+    page = pages.submit(pages.get(BASIS), BASIS, **{"key:interest": "2.5"})
+    assert 'name="key:interest" aria-invalid="true"' in page.text
+    assert "looks like a percentage" in text_of(page)
+
+
+def test_a_config_that_was_edited_outside_meanwhile_is_not_overwritten(pages):
+    config, form, text = pages.office.config, pages.get(BASIS), pages.get("/settings/text")
+    shown = pages.submit(form, BASIS, **{"key:interest": "0.02"})
+    config.write_text(edited := config.read_text() + "# by a colleague\n")
+    for refused in (pages.submit(shown, "/settings/save"), pages.submit(form, BASIS, **{"key:interest": "0.01"})):
+        assert (refused.status_code, "changed by someone else" in refused.text) == (422, True)
+    typed = pages.submit(text, "/settings/text", text="# a long edit")
+    assert (typed.status_code, "<del>-# by a colleague</del>" in typed.text, "a long edit" in typed.text) == (
+        409,
+        True,
+        True,
+    )
+    assert config.read_text() == edited
+
+
+def test_text_that_is_not_valid_shows_its_errors_and_stays_text(pages):
+    shown = pages.submit(pages.get("/settings/text"), "/settings/text", text="name = </textarea><script>")
+    assert ("not valid TOML" in shown.text, "<script>" in shown.text) == (True, False)
+
+
+@pytest.mark.parametrize(
+    "config", sorted((ROOT / "tests/offices").glob("*/close.toml")), ids=lambda path: path.parent.name
+)
+def test_every_section_has_a_form_that_changes_nothing_until_something_is_typed(pages_of, config, tmp_path):
+    (tmp_path / "close.toml").write_bytes(config.read_bytes())
+    pages, places = pages_of(tmp_path), [place_at(tomllib.loads(config.read_text(encoding="utf-8")), ())]
+    for place in places:
+        places += map(place.below, place.sections())
+        assert pages.get("/settings", at=list(place.key)).status_code == 200, place.key
+        assert changed_values(place, {f"key:{field.name}": field.text for field in place.fields()}) == {}
+    assert {("bases",), ("portfolio", "columns"), ("safety",)} <= {place.key for place in places}
+
+
+def test_proposed_lines_are_merged_into_their_sections():
+    text = '[products]\nA = { kind = "term" }  # old\n\n[[declared]]\ndate = 2024-12-31\nbonus = 0.01\n'
+    lines = (
+        '[products.A]\nbalance = "zillmer"\n[bases.b]\ninterest = 0.02\n[[declared]]\ndate = 2025-12-31\nbonus = 0.02'
+    )
+    merged = with_lines(text, lines)
+    settings = tomllib.loads(merged)
+    assert (settings["products"], "# old" in merged) == ({"A": {"kind": "term", "balance": "zillmer"}}, True)
+    assert (settings["bases"], [one["bonus"] for one in settings["declared"]]) == (
+        {"b": {"interest": 0.02}},
+        [0.01, 0.02],
+    )
