@@ -48,11 +48,23 @@ mortality_scale = 0.8
 lapse = [0.08, 0.05, 0.03]
 expenses = { per_policy = 60, inflation = 0.02 }
 """
+RAW_FILES = """
+[portfolio]
+file = "parts.csv"
+lookups.contract = { file = "contracts.csv", on = "policy_id", complete = true }
+lookups.person = { file = "persons.csv", on = "person_id" }
+[portfolio.columns]
+sum_insured = "=number([amount]) * if([unit] = 'thousand', 1000, 1)"
+term = "=round(years(date([issue_date]), date([end])))"
+product = "=if([tariff] = 'K', 'endowment', 'term')"
+"""
+SOLVENCY = '[solvency]\nregime = "eu-2027"\n'
 MORE_CONFIG = {
     "two_lives": SEVERAL_STATES,
     "members": SEVERAL_STATES,
     "salaries": SALARY_PLAN,
     "estimated": BEST_ESTIMATE,
+    "solvent": BEST_ESTIMATE + SOLVENCY,
     "ceded": "[reinsurance]\nretention = 100_000\nquota = 0.8\n",
 }
 PORTFOLIOS: dict[str, Callable[[int], pd.DataFrame]] = {
@@ -68,6 +80,7 @@ PORTFOLIOS: dict[str, Callable[[int], pd.DataFrame]] = {
     "mortgages": portfolios.mortgages,
     "bonus": portfolios.with_bonus,
     "estimated": portfolios.endowments,
+    "solvent": portfolios.endowments,
     "ceded": portfolios.with_persons,
 }
 
@@ -110,6 +123,21 @@ class Bench:
             config = f'{CONFIG}age_rule = "{age_rule}"\n' + MORE_CONFIG.get(name, "")
             (folder / "close.toml").write_text(config)
         return folder
+
+    def raw_files(self, size: int) -> tuple[Contender, Contender]:
+        """`value` on parts with two lookups and three formulas, and on the same parts as one flat file."""
+        folder = self.scratch / f"raw-{size}"
+        folder.mkdir(parents=True)
+        for name, frame in portfolios.raw_files(size).items():
+            duckdb.from_df(frame).write_csv(str(folder / f"{name}.csv"))
+        flat = CONFIG.replace("edition = 2", "edition = 3")
+        (folder / "flat.toml").write_text(flat)
+        (folder / "joined.toml").write_text(flat.replace('portfolio.file = "portfolio.csv"\n', RAW_FILES))
+        joined, plain = (
+            command(LIFECLOSE, "value", folder / f"{name}.toml", "--out", folder / name, env=self.environment)
+            for name in ("joined", "flat")
+        )
+        return joined, plain
 
     def value(self, name: str, size: int) -> Contender:
         case = self.case(name, size)

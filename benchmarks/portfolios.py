@@ -140,6 +140,40 @@ def with_persons(size: int, seed: int = 0) -> pd.DataFrame:
     return frame.assign(person_id=person + 1)
 
 
+def raw_files(size: int, seed: int = 0) -> dict[str, pd.DataFrame]:
+    """Parts, contracts and persons, each in its own order, and the flat `portfolio` that they add up to."""
+    random = np.random.default_rng([seed, 9])
+    count = size * 5 // 8
+    born = np.datetime64("1955-01-01") + random.integers(0, 30 * 365, count * 9 // 10)
+    persons = pd.DataFrame({"person_id": np.arange(len(born)) + 1, "sex": random.choice(["M", "F"], len(born))})
+    persons["birth_date"] = pd.Series(born).dt.date
+    start = np.datetime64("2008-01") + random.integers(0, 12 * 12, count)
+    contracts = pd.DataFrame(
+        {
+            "policy_id": "P" + pd.Series(np.arange(count)).astype(str),
+            "person_id": np.arange(count) % len(born) + 1,
+            "tariff": random.choice(["K", "R"], count),
+            "unit": random.choice(["one", "thousand"], count),
+        }
+    )
+    term = random.integers(20, 31, count)
+    contracts["end"] = pd.Series((start + 12 * term).astype("datetime64[D]")).dt.date
+    contract, year = np.arange(size) % count, np.arange(size) // count
+    parts = pd.DataFrame({"policy_id": contracts.policy_id.to_numpy()[contract], "part": year + 1})
+    parts["issue_date"] = pd.Series((start[contract] + 12 * year).astype("datetime64[D]")).dt.date
+    parts["amount"] = random.integers(5, 200, size) * np.where(contracts.unit.to_numpy()[contract] == "one", 1000, 1)
+    joined = parts.merge(contracts).merge(persons)
+    flat = joined[["policy_id", "part", "issue_date", "person_id", "sex", "birth_date"]].assign(
+        sum_insured=joined.amount * np.where(joined.unit == "one", 1, 1000),
+        term=term[contract] - year,
+        product=np.where(joined.tariff == "K", "endowment", "term"),
+    )
+    shuffled = {"contracts": contracts, "persons": persons}
+    return {"portfolio": flat, "parts": parts} | {
+        n: one.sample(frac=1, random_state=seed) for n, one in shuffled.items()
+    }
+
+
 def salaried_members(size: int, seed: int = 0) -> pd.DataFrame:
     """The active members have a salary and service in place of a pension, and some have left."""
     frame, random = members(size, seed), np.random.default_rng([seed, 8])

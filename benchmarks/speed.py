@@ -79,6 +79,20 @@ def features(bench: Bench) -> Iterator[Row]:
     yield Row("`value`, with persons and a treaty", time["ceded"], "without", time["endowments"], 1.5)
 
 
+def raw_files(bench: Bench) -> Iterator[Row]:
+    joined, flat = bench.raw_files(MILLION)
+    time = race({"joined": joined, "flat": flat}, bench.rounds)
+    figures = [(bench.scratch / f"raw-{MILLION}" / name / "policies.csv").read_bytes() for name in time]
+    assert figures[0] == figures[1]
+    measure = "`value`, a million parts with two lookups and three formulas"
+    yield Row(measure, time["joined"], "one flat file", time["flat"], 1.5)
+
+
+def solvency(bench: Bench) -> Iterator[Row]:
+    time = race({name: bench.value(name, MILLION) for name in ("solvent", "estimated")}, bench.rounds)
+    yield Row("`value`, with solvency", time["solvent"], "the best estimate alone", time["estimated"], 2)
+
+
 def monthly_projection(bench: Bench) -> Iterator[Row]:
     from benchmarks import monthly_peers
 
@@ -192,6 +206,8 @@ COMPARISONS = (
     monthly_projection,
     file_to_file,
     features,
+    raw_files,
+    solvency,
     exact_quantile,
     start_up,
     closes,

@@ -18,7 +18,7 @@ def demo(
     workspace: WorkspaceOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Write a synthetic insurer, close three years of it with one hold, and print the last report's path."""
+    """Write a synthetic insurer, close three years of it with two holds, and print the last report's path."""
     from lifeclose.office.demo import close_demo
 
     office, last = close_demo(folder, workspace, tell, _show_hold)
@@ -27,9 +27,10 @@ def demo(
 
 def _show_hold(config: Path, run: "RecordedRun") -> None:
     """What the demo's actuary types once the findings have turned out to be true."""
-    from lifeclose.data.demo import ACCEPTANCE
+    from lifeclose.data.demo import acceptance_of
 
     for problem in run.problems:
         tell(f"  Holds the close: {problem}")
-    findings = "".join(f" --finding {finding.id}" for finding in run.results.findings or () if finding.holds)
-    tell(f'  lifeclose accept {config.name} {run.run_id} --by "{ACCEPTANCE[0]}" --reason "{ACCEPTANCE[1]}"{findings}')
+    holding = [finding.id for finding in run.results.findings or () if finding.holds]
+    (by, reason), findings = acceptance_of(holding), "".join(f" --finding {finding}" for finding in holding)
+    tell(f'  lifeclose accept {config.name} {run.run_id} --by "{by}" --reason "{reason}"{findings}')

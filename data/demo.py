@@ -4,7 +4,7 @@ import csv
 import datetime as dt
 import io
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from importlib.resources import files
 from pathlib import Path
 from random import Random
@@ -20,6 +20,7 @@ from lifeclose.intake.setup import build_setup
 
 DEMO_NAME = "Demo Life (synthetic)"
 ACCEPTANCE = ("The actuary", "The board lowered the technical interest rate from 2025")
+FIRST_ACCEPTANCE = ("The actuary", "The counts and totals agree with those of the administration system")
 _SEED = 1942
 _CONFIG, _EARLIER_CONFIG = "close.toml", "close-until-2024.toml"
 _CONFIG_BY_YEAR = {2023: _EARLIER_CONFIG, 2024: _EARLIER_CONFIG, 2025: _CONFIG}
@@ -35,6 +36,11 @@ _COLUMNS = (
     *("bonus", "loan_rate", "person_id"),
     *("sex_2", "birth_date_2", "alive_1", "alive_2", "status", "exit_date"),
 )
+
+
+def acceptance_of(findings: Collection[str]) -> tuple[str, str]:
+    """Who accepts these findings of the demo, and why."""
+    return FIRST_ACCEPTANCE if "first_close" in findings else ACCEPTANCE
 
 
 def write_demo(folder: Path) -> list[tuple[Path, dt.date]]:
@@ -72,7 +78,7 @@ def _contents() -> dict[str, str]:
     contents[_EARLIER_CONFIG] = contents[_CONFIG]
     for today, earlier in _EARLIER_SETTINGS.items():
         contents[_EARLIER_CONFIG] = contents[_EARLIER_CONFIG].replace(today, earlier)
-    config = read_config(tomllib.loads(contents[_CONFIG]) | {"best_estimate": None})
+    config = read_config(tomllib.loads(contents[_CONFIG]) | {"best_estimate": None, "solvency": None})
     setup = build_setup(config, InputFiles(Path(str(shipped))))
     sales = Sales(Random(_SEED))
     events = Events(setup, sales)

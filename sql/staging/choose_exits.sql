@@ -45,6 +45,15 @@ QUALIFY row_number() OVER (
     ORDER BY is_past DESC, is_new DESC, if(is_new OR NOT is_past, 1, -1) * (exit_date - $today), says_pending, line
 ) = 1;
 
--- The policies with new exits of different causes, and the first such line.
-SELECT count(*), min(line)
-FROM (SELECT min(line) AS line FROM real_exits WHERE is_new GROUP BY key, source HAVING count(DISTINCT exit_cause) > 1);
+-- One row: a warning, the number of its policies and their first line.
+SELECT 'have exits of different causes. The earliest counts', count(*), min(line)
+FROM (SELECT min(line) AS line FROM real_exits WHERE is_new GROUP BY key, source HAVING count(DISTINCT exit_cause) > 1)
+HAVING count(*) > 0
+UNION ALL
+SELECT
+    'have an event in_force after their lapse, and still count as lapsed. If they were reinstated, leave the lapse out '
+        || 'with where under [exits]',
+    count(DISTINCT key), min(lapsed.line)
+FROM chosen_exits AS lapsed JOIN exits_rows AS later ON key = id_key(later.policy_id, $is_loose)
+WHERE lapsed.exit_cause = 'lapse' AND later.exit_cause = 'in_force' AND later.exit_date BETWEEN lapsed.exit_date AND $today
+HAVING count(*) > 0;

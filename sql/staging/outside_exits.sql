@@ -23,7 +23,8 @@ with_outside_exits AS (
         if(takes_outside, coalesce(outside_cause, exit_cause), exit_cause) AS exit_cause,
         if(takes_outside, coalesce(outside_date, if(given_exit_date <= $today, given_exit_date, NULL)), given_exit_date)
             AS given_exit_date,
-        if(takes_outside, outside_is_past, is_over) AS is_over,
+        -- An exit long before the issue may be that of an earlier policy with this id, and makes the row bad.
+        if(takes_outside, outside_is_past AND NOT coalesce(outside_date < issued - 366, false), is_over) AS is_over,
         -- The row may know that the benefit of a death is unpaid, where the exits show no payment.
         if(takes_outside AND outside_cause IS NOT NULL, outside_is_death AND (outside_is_pending OR (is_claim_pending AND NOT outside_is_paid)),
             is_claim_pending) AS is_claim_pending

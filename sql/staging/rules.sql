@@ -6,7 +6,8 @@ THEN ('policy_id', 'is empty')
 
 WHEN has_policy_id AND line_with_same_id IS NOT NULL
 THEN ('policy_id', if($has_parts, 'and part are duplicates of those on line ', 'is a duplicate of the id on line ')
-    || line_in_file(line_with_same_id, $lines_per_row))
+    || line_in_file(line_with_same_id, $lines_per_row)
+    || if($has_parts, '', '. If such rows are parts of one policy, map the column that tells them apart as part'))
 
 WHEN product_no IS NULL
 THEN ('product', 'is empty. Fill it, or set a default under [' || $section || ']')

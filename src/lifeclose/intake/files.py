@@ -27,6 +27,8 @@ class InputFiles:
 
     # Whether these are an earlier run's inputs, which have been accepted once.
     is_archived = False
+    # Whether that run was made by a release that did not yet refuse some rows which are bad today.
+    released_before_0_3 = False
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder

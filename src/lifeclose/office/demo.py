@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from lifeclose.data.demo import ACCEPTANCE, DEMO_NAME, write_demo
+from lifeclose.data.demo import DEMO_NAME, acceptance_of, write_demo
 from lifeclose.errors import InputError
 from lifeclose.office.office import Office
 from lifeclose.office.results import RecordedRun
@@ -31,7 +31,7 @@ def close_demo(
         if run.status == "held":
             on_hold(config, run)
             holding = [finding.id for finding in run.results.findings or () if finding.holds]
-            run = office.accept(run.run_id, *ACCEPTANCE, holding).run
+            run = office.accept(run.run_id, *acceptance_of(holding), holding).run
             tell(f"{date}: {run.status}")
         if run.status != "published":
             break

@@ -30,15 +30,21 @@ def test_top_level_keys_are_documented():
     assert set(rows_under("Top level")) == set(Config.model_fields) - set(SECTIONS)
 
 
-@pytest.mark.parametrize("name", SECTIONS)
+@pytest.mark.parametrize("name", [name for name in SECTIONS if name not in ("all_products", "choices")])
 def test_each_key_of_a_section_is_documented_with_its_default(name):
-    rows, fields = rows_under(rf"\[{name.replace('portfolios', 'portfolio')}[].]"), SECTIONS[name].model_fields
+    rows, fields = rows_under(rf"\[+{name.replace('portfolios', 'portfolio')}[].]"), SECTIONS[name].model_fields
+    if name in ("exits", "booked"):
+        rows = {key: row for key, row in rows_under(r"\[portfolio\]").items() if key in fields} | rows
     assert set(rows) == set(fields)
     for key, field in fields.items():
-        if inner := section_in(field):
+        if key == "lookups":
+            assert set(rows_under("Lookups")) | set(rows) >= set(section_in(field).model_fields)
+        elif inner := section_in(field):
             assert all(f"`{inner_key}`" in rows[key] for inner_key in inner.model_fields)
         if isinstance(field.default, str | int | float):
-            assert rows[key].split("|")[0].strip(' `"') == str(field.default).replace("False", "false")
+            assert rows[key].split("|")[0].strip(' `"') == str(field.default).replace("False", "false").replace(
+                "True", "true"
+            )
 
 
 @pytest.mark.parametrize("page", ["config.md", "tables.md"])

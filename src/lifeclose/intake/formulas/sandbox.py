@@ -104,12 +104,13 @@ def _as_a_cell(formula: Formula, kind: str) -> str:
 
 
 def _fetch(connection: Connection, formula: Formula, query: str, rows: int) -> pa.Table:
-    reader, batches, size = connection.sql(query).to_arrow_reader(BATCH_ROWS // 10), [], 0
-    for batch in reader:
-        batches.append(batch)
-        if (size := size + batch.nbytes) > max(MEMORY_MB * 10**6, _RESULT_BYTES_PER_ROW * rows):
-            raise formula.refusal(f"it needs more memory than the limit of {MEMORY_MB:,} MB")
-    return pa.Table.from_batches(batches, reader.schema)
+    batches, size = [], 0
+    with connection.sql(query).to_arrow_reader(BATCH_ROWS // 10) as reader:
+        for batch in reader:
+            batches.append(batch)
+            if (size := size + batch.nbytes) > max(MEMORY_MB * 10**6, _RESULT_BYTES_PER_ROW * rows):
+                raise formula.refusal(f"it needs more memory than the limit of {MEMORY_MB:,} MB")
+        return pa.Table.from_batches(batches, reader.schema)
 
 
 def _cause(error: Exception, formula: Formula) -> str:

@@ -35,13 +35,10 @@ class Exits:
             return
         dates = {"today": self._setup.valuation_date, "previous_date": self._previous_date}
         found = run(self._connection, "staging/choose_exits", is_loose=self.settings.match == "loose", **dates)
-        policies, line = found.fetchall()[0]
         source = self.loaded.source
-        if policies:
-            self.warnings.append(
-                f"{source.place}, from line {line}: {policies:,} policies have exits of different causes. The "
-                "earliest counts."
-            )
+        self.warnings += [
+            f"{source.place}, from line {line}: {count:,} policies {text}." for text, count, line in found.fetchall()
+        ]
         of_parts = {fold(one.columns.get("part") or "part") for one in self._setup.config.sources.values()}
         if not self.settings.where and (headers := [one for one in source.headers if fold(one) in of_parts]):
             self.warnings.append(

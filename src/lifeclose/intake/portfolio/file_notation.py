@@ -45,7 +45,13 @@ class Notation:
     def warnings(self) -> list[str]:
         signs = ", ".join(sorted(self._currencies))
         warning = f"{self._source.place}: amounts in {signs} are added up as if they were one currency."
-        return [warning] if len(self._currencies) > 1 else []
+        unsure = [
+            f'{self._source.place}: a formula reads "{subject}" as a date, and takes its two-digit years to be up to '
+            f"{self._today.year}. If some are later, export them with four digits."
+            for subject, column in self._date_columns.items()
+            if not column and any(f"Two-digit years in {subject} " in decision for decision in self.decisions)
+        ]
+        return ([warning] if len(self._currencies) > 1 else []) + unsure
 
     def survey_numbers(self, subject: str, column: Column, text: str) -> bool:
         """Look at a column of the view `cells`, and say whether it has numbers that a plain cast cannot read."""

@@ -111,6 +111,8 @@ class Planner:
     def __init__(self, mapping: ColumnMapping, files: Mapping[str, Source], sandbox: Sandbox) -> None:
         self._mapping, self._files, self._sandbox = mapping, files, sandbox
         self._problems: list[str] = []
+        # By a lookup's key, the cell that it was joined on.
+        self._joined_on: dict[Cell, Field | None] = {}
 
     def plan(self) -> Plan:
         """Every setting is tried, so that one run names all that are at fault."""
@@ -141,6 +143,7 @@ class Planner:
             (self._field(own, f"{place} on", [name]), self._field(theirs, f"{place} on", so_far))
             for own, theirs in lookup.on.items()
         ]
+        self._joined_on |= {own: theirs for own, theirs in pairs if isinstance(own, Cell)}
         latest = self._field(lookup.latest, f"{place} latest", [name])
         if isinstance(latest, Computed):
             self._problems.append(f"{place} latest must name a column of dates or of years, and cannot be a formula.")
@@ -187,6 +190,7 @@ class Planner:
                 found.append(Cell(name, at))
                 if name == scope[0]:
                     break
+        found = [cell for cell in found if self._joined_on.get(cell) not in found]
         if len(found) > 1:
             choices = " or ".join(str(Reference(cell.table, reference.header)) for cell in found)
             raise InputError(

@@ -57,7 +57,7 @@ def _survey_numbers(connection: Connection, notation: Notation, wanted: Wanted) 
         values = computed(connection, f"{macro}(text, $decimal)", text, decimal=notation.decimal())
         if divisors is not None:
             # Rounded, 3.45 % is the very number that 0.0345 is.
-            values = pc.coalesce(pc.round(pc.divide(values, divisors), 14), values)
+            values = pc.coalesce(pc.divide(pc.round(pc.multiply(values, pc.divide(1e12, divisors))), 1e12), values)
         values = values if cells.numbers is None else pc.coalesce(cells.numbers, values)
         return Read(values, None if divisors is None else pc.is_valid(divisors))
 
