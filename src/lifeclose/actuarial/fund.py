@@ -12,7 +12,6 @@ from lifeclose.actuarial.cells import Layout
 from lifeclose.actuarial.chain import Cause, Chain
 from lifeclose.actuarial.contracts import describe
 from lifeclose.actuarial.losses import Outcomes, loss_outcomes
-from lifeclose.actuarial.outlook import Outlook, outlooks
 from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.pricing import Priced
 from lifeclose.actuarial.product import Product
@@ -22,6 +21,7 @@ from lifeclose.actuarial.safety.by_year_of_death import LossesByDeath, cover, li
 from lifeclose.actuarial.safety.moments import cumulants, gamma_nodes
 from lifeclose.actuarial.safety.risks import Risks, variances
 from lifeclose.actuarial.safety.several_lives import JointRows, moves_ahead, routes_of
+from lifeclose.actuarial.years_ahead import YearsAhead, in_batches
 
 # The fewer the positions, the more one policy's own distribution shows, and the finer it is kept.
 _OUTCOME_BUDGET, _FEWEST_OUTCOMES, _MOST_OUTCOMES = 200_000, 128, 4096
@@ -126,13 +126,13 @@ class Tally:
         bases = [chunk.basis.shocked(mortality=factor) for factor in factors]
         chains = [describe(chunk.product, basis, chunk.cells, chunk.years).chain for basis in bases]
         uncertain = np.zeros((len(chains), 5))
-        for outlook in outlooks(priced, horizon.years):
-            pattern, rows = self.layout.rows_of(chunk.span.start + outlook.positions)
-            outcomes, discount = loss_outcomes(outlook, self.most), priced.chain.discount
+        for ahead in in_batches(priced, horizon.years):
+            pattern, rows = self.layout.rows_of(chunk.span.start + ahead.positions)
+            outcomes, discount = loss_outcomes(ahead, self.most), priced.chain.discount
             if self.sums.variances is not None:
                 is_linked = (self.person[rows] >= 0) | (chunk.product.name in horizon.ceded)
                 if is_linked.any():
-                    self._add_linked(outlook, chains, pattern[is_linked], rows[is_linked])
+                    self._add_linked(ahead, chains, pattern[is_linked], rows[is_linked])
                     self.sums.apart.append(self._risks(outcomes, pattern[is_linked], rows[is_linked], discount))
                 pattern, rows = pattern[~is_linked], rows[~is_linked]
                 if not len(rows):
@@ -142,7 +142,7 @@ class Tally:
             if self.sums.variances is not None:
                 self.sums.variances[rows] = variances(risks)
             for node, chain in enumerate(chains):
-                outcomes = loss_outcomes(outlook, self.most, outlook.follow(chain))
+                outcomes = loss_outcomes(ahead, self.most, ahead.follow(chain))
                 uncertain[node] += cumulants(self._risks(outcomes, pattern, rows, discount), horizon.repeats)
         part.uncertain_cumulants = uncertain if chains else None
 
@@ -150,24 +150,25 @@ class Tally:
         probability, loss = outcomes
         return Risks(probability.T, loss.T, pattern, self.layout.scale.take(rows), self.count.take(rows), discount)
 
-    def _add_linked(self, outlook: Outlook, chains: list[Chain], pattern: Integers, rows: Integers) -> None:
-        product, discount = outlook.priced.chunk.product, outlook.chain.discount
+    def _add_linked(self, ahead: YearsAhead, chains: list[Chain], pattern: Integers, rows: Integers) -> None:
+        product, discount = ahead.priced.chunk.product, ahead.chain.discount
         is_ceded = product.name in self.horizon.ceded
         for own in (self.is_joint[rows], ~self.is_joint[rows]):
             if not own.any():
                 continue
             used, own_pattern = np.unique(pattern[own], return_inverse=True)
-            positions, some = np.asarray(outlook.positions), rows[own]
-            ahead = outlook if len(used) == len(positions) else Outlook(outlook.priced, outlook.years, positions[used])
+            positions, some = np.asarray(ahead.positions), rows[own]
+            held = ahead if len(used) == len(positions) else YearsAhead(ahead.priced, ahead.years, positions[used])
             by_row = some, own_pattern, self.layout.scale[some], self.count[some], self.person[some]
             if self.is_joint[some[0]]:
+                probability, at_risk, start = moves_ahead(held, chains)
                 self.sums.linked.append(
-                    JointRows(routes_of(ahead), *moves_ahead(ahead, chains), discount, is_ceded, *by_row)
+                    JointRows(routes_of(held), probability, at_risk, start, discount, is_ceded, *by_row)
                 )
                 continue
-            tables = [lifetimes(ahead, chain) for chain in (ahead.chain, *map(ahead.follow, chains))]
-            at_risk, rate = cover(ahead)
-            risk_year = risk_year_outcomes(ahead) if is_ceded and product.lives > 1 else None
+            tables = [lifetimes(held, chain) for chain in (held.chain, *map(held.follow, chains))]
+            at_risk, rate = cover(held)
+            risk_year = risk_year_outcomes(held) if is_ceded and product.lives > 1 else None
             self.sums.linked.append(LossesByDeath(tables, at_risk * is_ceded, rate, discount, *by_row, risk_year))
 
 

@@ -12,7 +12,7 @@ from lifeclose.actuarial.chain import Chain
 Outcomes = tuple[Array, Array]
 
 
-class YearsAhead(Protocol):
+class MovesAhead(Protocol):
     """Of some positions: their chain, each move's sum at risk by year, and today's chance of each state."""
 
     @property
@@ -25,30 +25,30 @@ class YearsAhead(Protocol):
     def years(self) -> int: ...
 
 
-def loss_outcomes(outlook: YearsAhead, most: int, chain: Chain | None = None) -> Outcomes:
+def loss_outcomes(ahead: MovesAhead, most: int, chain: Chain | None = None) -> Outcomes:
     """Follow every path through the states; its loss is the sum of each year's v·L − E(v·L), discounted.
 
     With another `chain` the paths take its probabilities, while the reserves stay as they are.
     Paths multiply where there are several states, so more than `most` outcomes are merged.
     """
-    expected, chain = outlook.chain, chain or outlook.chain
+    expected, chain = ahead.chain, chain or ahead.chain
     size = chain.stay[0].shape[1]
-    discount = expected.discount ** np.arange(1, outlook.years + 1)[:, None]
+    discount = expected.discount ** np.arange(1, ahead.years + 1)[:, None]
     charge = [
-        total([move.probability * outlook.at_risk[number] for number, move in expected.moves_from(state)])
+        total([move.probability * ahead.at_risk[number] for number, move in expected.moves_from(state)])
         for state in expected.states
     ]
     if chain.has_factors:
-        return _from_the_end(outlook, chain, [-discount * part for part in charge], discount, most)
-    running = {state: (np.full((1, size), weight), np.zeros((1, size))) for state, weight in outlook.start.items()}
+        return _from_the_end(ahead, chain, [-discount * part for part in charge], discount, most)
+    running = {state: (np.full((1, size), weight), np.zeros((1, size))) for state, weight in ahead.start.items()}
     ended: list[Outcomes] = []
-    for year in range(outlook.years):
+    for year in range(ahead.years):
         arrivals: dict[int | None, list[Outcomes]] = {None: ended}
         for state, (probability, loss) in running.items():
             staying = loss - discount[year] * charge[state][year]
             arrivals.setdefault(state, []).append((probability * chain.stay[state][year], staying))
             for number, move in chain.moves_from(state):
-                moving = staying + discount[year] * outlook.at_risk[number][year]
+                moving = staying + discount[year] * ahead.at_risk[number][year]
                 arrivals.setdefault(move.target, []).append((probability * move.probability[year], moving))
         running = {state: joined(parts, most) for state, parts in arrivals.items() if state is not None}
         if sum(len(probability) for probability, _ in ended) > 4 * most:
@@ -56,18 +56,18 @@ def loss_outcomes(outlook: YearsAhead, most: int, chain: Chain | None = None) ->
     return joined([*running.values(), *ended], 2 * most)
 
 
-def _from_the_end(outlook: YearsAhead, chain: Chain, staying: list[Array], discount: Any, most: int) -> Outcomes:
+def _from_the_end(ahead: MovesAhead, chain: Chain, staying: list[Array], discount: Any, most: int) -> Outcomes:
     """The same backwards, since paths that have met different factors cannot be merged on their way forwards."""
     size = chain.stay[0].shape[1]
     nothing = np.ones((1, size)), np.zeros((1, size))
     later: dict[int | None, Outcomes] = dict.fromkeys([None, *chain.states], nothing)
-    for year in reversed(range(outlook.years)):
+    for year in reversed(range(ahead.years)):
         now: dict[int | None, Outcomes] = {None: nothing}
-        for state in chain.states if year else outlook.start:
+        for state in chain.states if year else ahead.start:
             parts = [(chain.stay[state][year] * later[state][0], staying[state][year] + later[state][1])]
             for number, move in chain.moves_from(state):
                 probability, loss = later[move.target]
-                step = staying[state][year] + discount[year] * outlook.at_risk[number][year]
+                step = staying[state][year] + discount[year] * ahead.at_risk[number][year]
                 parts.append(
                     (
                         move.probability[year] * probability,
@@ -76,7 +76,7 @@ def _from_the_end(outlook: YearsAhead, chain: Chain, staying: list[Array], disco
                 )
             now[state] = joined(parts, most)
         later = now
-    return joined([(weight * later[state][0], later[state][1]) for state, weight in outlook.start.items()], 2 * most)
+    return joined([(weight * later[state][0], later[state][1]) for state, weight in ahead.start.items()], 2 * most)
 
 
 def joined(parts: list[Outcomes], most: int) -> Outcomes:

@@ -1,6 +1,7 @@
 """The solvency step: from each row's shocks, or its value on death, to the capital and its tables."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -70,7 +71,7 @@ def _standard_formula(connection: Connection, setup: Setup, settings: SolvencySe
     regime, discount = REGIMES[settings.regime], setup.best_estimate.curve.discount()
     (totals,) = records(run(connection, "valuation/solvency_shocks"))
     best_estimate = totals.pop("best_estimate")
-    risks = {name: max(total, 0.0) for name, total in totals.items()}
+    risks: dict[str, Any] = {name: max(total, 0.0) for name, total in totals.items()}
     risks["lapse"] = max(risks[name] for name in LAPSE_SHOCKS)
     life_scr = float(aggregate(np.array([risks[name] for name in RISKS])))
     flows = connection.execute("FROM cashflows ORDER BY month").fetchnumpy()

@@ -32,7 +32,7 @@ class Tracks:
     def total(self, amounts: Array) -> Array:
         """From an array by part of a month and cohort to one by that part, month of the start and track."""
         size = 12 * len(self.year)
-        return np.array([np.bincount(self._slot, one, size) for one in amounts]).reshape(len(amounts), 12, -1)
+        return np.array([np.bincount(self._slot, one, size) for one in amounts], float).reshape(len(amounts), 12, -1)
 
     def of_cohorts(self, values: Array) -> Array:
         """And back."""

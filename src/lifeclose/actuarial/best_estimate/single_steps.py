@@ -24,7 +24,7 @@ class SingleSteps:
         self.covered = self.of_variants(variants.covered)
         self.months_to_lapse_in = variants.months_to_lapse_in[variant]
 
-    def of_variants(self, array: Array) -> Array:
+    def of_variants(self, array: Any) -> Any:
         return np.broadcast_to(array, self._variants.covered.shape).take(self._place)
 
     def of_cells(self, array: Any) -> Any:

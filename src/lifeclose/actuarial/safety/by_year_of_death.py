@@ -11,9 +11,9 @@ import numpy as np
 from lifeclose.actuarial.arrays import Array, Flags, Integers, share_of, total
 from lifeclose.actuarial.chain import Cause, Chain, Move
 from lifeclose.actuarial.losses import loss_outcomes
-from lifeclose.actuarial.outlook import Outlook
 from lifeclose.actuarial.recursion import roll_forward
 from lifeclose.actuarial.safety.several_lives import routes_of
+from lifeclose.actuarial.years_ahead import YearsAhead
 
 # Outcomes kept for each year of death, where other causes leave several: in a few years, and in many.
 _FEW_YEARS, _MOST_OUTCOMES = 5, (32, 8)
@@ -83,9 +83,9 @@ def _weighted(chain: Chain, going_on: Any, dying: Any, leaving: Any) -> Chain:
     return replace(chain, stay=[stay * going_on for stay in chain.stay], moves=moves)
 
 
-def _deaths(outlook: Outlook, chain: Chain, amounts: list[Array] | None = None) -> tuple[Array, Array]:
+def _deaths(ahead: YearsAhead, chain: Chain, amounts: list[Array] | None = None) -> tuple[Array, Array]:
     """By year, the chance to be in force and alive, and the chance or the expected amount of dying then."""
-    occupancy = roll_forward(_weighted(chain, 1, 0, 1), outlook.start, in_amounts=amounts is not None)
+    occupancy = roll_forward(_weighted(chain, 1, 0, 1), ahead.start, in_amounts=amounts is not None)
     dying = [
         occupancy[move.source] * move.probability * (1 if amounts is None else amounts[number])
         for number, move in enumerate(chain.moves)
@@ -99,41 +99,41 @@ def _alive(hazard: Array) -> Array:
     return np.cumprod(np.vstack([np.ones_like(hazard[0]), 1 - np.minimum(hazard, 1)]), axis=0)
 
 
-def cover(outlook: Outlook) -> tuple[Array, Array]:
+def cover(ahead: YearsAhead) -> tuple[Array, Array]:
     """`LossesByDeath.at_risk` and `claim_rate`. Where a death has several outcomes, the sum at risk is their mean."""
-    in_force, dying = _deaths(outlook, outlook.chain)
-    at_risk = np.maximum(share_of(_deaths(outlook, outlook.chain, outlook.at_risk)[1], dying), 0)
+    in_force, dying = _deaths(ahead, ahead.chain)
+    at_risk = np.maximum(share_of(_deaths(ahead, ahead.chain, ahead.at_risk)[1], dying), 0)
     rate = share_of(dying, _alive(share_of(dying, in_force))[:-1])
     return np.pad(at_risk.T, ((0, 0), (0, 1))), np.pad(rate.T, ((0, 0), (0, 1)))
 
 
-def _in_the_risk_year(outlook: Outlook, chain: Chain) -> tuple[list[int], Array, Array, Array]:
+def _in_the_risk_year(ahead: YearsAhead, chain: Chain) -> tuple[list[int], Array, Array, Array]:
     """The moves in the order of `RiskYearOutcomes`; by position and outcome its chance, sum at risk and loss."""
-    expected, size = outlook.chain, outlook.index.shape[1]
+    expected, size = ahead.chain, ahead.index.shape[1]
     order = sorted(range(len(chain.moves)), key=lambda number: not _is_death(chain.moves[number]))
     sources = [*(chain.moves[number].source for number in order), *chain.states]
     chances = [*(chain.moves[number].probability[0] for number in order), *(stay[0] for stay in chain.stay)]
-    at_risk = np.array([*(outlook.at_risk[number][0] for number in order), *np.zeros((len(chain.stay), size))])
+    at_risk = np.array([*(ahead.at_risk[number][0] for number in order), *np.zeros((len(chain.stay), size))])
     charge = [
-        total([move.probability[0] * outlook.at_risk[number][0] for number, move in expected.moves_from(state)])
+        total([move.probability[0] * ahead.at_risk[number][0] for number, move in expected.moves_from(state)])
         for state in chain.states
     ]
-    probability = np.array([outlook.start.get(s, 0.0) * chance for s, chance in zip(sources, chances, strict=True)])
+    probability = np.array([ahead.start.get(s, 0.0) * chance for s, chance in zip(sources, chances, strict=True)])
     loss = expected.discount * (at_risk - np.array([charge[source] for source in sources]))
     return order, probability.T, at_risk.T, loss.T
 
 
-def risk_year_outcomes(outlook: Outlook) -> RiskYearOutcomes:
-    order, probability, at_risk, _ = _in_the_risk_year(outlook, outlook.chain)
-    routes = routes_of(outlook)
-    is_death = np.array([*(routes[number].is_death for number in order), *(False for _ in outlook.chain.states)])
+def risk_year_outcomes(ahead: YearsAhead) -> RiskYearOutcomes:
+    order, probability, at_risk, _ = _in_the_risk_year(ahead, ahead.chain)
+    routes = routes_of(ahead)
+    is_death = np.array([*(routes[number].is_death for number in order), *(False for _ in ahead.chain.states)])
     covered = np.maximum(at_risk, 0) * is_death * (probability > 0)
-    return RiskYearOutcomes(probability, covered, is_death, sum(map(_is_death, outlook.chain.moves)))
+    return RiskYearOutcomes(probability, covered, is_death, sum(map(_is_death, ahead.chain.moves)))
 
 
-def _one_year_on_several_lives(outlook: Outlook, chain: Chain) -> Lifetimes:
+def _one_year_on_several_lives(ahead: YearsAhead, chain: Chain) -> Lifetimes:
     """With every outcome kept, in the order of `RiskYearOutcomes`."""
-    _, probability, _, loss = _in_the_risk_year(outlook, chain)
+    _, probability, _, loss = _in_the_risk_year(ahead, chain)
     claims = sum(map(_is_death, chain.moves))
     is_claim = np.arange(probability.shape[1]) < claims
     by_year = np.stack([probability * is_claim, probability * ~is_claim], axis=1)
@@ -142,29 +142,29 @@ def _one_year_on_several_lives(outlook: Outlook, chain: Chain) -> Lifetimes:
     return Lifetimes(upto, share_of(by_year, chance), np.stack([loss, loss], axis=1), claims)
 
 
-def lifetimes(outlook: Outlook, chain: Chain) -> Lifetimes:
+def lifetimes(ahead: YearsAhead, chain: Chain) -> Lifetimes:
     """A life that leaves by another cause goes on dying at the rate of those that stay."""
-    if outlook.years == 1 and outlook.priced.chunk.product.lives > 1:
-        return _one_year_on_several_lives(outlook, chain)
-    in_force, dying = _deaths(outlook, chain)
+    if ahead.years == 1 and ahead.priced.chunk.product.lives > 1:
+        return _one_year_on_several_lives(ahead, chain)
+    in_force, dying = _deaths(ahead, chain)
     hazard = share_of(dying, in_force)
     upto = np.vstack([1 - _alive(hazard)[1:], np.ones_like(hazard[0])]).T
     if len(chain.moves) == 1:
-        worth = outlook.at_risk[0] * outlook.chain.discount ** np.arange(1, outlook.years + 1)[:, None]
-        charged = np.cumsum(worth * outlook.chain.moves[0].probability, axis=0)
+        worth = ahead.at_risk[0] * ahead.chain.discount ** np.arange(1, ahead.years + 1)[:, None]
+        charged = np.cumsum(worth * ahead.chain.moves[0].probability, axis=0)
         loss = np.vstack([worth - charged, -charged[-1]]).T[:, :, None]
         return Lifetimes(upto, np.ones_like(loss), loss, 1)
-    most, t = _MOST_OUTCOMES[outlook.years > _FEW_YEARS], np.arange(outlook.years)[:, None]
+    most, t = _MOST_OUTCOMES[ahead.years > _FEW_YEARS], np.arange(ahead.years)[:, None]
     claimed, left = [], []
-    for year in range(outlook.years + 1):
+    for year in range(ahead.years + 1):
         # By the year of leaving: the chance to live from its end to this year, and to die in it.
         survival = np.cumprod(np.where(t < year, 1 - hazard, 1)[::-1], axis=0)[::-1]
-        then = np.vstack([survival[1:], np.ones_like(hazard[0])]) * (hazard[year] if year < outlook.years else 1)
-        left.append(loss_outcomes(outlook, most, _weighted(chain, t < year, 0, (t < year) * then)))
-        if year < outlook.years:
-            claimed.append(loss_outcomes(outlook, most, _weighted(chain, t != year, t >= year, t > year)))
+        then = np.vstack([survival[1:], np.ones_like(hazard[0])]) * (hazard[year] if year < ahead.years else 1)
+        left.append(loss_outcomes(ahead, most, _weighted(chain, t < year, 0, (t < year) * then)))
+        if year < ahead.years:
+            claimed.append(loss_outcomes(ahead, most, _weighted(chain, t != year, t >= year, t > year)))
     claims, others = (max(len(probability) for probability, _ in part) for part in (claimed, left))
-    table = np.zeros((2, outlook.years + 1, claims + others, len(upto)))
+    table = np.zeros((2, ahead.years + 1, claims + others, len(upto)))
     for first, part in ((0, claimed), (claims, left)):
         for year, outcomes in enumerate(part):
             table[:, year, first : first + len(outcomes[0])] = outcomes

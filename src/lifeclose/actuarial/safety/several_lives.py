@@ -14,9 +14,9 @@ import numpy as np
 from lifeclose.actuarial.arrays import Array, Flags, Integers, share_of
 from lifeclose.actuarial.chain import Cause, Chain, Move
 from lifeclose.actuarial.losses import loss_outcomes
-from lifeclose.actuarial.outlook import Outlook
 from lifeclose.actuarial.safety.risks import Risks
 from lifeclose.actuarial.safety.treaty import Treaty
+from lifeclose.actuarial.years_ahead import YearsAhead
 
 _BATCH_ELEMENTS = 400_000
 # The fewer the policies, the more each one's own distribution shows, and the finer it is kept.
@@ -52,20 +52,18 @@ class JointRows:
     policy: Integers
 
 
-def routes_of(outlook: Outlook) -> tuple[Route, ...]:
+def routes_of(ahead: YearsAhead) -> tuple[Route, ...]:
     """The end of a guarantee is a move too, but nobody dies in it."""
-    running = len(outlook.priced.contract.survivors or ())
-    return tuple(Route(m.source, m.target, m.cause is Cause.DEATH and m.source < running) for m in outlook.chain.moves)
+    running = len(ahead.priced.contract.survivors or ())
+    return tuple(Route(m.source, m.target, m.cause is Cause.DEATH and m.source < running) for m in ahead.chain.moves)
 
 
-def moves_ahead(outlook: Outlook, chains: Sequence[Chain]) -> tuple[Array, Array, Array]:
+def moves_ahead(ahead: YearsAhead, chains: Sequence[Chain]) -> tuple[Array, Array, Array]:
     """`JointRows.probability`, `at_risk` and `start`."""
-    shape = outlook.index.shape
-    probability = [
-        [move.probability for move in chain.moves] for chain in (outlook.chain, *map(outlook.follow, chains))
-    ]
-    start = [np.broadcast_to(outlook.start.get(state, 0.0), shape[1]) for state in outlook.chain.states]
-    return np.array(probability), np.array([np.broadcast_to(one, shape) for one in outlook.at_risk]), np.array(start)
+    shape = ahead.index.shape
+    probability = [[move.probability for move in chain.moves] for chain in (ahead.chain, *map(ahead.follow, chains))]
+    start = [np.broadcast_to(ahead.start.get(state, 0.0), shape[1]) for state in ahead.chain.states]
+    return np.array(probability), np.array([np.broadcast_to(one, shape) for one in ahead.at_risk]), np.array(start)
 
 
 class _Discounted(NamedTuple):
@@ -122,8 +120,8 @@ class _Batch:
     def outcomes(self, treaty: Treaty, node: int, most: int) -> tuple[Array, Array]:
         kept = self.by_policy((self.at_risk - self.ceded(treaty)) * self.to_today)
         start = self.by_policy(self.start)
-        ahead = _Discounted(self.chain(0), list(kept), dict(enumerate(start / start.sum(axis=0))), self.years)
-        return loss_outcomes(ahead, most, self.chain(node) if node else None)
+        moves = _Discounted(self.chain(0), list(kept), dict(enumerate(start / start.sum(axis=0))), self.years)
+        return loss_outcomes(moves, most, self.chain(node) if node else None)
 
 
 def _with_years(table: Array, years: int) -> Array:

@@ -67,6 +67,7 @@ def _curve_of(series: Series, settings: CurveSettings, date: dt.date | None, dou
     order = np.argsort(terms).tolist()
     terms, figures = terms[order], np.array(series.figures)[order]
     form, compounding = _form(series, terms, figures, settings, doubts), settings.compounding or "yearly"
+    unit: str
     if form == "discount":
         unit = "fraction" if series.has_signs else settings.unit or "fraction"
         terms, rates = _of_discount_factors(series, terms, figures / PARTS_OF_ONE[unit])

@@ -96,8 +96,10 @@ def row_of_terms(sheet: Sheet) -> Row | None:
 
 
 def _start_of_terms(row: Row) -> int | None:
-    """The column from which a row holds nothing but rising terms."""
+    """The column from which a row holds nothing but rising terms, and perhaps the headings of some notes."""
     filled = [(column, read_term(cell)) for column, cell in enumerate(row.cells) if cell != ""]
+    while filled and filled[-1][1] is None and not is_number(row.at(filled[-1][0])):
+        filled.pop()
     first = next((place for place, (_, term) in enumerate(filled) if term), len(filled))
     terms = [term for _, term in filled[first:] if term and term.is_round]
     if len(terms) < max(len(filled) - first, 2) or terms[0].is_calendar_year:
@@ -114,7 +116,7 @@ def turned(sheet: Sheet, terms: Row, rows: Sequence[Row]) -> Layout:
         Row(column + 1, [by_line[line].at(column) if line in by_line else "" for line in range(1, max(by_line) + 1)])
         for column in range(len(terms.cells))
     ]
-    figures = [column for column in columns[first:] if column.at(terms.line - 1) != ""]
+    figures = [column for column in columns[first:] if read_term(column.at(terms.line - 1))]
     return Layout(replace(sheet, rows=columns, delimiter="", is_turned=True), columns[:first], figures, terms.line - 1)
 
 
@@ -138,7 +140,14 @@ def layout_down(sheet: Sheet, term_column: str | int | None, unit_of_terms: str 
                 (one.heading(column) or f"column {column + 1}" for column, one in layouts.items()),
             )
         return named[0]
-    return max(layouts.values(), key=lambda one: _likeness_to_terms(one, unit_of_terms), default=None)
+    believable = filter(_may_hold_terms, layouts.values())
+    return max(believable, key=lambda one: _likeness_to_terms(one, unit_of_terms), default=None)
+
+
+def _may_hold_terms(layout: Layout) -> bool:
+    heading = layout.heading(layout.term)
+    terms = {term for row in layout.rows if (term := read_term(row.at(layout.term)))}
+    return names_terms(heading) or (2 * sum(term.is_round for term in terms) > len(terms) and not names_rates(heading))
 
 
 def _likeness_to_terms(layout: Layout, unit_of_terms: str | None) -> tuple[bool, ...]:
@@ -155,6 +164,16 @@ def _likeness_to_terms(layout: Layout, unit_of_terms: str | None) -> tuple[bool,
     )
 
 
+def _has_lost_its_term(row: Row, above: Row, column: int) -> bool:
+    """Years head columns, and an overnight rate has no term that would discount anything."""
+    figures = [read_term(cell) for cell in row.cells if is_number(cell) and not is_date(cell)]
+    if not figures or any(term and term.is_calendar_year for term in figures):
+        return False
+    label = as_text(row.at(column))
+    is_named = names_terms(label) or fold(label) in ("on", "overnight")
+    return names_terms(as_text(above.at(column))) and sum(cell != "" for cell in above.cells) > 1 and not is_named
+
+
 def _rows_with_terms(sheet: Sheet, column: int) -> Layout | None:
     """From the first row that has a term and a figure beside it, to the last that has a term."""
     rows = sheet.rows
@@ -168,6 +187,9 @@ def _rows_with_terms(sheet: Sheet, column: int) -> Layout | None:
         return None
     # A first term whose rate is missing or unreadable is a fault like any other, and no heading.
     while first - 1 in terms and terms[first - 1].start < terms[first].start:
+        first -= 1
+    # So is a first rate whose term is unreadable.
+    if first > 1 and _has_lost_its_term(rows[first - 1], rows[first - 2], column):
         first -= 1
     last = max(terms)
     while last + 1 < len(rows) and any(map(is_number, rows[last + 1].cells)):

@@ -197,8 +197,11 @@ def _date_in(row: Row) -> Cell:
 def _dates_of_rows(layout: Layout) -> dict[int, Cell]:
     """By line, the row's own date or the last one above it. Empty if the first row has neither."""
     date = next(filter(None, map(_date_in, [layout.rows[0], *reversed(layout.above)])), "")
+    column = next((place for place, cell in enumerate(layout.rows[0].cells) if is_date(cell)), None)
     dates = {}
     for row in layout.rows if date else ():
+        if column is not None and read_term(row.at(layout.term)) and row.at(column) != "" and not _date_in(row):
+            raise InputError(f'{layout.sheet.place_of(row)}: "{row.at(column)!s:.40}" is no date. Correct the row.')
         dates[row.line] = date = _date_in(row) or date
     return dates
 

@@ -5,7 +5,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from lifeclose.intake.reader.notation import Cell, as_text
+from lifeclose.intake.reader.notation import Cell, as_text, number_in
 
 UNITS_IN_A_YEAR = {"years": 1.0, "months": 12.0, "weeks": 365 / 7, "days": 365.0}
 _UNITS = {
@@ -45,7 +45,8 @@ def read_term(cell: Cell) -> Term | None:
     text = as_text(cell).lower()
     found = _TERM.fullmatch(text) if len(text) < 40 else None
     if found is None:
-        return None
+        number = number_in(cell, "," if "," in text else ".") if "e" in text else None
+        return Term(number) if number is not None and number >= 0 else None
     is_open = found["from"] or found["plus"] or found["open"]
     end = math.inf if is_open else float(found["end"]) if found["end"] else None
     return Term(float(found["start"].replace(",", ".")), end, next((unit for unit in _UNITS if found[unit]), None))
