@@ -136,6 +136,7 @@ main()
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("point", "status"),
     [

@@ -141,6 +141,7 @@ def test_two_first_closes_at_once_both_publish_quietly_and_leave_no_server_and_t
         ]
 
 
+@pytest.mark.slow
 def test_progress_shows_on_a_terminal_and_kill_9_leaves_no_server(tmp_path, serverless_again):
     terminal, screen = pty.openpty()
     config = write_office(tmp_path / "office")

@@ -13,6 +13,7 @@ import pytest
 from support.quick_close import lifeclose, reported
 
 RUNS = ["0001-2023-12-31", "0002-2024-12-31", "0003-2025-12-31", "0004-2025-12-31", "0005-2025-12-31"]
+OTHER_RUNS = [("insurer", "1"), ("insurer", "2"), ("insurer", "4"), ("insurer", "5"), ("fund", "1")]
 WHO = ("--by", "The actuary", "--reason", "As the board decided")
 
 
@@ -63,7 +64,10 @@ def test_its_auditors_folder_is_verified_but_for_the_wording_of_the_explanations
     assert (verified["problems"], len(verified["unchecked"])) == ([], 1)
 
 
-@pytest.mark.parametrize(("office", "run"), [*(("insurer", run) for run in RUNS), ("fund", "1"), ("fund", "2")])
+@pytest.mark.parametrize(
+    ("office", "run"),
+    [("insurer", RUNS[2]), ("fund", "2"), *(pytest.param(*run, marks=pytest.mark.slow) for run in OTHER_RUNS)],
+)
 def test_each_run_replays_and_shows_both_values_of_what_a_correction_moves(_released, office, run):
     outcome = lifeclose("replay", _released / office, run, "--json")
     assert (outcome.json["problems"], outcome.status) == ([], 0)
@@ -81,6 +85,7 @@ def test_an_edited_row_is_still_found(config):
     assert (outcome.status, "table results, line 4: balance_reserve is" in outcome.out) == (1, True)
 
 
+@pytest.mark.slow
 def test_the_next_date_is_closed_on_top_and_an_earlier_run_shows_its_withdrawal(config):
     before = contents(config)
     for name in ("life", "curve"):

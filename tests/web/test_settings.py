@@ -31,6 +31,19 @@ def test_a_change_is_shown_first_and_keeps_comments_and_line_ends(pages):
     assert not pages.office.workspace.exists
 
 
+def test_a_formula_shows_its_result_or_its_fault_before_it_is_saved(pages):
+    columns = "/settings?at=portfolio&at=columns"
+    doubled = pages.submit(pages.get(columns), columns, **{"key:sum_insured": "=2 * number([sum_insured])"})
+    assert "P000 20,000 P001 22,000" in text_of(doubled)
+    faulty = pages.submit(pages.get(columns), columns, **{"key:sum_insured": "=number([no such header])"})
+    assert ("still to mend" in faulty.text, "first policies" in faulty.text) == (True, False)
+
+
+def test_the_proposal_shows_sample_values(pages_of, tmp_path):
+    (tmp_path / "rows.csv").write_text("Policy No,Sum assured,DOB\nA1,1000,1970-03-15\nA2,2500,1971-04-16\n")
+    assert 'policy_id "Policy No" A1 | A2' in text_of(pages_of(tmp_path).get("/setup"))
+
+
 def test_a_problem_shows_at_its_field(pages):
     page = pages.submit(pages.get(BASIS), BASIS, **{"key:interest": "2.5"})
     assert 'name="key:interest" aria-invalid="true"' in page.text

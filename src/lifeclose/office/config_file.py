@@ -14,11 +14,15 @@ from typing import Any
 
 import tomlkit
 
+from lifeclose.database import records
 from lifeclose.errors import InputError
 from lifeclose.intake.config import read_config
+from lifeclose.intake.files import InputFiles
 from lifeclose.intake.reader.text_file import TextFile
+from lifeclose.intake.setup import build_setup
 from lifeclose.paths import scratch_folder
 from lifeclose.store.disk import move_into_place
+from lifeclose.valuation import Valuation
 
 # A key with the names of the sections above it.
 Key = tuple[str, ...]
@@ -56,6 +60,13 @@ class ConfigFile:
             except InputError as error:
                 return error.problems
         return []
+
+    def first_policies(self, text: str, most: int = 8) -> list[dict[str, Any]]:
+        """The first rows of the portfolio, as the file would have them read if it held this text."""
+        setup = build_setup(read_config(settings_in(text), self.path.name), InputFiles(self.path.parent))
+        with Valuation(setup) as valuation:
+            valuation.ingest()
+            return records(valuation.connection.execute("FROM policies ORDER BY line LIMIT ?", [most]))
 
     def changes_to(self, text: str) -> list[str]:
         """The lines of a unified diff."""

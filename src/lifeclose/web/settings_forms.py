@@ -13,7 +13,7 @@ from lifeclose.intake.settings import Config
 from lifeclose.office.config_file import Key, as_toml
 
 # Their keys are the names of our columns.
-_BY_COLUMN = ("columns", "defaults", "codes", "scale")
+BY_COLUMN = ("columns", "defaults", "codes", "scale")
 
 
 @dataclass(frozen=True)
@@ -139,5 +139,5 @@ def _model_in(annotation: Any) -> type[BaseModel] | None:
 
 def _is_section(name: str, annotation: Any) -> bool:
     if get_origin(annotation) is dict:
-        return name in _BY_COLUMN or _model_in(get_args(annotation)[1]) is not None
+        return name in BY_COLUMN or _model_in(get_args(annotation)[1]) is not None
     return _model_in(annotation) is not None

@@ -1,7 +1,8 @@
 """Changing the config, by form or as text. Every change is shown before it is saved."""
 
 import re
-from typing import Annotated
+from collections.abc import Sequence
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
 from matplotlib.axes import Axes
@@ -13,11 +14,12 @@ from lifeclose.report.blocks import Chart
 from lifeclose.report.drawing import BLUE, logarithmic_ticks, whole_axis
 from lifeclose.report.formats import RATE
 from lifeclose.web.rendering import ThisVisit, Visit, go_to
-from lifeclose.web.settings_forms import Place, changed_values, place_at
+from lifeclose.web.settings_forms import BY_COLUMN, Place, changed_values, place_at
 
 router = APIRouter()
 Names = Annotated[list[str] | None, Query()]
 _MOST_TABLES = 50
+_USUAL_COLUMNS = ("product", "entry_age", "duration", "term", "premium_term", "sum_insured", "annuity", "gross_premium")
 
 
 @router.get("/settings")
@@ -38,7 +40,10 @@ def change_section(visit: ThisVisit, at: Names = None) -> Response:
     problems = file.problems_of(text)
     if any(_problems_at(place, field.name, problems) for field in place.fields()) and not visit.form.get("remove"):
         return _form_page(visit, file, place, problems, visit.form)
-    return show_change(visit, file, text)
+    # A mapping, a formula or a code shows at once what it makes of the first rows.
+    of_columns = place.key[:1] in (("portfolio",), ("portfolios",)) and place.key[-1] in BY_COLUMN
+    columns = [key[-1] for key in changed_values(place, visit.form)] if of_columns else []
+    return show_change(visit, file, text, columns=columns)
 
 
 @router.get("/settings/text")
@@ -82,10 +87,29 @@ def published_tables(visit: ThisVisit, words: str = "", id: int | None = None) -
     )
 
 
-def show_change(visit: Visit, file: ConfigFile, text: str, warnings: list[str] | None = None) -> Response:
-    values = {"text": text, "version": file.version, "changes": file.changes_to(text), "warnings": warnings or []}
+def show_change(
+    visit: Visit, file: ConfigFile, text: str, warnings: Sequence[str] = (), columns: Sequence[str] = ()
+) -> Response:
+    problems = file.problems_of(text)
+    policies: list[dict[str, Any]] = []
+    if columns and not problems:
+        try:
+            policies = file.first_policies(text)
+        except InputError as error:
+            problems = error.problems
+    # A column such as premium_instalment is kept only as what is derived from it.
+    wanted = columns if policies and set(columns) <= policies[0].keys() else (*columns, *_USUAL_COLUMNS)
     return visit.page(
-        "change", "Save this change?", 409 if warnings else 200, problems=file.problems_of(text), **values
+        "change",
+        "Save this change?",
+        409 if warnings else 200,
+        text=text,
+        version=file.version,
+        changes=file.changes_to(text),
+        warnings=warnings,
+        problems=problems,
+        policies=policies,
+        columns=[name for name in dict.fromkeys(("policy_id", "part", *wanted)) if policies and name in policies[0]],
     )
 
 

@@ -6,11 +6,12 @@ from pathlib import Path, PurePosixPath
 from tempfile import NamedTemporaryFile
 from typing import Any
 
+import tomlkit
 from fastapi import APIRouter, Response
 from fastapi.responses import PlainTextResponse
 
 from lifeclose.errors import InputError
-from lifeclose.intake.proposal.draft import UNKNOWN, Choice, Option
+from lifeclose.intake.proposal.draft import UNKNOWN, Choice, Draft, Option
 from lifeclose.intake.proposal.reading import read_tables
 from lifeclose.office.config_file import Key, with_values
 from lifeclose.office.office import Office
@@ -20,6 +21,8 @@ from lifeclose.web.settings_pages import show_change
 router = APIRouter()
 MOST_UPLOAD_BYTES = 2_000_000_000
 _MOST_FILES, _DEEPEST_FOLDER, _ROWS_SHOWN = 500, 3, 10
+# Not hidden, and with no sign that has a meaning in a path on any system.
+_PLAIN_NAME = re.compile(r'(?!\.)[^/\\:*?"<>|\x00-\x1f]{1,200}')
 
 
 @router.get("/files")
@@ -70,7 +73,9 @@ def first_rows(visit: ThisVisit, name: str) -> Response:
 def proposal(visit: ThisVisit) -> Response:
     draft = visit.office.propose_config([visit.office.config.parent])
     blanks = {choice.name: list(_blanks(choice.options[0])) for choice in draft.choices if len(choice.options) == 1}
-    return visit.page("setup", "How your files are read", draft=draft, blanks=blanks, unknown=UNKNOWN)
+    return visit.page(
+        "setup", "How your files are read", draft=draft, blanks=blanks, evidence=_evidence(draft), unknown=UNKNOWN
+    )
 
 
 @router.post("/setup")
@@ -78,6 +83,16 @@ def answer_choices(visit: ThisVisit) -> Response:
     draft = visit.office.propose_config([visit.office.config.parent])
     answers = {key: value for choice in draft.choices for key, value in _answer(choice, visit.form).items()}
     return show_change(visit, visit.office.config_file(), with_values(draft.text(), answers))
+
+
+def _evidence(draft: Draft) -> dict[str, list[tuple[str, str, str]]]:
+    """By section, each proposed setting that comes with a remark, such as sample values or a count of matches."""
+    found: dict[str, list[tuple[str, str, str]]] = {}
+    for place, lines in draft.sections.items():
+        for key, item in tomlkit.parse("\n".join(lines)).body:
+            if key and (remark := item.trivia.comment.removeprefix("#").strip()):
+                found.setdefault(".".join(place), []).append((key.key, item.as_string(), remark))
+    return found
 
 
 def _answer(choice: Choice, form: Mapping[str, str]) -> dict[Key, Any]:
@@ -123,14 +138,12 @@ def _files_of(office: Office) -> list[str]:
 
     def below(place: Path, depth: int) -> Iterator[Path]:
         for path in sorted(place.iterdir()):
-            if not path.name.startswith((".", "~$")) and not path.is_symlink() and path != workspace:
-                yield from (
-                    [path]
-                    if path.is_file()
-                    else below(path, depth + 1)
-                    if path.is_dir() and depth < _DEEPEST_FOLDER
-                    else []
-                )
+            if path.name.startswith((".", "~$")) or path.is_symlink() or path == workspace:
+                continue
+            if path.is_file():
+                yield path
+            elif path.is_dir() and depth < _DEEPEST_FOLDER:
+                yield from below(path, depth + 1)
 
     return [path.relative_to(folder).as_posix() for path in below(folder, 1)]
 
@@ -138,13 +151,8 @@ def _files_of(office: Office) -> list[str]:
 def _in_the_folder(office: Office, name: str) -> Path:
     """A path within the office's folder, and outside its workspace, also once links are followed."""
     folder, parts = office.config.parent.resolve(), PurePosixPath(name).parts
-    is_plain = 0 < len(parts) <= _DEEPEST_FOLDER and all(
-        re.fullmatch(r'[^./\\:*?"<>|\x00-\x1f][^\\:*?"<>|\x00-\x1f]{0,200}', part) for part in parts
-    )
-    if (
-        is_plain
-        and (path := folder.joinpath(*parts).resolve()).is_relative_to(folder)
-        and not path.is_relative_to(office.workspace.folder)
-    ):
-        return path
+    if 0 < len(parts) <= _DEEPEST_FOLDER and all(map(_PLAIN_NAME.fullmatch, parts)):
+        path = folder.joinpath(*parts).resolve()
+        if path.is_relative_to(folder) and not path.is_relative_to(office.workspace.folder):
+            return path
     raise InputError(f"{name:.200} is no name for a file in the office's folder.")
