@@ -20,10 +20,26 @@ def show_summary(summary: "Summary") -> None:
     listed = [found for found in summary.findings or () if found.outcome == "note" and not found.accepted_by]
     for finding in listed[:_MOST_LISTED]:
         show(f"Listed: {finding.headline}")
+    _show_booked_bridge(summary)
     if profile := summary.profile:
         _show_profile(profile)
     for warning in summary.warnings:
         tell(f"Warning: {warning}")
+
+
+def _show_booked_bridge(summary: "Summary") -> None:
+    """Nothing is shown where only rounding lies between the two."""
+    steps = (summary.grouped.booked_bridge if summary.grouped else None) or []
+    if all(step.step in ("valued", "rounding", "booked") for step in steps):
+        return
+    show("From our reserves to the booked ones:")
+    show_table(
+        ("  Step", "Policies", "Amount"), [(f"  {s.words}", f"{s.policies:,}", f"{s.amount:z,.2f}") for s in steps]
+    )
+    for lines in dict.fromkeys(step.config for step in steps if step.config):
+        show(f"  To adopt it: {lines}")
+    if any(step.step in ("unexplained", "not_valued") for step in steps):
+        show("  The table booked_differences lists the policies that differ.")
 
 
 def _show_profile(profile: "Profile") -> None:

@@ -8,12 +8,13 @@ from lifeclose.expectations.check_result import CheckResult
 from lifeclose.findings import Circumstances, Review, review
 from lifeclose.findings.topics import Topic
 from lifeclose.valuation import Valuation
+from lifeclose.valuation.booked_bridge import BOOKED_CHECKS
 
 # What these checks see is weighed in money by the findings whose ids start so.
 _WEIGHED_BY = {
     "fixed_facts": ("altered_birth", "altered_sex", "altered_issue", "changed_reading"),
     "vanished": ("vanished",),
-    "came_back": ("came_back", "backdated", "copies", "changed_reading"),
+    "came_back": ("came_back", "backdated", "copies", "same_member", "changed_reading"),
     "states": ("altered_state", "altered_alive", "changed_reading"),
 }
 # These say the same of the same tables at every close.
@@ -43,6 +44,9 @@ def review_close(
 
 def _is_slight(valuation: Valuation, check: CheckResult, found: Review) -> bool:
     connection = valuation.connection
+    if check.id in BOOKED_CHECKS:
+        # The finding says the same, with the causes.
+        return True
     if check.id in _WEIGHED_BY and valuation.analyse_movement():
         return not any(name.startswith(_WEIGHED_BY[check.id]) for name in found.material)
     if check.id == "negative_reserves":

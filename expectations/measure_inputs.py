@@ -10,12 +10,12 @@ from duckdb import DuckDBPyConnection as Connection
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.decrements import Decrement, Outside
 from lifeclose.actuarial.generations import numbered
-from lifeclose.actuarial.product import Product
 from lifeclose.database import column_or, columns_of, run
 from lifeclose.errors import InputError, suggest
+from lifeclose.findings.shared_rules import lay_out_shared_rules
 from lifeclose.intake.portfolio.columns import life_suffix
 from lifeclose.valuation.movement import years_between
-from lifeclose.valuation.shape_columns import lives_in, pension_or_salary
+from lifeclose.valuation.shape_columns import lives_in
 
 if TYPE_CHECKING:
     from lifeclose.valuation import Valuation
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 _TOTALS = pa.schema({"stated_by": pa.string(), "name": pa.string(), "stated": pa.float64(), "found": pa.float64()})
 _ONE_LIFE = """
     SELECT line, policy_id, product_no, basis_no, state, issue_date, duration, cover_term, {life} AS life,
+        coalesce(part, '') AS part_name, line = policy_line AS is_first_part,
         sex{suffix} AS sex, birth_date{suffix} AS birth_date, entry_age{suffix} AS entry_age,
         {alive} AS alive, CASE
             WHEN state IS NULL THEN 'mortality'
@@ -30,7 +31,7 @@ _ONE_LIFE = """
             WHEN state IN ('disabled', 'spouse') THEN state || '_mortality'
             ELSE 'retired_mortality'
         END AS own_table
-    FROM {table} WHERE entry_age{suffix} IS NOT NULL"""
+    FROM with_parts('{table}') WHERE entry_age{suffix} IS NOT NULL"""
 
 
 def lay_out(cursor: Connection, valuation: "Valuation", same_file: bool = False) -> None:
@@ -38,17 +39,17 @@ def lay_out(cursor: Connection, valuation: "Valuation", same_file: bool = False)
     setup, staged, previous = valuation.setup, valuation.stage(), valuation.previous
     bases = list(enumerate(numbered(setup.bases)))
     tables = {
-        "kinds": [_kind(number, product) for number, product in enumerate(numbered(setup.products))],
         "mortality_tables": [row for number, basis in bases for row in _mortality_tables(number, basis)],
         "exit_rates": [row for number, basis in bases for row in _exit_rates(number, basis)],
     }
     for name, rows in tables.items():
         cursor.register(f"given_{name}", pa.Table.from_pylist(rows))
     cursor.register("stated_totals", pa.Table.from_pylist(_stated_totals(valuation), _TOTALS))
+    lay_out_shared_rules(cursor, setup, has_previous=previous is not None)
     run(
         cursor,
         "checks/prepare",
-        {"lives": _lives(cursor, "policies"), "annuity": pension_or_salary(columns_of(cursor, "policies"))},
+        {"lives": _lives(cursor, "policies")},
         rows_read=staged.read,
         has_birth_years=any(name.startswith("birth_year") for name in staged.columns),
         same_file=same_file,
@@ -73,19 +74,6 @@ def _lives(cursor: Connection, table: str) -> str:
         )
         for life in range(1, lives_in(columns_of(cursor, table)) + 1)
     )
-
-
-def _kind(number: int, product: Product) -> dict[str, Any]:
-    return {
-        "product_no": number,
-        "product": product.name,
-        "kind": str(product.kind),
-        "has_costs": product.costs is not None,
-        "has_loading": product.loading is not None,
-        "vests": product.leavers == "deferred",
-        "pays_disabled": product.disability_ratio > 0,
-        "pays_spouse": product.spouse_ratio > 0,
-    }
 
 
 def _mortality_tables(number: int, basis: Basis) -> Iterator[dict[str, Any]]:

@@ -1,6 +1,7 @@
 """Whether the results hold together, and agree with the group reserves and the booked ones."""
 
 from lifeclose.expectations.check import Check, at_least, at_most
+from lifeclose.expectations.check_result import Severity
 from lifeclose.intake.settings.controls import CheckSettings
 
 # An identity holds but for the rounding of doubles, over at most 130 years.
@@ -8,9 +9,11 @@ _ROUNDING = 1e-9
 _OUR_FAULT = "The figures cannot be relied on. `lifeclose explain` shows how a policy is valued."
 
 
-def result_checks(settings: CheckSettings) -> list[Check]:
+def result_checks(settings: CheckSettings, edition: int = 2) -> list[Check]:
     group_tolerance = f"within {100 * settings.cohort_tolerance:g}%, or immaterial"
     total_tolerance = f"within {100 * settings.total_tolerance:g}%, or immaterial"
+    # From edition 3 the finding `booked_reserves` decides.
+    booked: Severity = "error" if edition < 3 else "warning"
     booked_advice = "Compare the administration system's basis, age rule and valuation date with the config's."
     return [
         Check(
@@ -87,7 +90,7 @@ def result_checks(settings: CheckSettings) -> list[Check]:
         ),
         Check(
             "Each group's reserve matches its booked reserves",
-            "error",
+            booked,
             "booked_groups",
             at_most("excess", 0),
             expected=group_tolerance,
@@ -97,7 +100,7 @@ def result_checks(settings: CheckSettings) -> list[Check]:
         ),
         Check(
             "The total reserve matches the booked reserves",
-            "error",
+            booked,
             "booked_total",
             at_most("excess", 0),
             expected=total_tolerance,

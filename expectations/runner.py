@@ -15,7 +15,7 @@ from lifeclose.expectations.drift_suite import (
     same_file_check,
 )
 from lifeclose.expectations.measure_inputs import lay_out
-from lifeclose.expectations.portfolio_suite import PORTFOLIO_CHECKS
+from lifeclose.expectations.portfolio_suite import portfolio_checks
 from lifeclose.expectations.result_suite import result_checks
 from lifeclose.expectations.severity import as_stated, require_known
 from lifeclose.expectations.suite_files import PORTFOLIO_TABLES, RESULT_TABLES, read_suites
@@ -38,7 +38,8 @@ def run_portfolio_suites(valuation: "Valuation", same_file: bool) -> list[CheckR
             drift += MATCHING_CHECKS
     with closing(Judge(valuation.connection.cursor())) as judge:
         lay_out(judge.cursor, valuation, same_file)
-        results = _suites({"portfolio": PORTFOLIO_CHECKS, "drift": drift}, settings, judge)
+        run(judge.cursor, "findings/usual_benefits")
+        results = _suites({"portfolio": portfolio_checks(settings.limits), "drift": drift}, settings, judge)
     return results + apply_rules(
         valuation.connection, [r for r in as_stated(rules, settings.severity) if r.table in PORTFOLIO_TABLES]
     )
@@ -51,7 +52,9 @@ def run_result_suites(valuation: "Valuation") -> list[CheckResult]:
     with closing(Judge(valuation.connection.cursor())) as judge:
         lay_out(judge.cursor, valuation)
         run(judge.cursor, "checks/prepare_results")
-        results = _suites({"results": result_checks(settings), "drift": drift}, settings, judge)
+        results = _suites(
+            {"results": result_checks(settings, valuation.setup.config.edition), "drift": drift}, settings, judge
+        )
     return results + apply_rules(
         valuation.connection, [r for r in as_stated(rules, settings.severity) if r.table in RESULT_TABLES]
     )

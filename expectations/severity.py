@@ -28,7 +28,9 @@ def built_in_checks(settings: CheckSettings) -> list[Check]:
 
 def require_known(settings: CheckSettings, rules: Sequence[Rule]) -> None:
     known = [*(check.measure for check in built_in_checks(settings)), *TOPICS, *(rule.title for rule in rules)]
-    fixed = {check.measure for check in result_checks(settings) if check.severity == "error"} | {"rows_add_up"}
+    fixed = {check.measure for check in result_checks(settings, edition=3) if check.severity == "error"} | {
+        "rows_add_up"
+    }
     fixed |= {rule.title for rule in rules if rule.severity == "error" and rule.table in RESULT_TABLES}
     problems = []
     for name, severity in settings.severity.items():

@@ -2,7 +2,7 @@
 CREATE OR REPLACE TEMP VIEW behind AS
 SELECT birth_date AS subject, line, policy_id
 FROM lives, facts
-WHERE birth_date IS NOT NULL AND NOT (has_birth_years AND month(birth_date) = 7 AND day(birth_date) = 1);
+WHERE is_first_part AND birth_date IS NOT NULL AND NOT (has_birth_years AND month(birth_date) = 7 AND day(birth_date) = 1);
 
 -- One row is one birth date, against the other dates within a year of it on which anyone was born. That
 -- yardstick grows with the portfolio, and holds for files that give only the month or the year of birth.
@@ -14,10 +14,10 @@ WINDOW neighbours AS (
     ORDER BY subject RANGE BETWEEN INTERVAL 366 DAYS PRECEDING AND INTERVAL 366 DAYS FOLLOWING EXCLUDE CURRENT ROW
 );
 
--- Twice the usual number allows for seasons and weekdays, and six standard deviations for chance.
+-- Twice the usual number allows for seasons and weekdays, and some standard deviations for chance.
 CREATE OR REPLACE TEMP VIEW measured AS
 SELECT
     subject,
-    born - (2 * usual + 6 * sqrt(usual)) AS excess,
+    born - (2 * usual + limits.chance_deviations * sqrt(usual)) AS excess,
     format('{:,} lives born on {}, against {} on a day near it', born, subject, figure(usual)) AS note
-FROM births;
+FROM births, limits;

@@ -8,12 +8,12 @@ FROM lives
 WHERE alive IS NOT FALSE
 UNION ALL
 SELECT line, policy_id, basis_no, 'disabled_mortality', coalesce(policies.sex, 'M'), 'infinity'::DOUBLE
-FROM policies JOIN kinds USING (product_no) JOIN exit_rates USING (basis_no)
+FROM policies JOIN product_facts USING (product_no) JOIN exit_rates USING (basis_no)
 WHERE state = 'active' AND pays_disabled AND disability > 0 AND exit_rates.sex = coalesce(policies.sex, 'M')
 UNION ALL
 SELECT line, policy_id, basis_no, 'spouse_mortality', if(sex = 'F', 'M', 'F'), 'infinity'::DOUBLE
-FROM policies JOIN kinds USING (product_no)
-WHERE state <> 'spouse' AND pays_spouse;
+FROM policies JOIN product_facts USING (product_no)
+WHERE state <> 'spouse' AND product_facts.spouse_ratio > 0;
 
 -- One row is one table that some policy uses.
 CREATE OR REPLACE TEMP TABLE tables_in_use AS

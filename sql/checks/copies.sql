@@ -1,16 +1,8 @@
--- One row is one single policy with real dates; without them, like policies cannot be told from copies.
--- `contract` is the same for rows that agree in everything but the id and, within a year, the first birth date.
+-- One row is the first part of one single policy with real dates; without them, like policies cannot be told from copies.
 CREATE OR REPLACE TEMP TABLE dated AS
-SELECT
-    line,
-    birth_date,
-    hash(sum_insured, annuity) AS benefit,
-    hash(
-        product_no, basis_no, issue_date, floor(entry_age), term, premium_term, deferment, sum_insured, annuity,
-        frequency, annuity_frequency, net_premium, state, *COLUMNS('^(sex|sex_\d|birth_date_\d)$')
-    ) AS contract
-FROM policies, facts
-WHERE birth_date IS NOT NULL AND issue_date IS NOT NULL AND count = 1
+SELECT line, birth_date, hash(sum_insured, annuity) AS benefit, contract, twin
+FROM with_twins('policies'), facts
+WHERE birth_date IS NOT NULL AND issue_date IS NOT NULL AND count = 1 AND line = policy_line
     AND NOT (has_birth_years AND month(birth_date) = 7 AND day(birth_date) = 1);
 
 -- One row is one benefit, classed by the power of ten of the policies that have it. Chance makes twins
@@ -25,7 +17,7 @@ SELECT
 FROM dated
 JOIN (SELECT contract, count(*) AS alike FROM dated GROUP BY contract HAVING alike > 1) USING (contract)
 JOIN benefit_classes USING (benefit)
-WINDOW twins AS (PARTITION BY contract, birth_date);
+WINDOW twins AS (PARTITION BY twin);
 
 -- One row is one class: its pairs of twins against those that chance explains. Two lives share a birthday
 -- with the portfolio's own frequency, drawn towards 1 in 365 where there are few pairs to go by.
@@ -44,12 +36,12 @@ pairs AS (
 SELECT
     subject,
     other_pairs * of_same_birthday / (1 - of_same_birthday) AS by_chance,
-    twins - by_chance - 6 * sqrt(by_chance) AS excess,
+    twins - by_chance - limits.chance_deviations * sqrt(by_chance) AS excess,
     format(
         'amounts that {:,} to {:,} policies have: {:,} pairs of twins, {:.1f} by chance',
         (10 ** subject)::BIGINT, (10 ** (subject + 1) - 1)::BIGINT, twins::BIGINT, by_chance
     ) AS note
-FROM pairs, chance
+FROM pairs, chance, limits
 WHERE of_same_birthday < 0.5;
 
 CREATE OR REPLACE TEMP VIEW behind AS

@@ -18,4 +18,4 @@ FROM (
     UNION ALL BY NAME
     (SELECT NULL::DOUBLE AS gross_premium, NULL::DOUBLE AS zillmer_reserve, NULL::DOUBLE AS gross_reserve LIMIT 0)
 )
-LEFT JOIN (SELECT line, has_costs, has_loading FROM policies JOIN kinds USING (product_no)) USING (line);
+LEFT JOIN (SELECT line, has_costs, has_loading FROM policies JOIN product_facts USING (product_no)) USING (line);

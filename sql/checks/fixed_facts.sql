@@ -15,5 +15,5 @@ SELECT
         'sex ' || before.sex || ' to ' || nullif(today.sex, before.sex),
         'issue date ' || before.issue_date || ' to ' || nullif(today.issue_date, before.issue_date)
     )) AS note
-FROM lives AS today JOIN previous_lives AS before USING (policy_id, life), facts
+FROM lives AS today JOIN previous_lives AS before USING (policy_id, life, part_name), facts
 WHERE today.state IS DISTINCT FROM 'spouse' OR before.state = 'spouse';

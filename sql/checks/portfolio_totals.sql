@@ -3,8 +3,8 @@ CREATE OR REPLACE TEMP MACRO portfolio_totals(portfolio) AS TABLE
 SELECT
     unnest([1, 2, 3]) AS subject,
     unnest(['policies', 'sum insured', 'annuity']) AS name,
-    unnest([exact_sum(count), exact_sum(count * sum_insured), exact_sum(count * annuity)]) AS total
-FROM query_table(portfolio);
+    unnest([exact_sum(policy_count), exact_sum(count * sum_insured), exact_sum(count * annuity)]) AS total
+FROM with_parts(portfolio);
 
 CREATE OR REPLACE TEMP TABLE compared_totals AS
 SELECT subject, name, earlier.total AS before, later.total AS today

@@ -12,18 +12,16 @@ SELECT
     $valuation_date AS valuation_date, $previous_date::DATE AS previous_date,
     $elapsed::DOUBLE AS elapsed;
 
--- One row is one product; one basis, role and sex; one basis and sex. Copied, so that joins know their size.
-CREATE TEMP TABLE kinds AS FROM given_kinds;
+-- One row is one basis, role and sex; one basis and sex. Copied, so that joins know their size.
 CREATE TEMP TABLE mortality_tables AS FROM given_mortality_tables;
 CREATE TEMP TABLE exit_rates AS FROM given_exit_rates;
 
--- One row is one valued policy, with its product's kind.
+-- One row is one valued part, with its product's kind.
 CREATE TEMP VIEW contracts AS
-SELECT policies.*, kinds.kind, kinds.kind IN ('annuity', 'pension') AS pays_annuity,
-    if(pays_annuity, @annuity, sum_insured) AS benefit
-FROM policies JOIN kinds USING (product_no);
+SELECT p.*, kind, main_benefit(sum_insured, annuity, salary) AS benefit
+FROM with_every_column('policies') AS p JOIN product_facts USING (product_no);
 
--- One row is one insured life of a valued policy.
+-- One row is one insured life of a valued part.
 CREATE TEMP VIEW lives AS @lives;
 
 CREATE TEMP MACRO of_life(life, text) AS CASE WHEN life > 1 THEN 'life ' || life || ': ' || text ELSE text END;

@@ -5,9 +5,11 @@ CREATE TEMP MACRO split_error(one, other, whole, reserve) AS
 -- One row is one policy whose booked reserve is not ours, beyond the rounding to a whole unit.
 CREATE TEMP VIEW misbooked AS
 SELECT
-    line,
-    policies.policy_id,
-    abs(booked_reserve - balance_reserve) AS weight,
-    format('booked {}, valued {}', amount(booked_reserve), amount(balance_reserve)) AS note
-FROM policies JOIN results USING (line)
-WHERE weight > least(0.5, 1e-4 * abs(balance_reserve)) + 0.005;
+    policy_line AS line,
+    any_value(policy_id) AS policy_id,
+    abs(exact_sum(booked_reserve) - exact_sum(balance_reserve)) AS weight,
+    format('booked {}, valued {}', amount(exact_sum(booked_reserve)), amount(exact_sum(balance_reserve))) AS note
+FROM with_parts('policies') JOIN (SELECT line, balance_reserve FROM results) USING (line)
+WHERE booked_reserve IS NOT NULL
+GROUP BY policy_line
+HAVING weight > least(0.5, 1e-4 * abs(exact_sum(balance_reserve))) + 0.005;

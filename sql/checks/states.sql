@@ -6,6 +6,6 @@ WITH steps AS (
         WHEN today.state <> before.state AND (today.state = 'active' OR before.state = 'spouse')
             THEN before.state || ' to ' || today.state
     END AS step_back
-    FROM lives AS today JOIN previous_lives AS before USING (policy_id, life)
+    FROM lives AS today JOIN previous_lives AS before USING (policy_id, life, part_name)
 )
 SELECT line, policy_id, (step_back IS NOT NULL)::INTEGER AS went_back, of_life(life, step_back) AS note FROM steps;

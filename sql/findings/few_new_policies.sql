@@ -1,8 +1,8 @@
 -- One row: a product, with what it sold in each period of this length over the last year, or in the last three, as the
 -- previous close shows it. A product that sells by season has periods with little, and so nothing is expected of it.
 CREATE OR REPLACE TEMP TABLE usual_sales AS
-SELECT product, ceil(duration / $elapsed - 1e-6) AS period, count(*) AS rows, exact_sum(@balance) AS reserve
-FROM previous.results
+SELECT product, ceil(duration / $elapsed - 1e-6) AS period, count(*) AS rows, exact_sum(balance_reserve) AS reserve
+FROM results_before SEMI JOIN (FROM parts_before WHERE line = policy_line) USING (line)
 WHERE period BETWEEN 1 AND $periods
 GROUP BY ALL;
 
@@ -20,9 +20,10 @@ usual AS (
 ),
 lacking AS (
     SELECT usual.product
-    FROM usual LEFT JOIN newcomers ON coalesce(usual.product = newcomers.product, true)
+    FROM usual LEFT JOIN (FROM newcomers WHERE line = policy_line AND NOT is_increase) AS newcomers
+        ON coalesce(usual.product = newcomers.product, true)
     GROUP BY usual.product, expected
-    HAVING count(line) <= (expected - 12) / 8
+    HAVING count(line) <= (expected - $steady_sales) / $sales_fall
 )
 SELECT 'few_new_policies', NULL, NULL, -reserve, format('{}: {:,} in the period before', product, rows)
 FROM usual_sales

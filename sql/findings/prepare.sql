@@ -5,11 +5,18 @@ CREATE OR REPLACE TEMP TABLE suspects (
 );
 CREATE OR REPLACE TEMP TABLE merged_suspects AS SELECT * EXCLUDE (edition), effect AS old_effect FROM suspects;
 
-CREATE OR REPLACE TEMP MACRO shown(x) AS if(
-    typeof(x) = 'DOUBLE', regexp_replace(round(try_cast(x::VARCHAR AS DOUBLE), 6)::VARCHAR, '\.0$', ''), x::VARCHAR
-);
+-- A number has at most six decimals, and none if it is whole.
+CREATE OR REPLACE TEMP MACRO shown(x) AS regexp_replace(round(x::DOUBLE, 6)::VARCHAR, '\.0$', '');
+CREATE OR REPLACE TEMP MACRO tidy(text) AS if(regexp_full_match(text, '-?\d+\.\d+'), shown(try_cast(text AS DOUBLE)), text);
 
 CREATE OR REPLACE TEMP MACRO in_words(changes) AS array_to_string(
     list_transform(changes, lambda c: format('{} {} to {}', c.field, coalesce(c.old, 'empty'), coalesce(c.new, 'empty'))),
     ', '
 );
+
+-- One row: a part whose change passed, with the limit that let it through.
+CREATE OR REPLACE TEMP TABLE let_through (allowance VARCHAR, policy_id VARCHAR, effect DOUBLE);
+
+CREATE OR REPLACE TEMP VIEW parts_now AS FROM with_every_column('policies');
+
+CREATE OR REPLACE TEMP MACRO of_part(part, note) AS if(part IS NULL, note, concat_ws(': ', 'part ' || part, note));

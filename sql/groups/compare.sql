@@ -16,13 +16,12 @@ SELECT
     coalesce(exact_sum(abs(reserve)), 0) AS absolute,
     exact_sum(booked_part) AS booked,
     exact_sum(coalesce(booked_part, balance_reserve)) AS booked_or_own,
-    coalesce(exact_sum(if(is_always_projected OR group_no // 100000000 = 4, unearned_premium, 0)), 0) AS unearned,
+    coalesce(exact_sum(if(is_projected, unearned_premium, 0)), 0) AS unearned,
     coalesce(exact_sum(balance_reserve - reserve), 0) AS added,
     coalesce(exact_sum(floor_addition), 0) AS floors,
     exact_sum(premium) AS premium, exact_sum(zillmer_reserve) AS zillmer, exact_sum(gross_reserve) AS gross
 FROM with_parts('policies') AS p
 JOIN group_members USING (line)
-JOIN product_terms USING (product_no)
 LEFT JOIN (
     SELECT line, reserve, balance_reserve, net_premium AS premium, unearned_premium, zillmer_reserve, gross_reserve, floor_addition
     FROM (
@@ -154,11 +153,3 @@ FROM member_sums
 WHERE group_no IS NULL
 GROUP BY reason
 ORDER BY reason;
-
--- One row: one of the policies whose booked reserve lies furthest from ours.
-CREATE OR REPLACE TABLE booked_differences AS
-SELECT line, policy_id, booked_reserve, reserve, booked_reserve - balance_reserve AS difference, balance_reserve
-FROM booked_policies
-WHERE abs(booked_reserve - balance_reserve) >= 0.005
-ORDER BY abs(difference) DESC, line, policy_id
-LIMIT 20;

@@ -76,7 +76,7 @@ def found(desk, rows, date=SECOND):
     ids=str,
 )
 def test_what_holds_a_year(desk, changes, holding):
-    assert {finding.id: finding.policies for finding in found(desk, year(**changes))} == holding
+    assert {finding.id: finding.policies for finding in found(desk, year(**changes)) if finding.holds} == holding
 
 
 def test_a_spouses_excess_is_the_effect(desk):

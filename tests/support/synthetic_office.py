@@ -6,7 +6,7 @@ from random import Random
 
 import pandas as pd
 
-from lifeclose.expectations import check_portfolio, check_results, review_close
+from lifeclose.closing.checklist import Close, work_through
 from lifeclose.findings import Circumstances
 from lifeclose.intake.config import read_config
 from lifeclose.intake.files import InputFiles
@@ -123,6 +123,19 @@ def extract(rows, title=""):
     return title + pd.DataFrame(rows, dtype=object).to_csv(index=False)
 
 
+class DeskClose(Close):
+    def __init__(self, valuation, known):
+        super().__init__(valuation)
+        self.known = known
+
+    def circumstances(self):
+        return self.known
+
+    def refuse(self, problems):
+        """A finding of severity error is left for the test to look at."""
+        assert self.review is not None, problems
+
+
 class Desk:
     """Takes a close's steps, and keeps what a workspace would."""
 
@@ -147,13 +160,9 @@ class Desk:
             dt.date(2026, 6, 1), [run[0] for run in self.published], previous_setup=previous_setup, **circumstances
         )
         with Valuation(setup, database=database, previous=previous) as valuation:
-            valuation.ingest()
-            checks = check_portfolio(valuation) if checked else []
-            if checked:
-                valuation.complete()
-                checks += check_results(valuation)
-            review, checks = review_close(valuation, known, checks)
-            assert [check.message for check in checks if check.status == "failed"] == []
+            close = DeskClose(valuation, known)
+            work_through(close, lambda step, work: work() if checked or step in ("ingest", "findings") else None)
+            review, checks = close.review, close.checks
             warnings = [check.message for check in checks if check.status == "warned"] + review.messages("warning")
             valuation.sum_members()
             summary = valuation.results()

@@ -54,9 +54,9 @@ CASES = {
         "swap M and F",
     ),
     "anniversary": (config(), lambda: at(np.floor), None),
-    "no_unearned_premium": (config(), linear, None),
+    "no_unearned_premium": (config(), linear, 'unearned_premium = "apart"'),
     "earlier_date": (config(), lambda: reserves(config(), date="2025-09-30").reserve, None),
-    "unit": (config(), lambda: 100 * reserves(config()).reserve, None),
+    "unit": (config(), lambda: 100 * reserves(config()).reserve, "booked_reserve = 0.01"),
 }
 
 
@@ -76,6 +76,9 @@ def test_each_usual_cause_is_named(name):
     assert found.cause == name.split()[0]
     assert found.config is None if lines is None else lines in found.config
     assert found.explanation in grouped.failures[0]
+    *steps, booked = grouped.booked_bridge
+    assert sum(step.policies for step in steps if step.step == "unexplained") <= len(ROWS) / 10
+    assert sum(step.amount for step in steps) == pytest.approx(booked.amount, rel=1e-12)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -92,3 +95,24 @@ def test_a_zillmerised_office_publishes_with_its_booked_reserves():
         config(costs=COSTS, balance="zillmer", floor="zero"), ROWS.assign(booked_reserve=booked)
     ) as valuation:
         assert valuation.reconcile().booked_agree is True
+
+
+def test_several_conventions_are_one_step_each_and_the_rest_is_listed():
+    rows = ROWS.assign(frequency=12, gross_premium=(ROWS.sum_insured / ROWS.term).round(2))
+    keys = {"balance": "gross", "unearned_premium": "apart", "premium_mode": "yearly", "reserve_premium": "tariff"}
+    totals = [
+        reserves(config(costs=COSTS, **dict(list(keys.items())[:number])) | {"edition": 3}, rows).balance_reserve
+        for number in range(len(keys) + 1)
+    ]
+    booked = totals[-1].round(2)
+    booked[[3, 8]] += 700
+    with lifeclose.value(config(costs=COSTS) | {"edition": 3}, rows.assign(booked_reserve=booked)) as valuation:
+        summary = valuation.complete()
+        listed = valuation.connection.execute("SELECT policy_id FROM booked_differences WHERE unexplained <> 0")
+        assert {policy_id for (policy_id,) in listed.fetchall()} == set(ROWS.policy_id[[3, 8]].astype(str))
+    assert (summary.status, summary.grouped.booked_agree) == ("valued", False)
+    causes = {step.config: step.amount for step in summary.grouped.booked_bridge if step.step == "cause"}
+    lines = [f'[products.endowment] {key} = "{value}"' for key, value in keys.items()]
+    assert causes == pytest.approx(dict(zip(lines, np.diff([total.sum() for total in totals]), strict=True)))
+    [rest] = [step for step in summary.grouped.booked_bridge if step.step == "unexplained"]
+    assert (rest.policies, rest.amount) == (2, pytest.approx(1400, abs=0.02))

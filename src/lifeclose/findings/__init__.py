@@ -5,8 +5,8 @@ Each finder looks at one kind of change, and enters the policies that it suspect
 
 from collections.abc import Iterable
 
-from lifeclose.database import run
-from lifeclose.findings.alterations import find_alterations
+from lifeclose.findings.alterations import find_alterations, find_alterations_without_effect
+from lifeclose.findings.booked_reserves import find_booked_differences
 from lifeclose.findings.books import find_gaps_in_the_books
 from lifeclose.findings.case import Case, Circumstances
 from lifeclose.findings.changed_settings import find_changed_settings
@@ -19,6 +19,7 @@ from lifeclose.findings.newcomers import find_missing_new_business, find_newcome
 from lifeclose.findings.odd_premiums import find_odd_premiums
 from lifeclose.findings.person_conflicts import find_person_conflicts
 from lifeclose.findings.plausibility import find_implausible_bases
+from lifeclose.findings.shared_rules import lay_out_shared_rules
 from lifeclose.findings.stale_curve import find_stale_curve
 from lifeclose.findings.topics import Topic
 from lifeclose.findings.unvalued_rights import find_unvalued_rights
@@ -31,6 +32,7 @@ _FINDERS = (
     find_alterations,
     find_newcomers,
     find_exits,
+    find_alterations_without_effect,
     find_odd_spouses,
     find_missing_new_business,
     find_unvalued_rights,
@@ -42,6 +44,7 @@ _FINDERS = (
     find_stale_curve,
     find_stale_assets,
     find_implausible_bases,
+    find_booked_differences,
     find_first_close,
 )
 
@@ -50,7 +53,13 @@ def review(valuation: Valuation, circumstances: Circumstances, raised: Iterable[
     """Create `finding_policies`. `raised` are the checks that were not met, and that the config makes hold."""
     valuation.sum_variances()
     case = Case(valuation, circumstances)
-    run(case.connection, "findings/prepare")
-    for find in _FINDERS:
-        find(case)
-    return weigh(case, dict(raised))
+    lay_out_shared_rules(case.connection, case.setup, has_previous=case.is_matched)
+    case.run("prepare")
+    case.run("prepare_previous" if case.is_matched else "prepare_first")
+    case.connection.execute("ATTACH ':memory:' AS what_if")
+    try:
+        for find in _FINDERS:
+            find(case)
+        return weigh(case, dict(raised))
+    finally:
+        case.connection.execute("DETACH what_if")

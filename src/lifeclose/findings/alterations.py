@@ -3,19 +3,21 @@
 from lifeclose.database import quote_text
 from lifeclose.findings.case import Case
 from lifeclose.findings.patterns import pattern_of
+from lifeclose.findings.rises import predict_amounts
 from lifeclose.findings.topics import ALTERED
 from lifeclose.intake.portfolio.columns import COLUMNS
-from lifeclose.valuation.shape_columns import by_product, shape_columns
 
 # A policy counts under the first of its fields that changed. A new product explains a new term, and not the reverse.
 _FIRST = ("product", "basis", "state", "birth_date", "issue_date", "duration", "sex", "term")
 # These move by themselves.
 _LAST = ("salary", "service", "bonus", "surrender_value")
-_NO_TERM_OF_THE_CONTRACT = ("policy_id", "booked_reserve", "issue_year", "person_id")
+_NO_TERM_OF_THE_CONTRACT = ("policy_id", "part", "booked_reserve", "issue_year", "person_id")
 _CHANGE_ON_PAYING_UP = (
-    *("premium_term", "sum_insured", "annuity", "frequency", "net_premium", "gross_premium"),
+    *("premium_term", "sum_insured", "annuity", "frequency", "net_premium", "gross_premium", "premium_instalment"),
     *("escalation", "premium_escalation", "bonus", "surrender_value"),
 )
+# Such a member's duration is always 0, and the entry age is today's.
+_STARTS_TOMORROW = "(today.state IS NOT NULL AND today.duration = 0)"
 _SAMPLE = 5_000
 
 
@@ -35,34 +37,42 @@ def find_alterations(case: Case) -> None:
     if not case.is_matched:
         return
     was, today = stated_fields(case, "previous.policies", "was"), stated_fields(case, "policies", "today")
-    was["duration"] += " + $elapsed"
-    was |= {"service": "was.service + $elapsed"} if "service" in was else {}
+    was |= {name: f"{was[name]} + $elapsed" for name in ("duration", "service") if name in was}
     names = sorted(dict.fromkeys([*_FIRST, *was, *today]), key=lambda name: _LAST.index(name) if name in _LAST else -1)
     changes = [_change(name, was.get(name, "NULL"), today.get(name, "NULL")) for name in names]
-    died = [f"({was[name]} IS NOT FALSE AND {today[name]} IS FALSE)" for name in was.keys() & today if "alive" in name]
-    rises = shape_columns(case.columns("policies"), case.products, []).get("escalation", "0")
-    revaluation = by_product([product.revaluation for product in case.products])
-    rises = f"if(state IN ('active', 'deferred'), greatest({rises}, {revaluation}), {rises})"
-    case.run(
-        "alterations",
-        {
-            "rises": rises,
-            "was_salary": was.get("salary", "NULL"),
-            "changes": ", ".join(changes),
-            "a_life_died": " OR ".join(sorted(died)) or "false",
-        },
-        change_on_paying_up=list(_CHANGE_ON_PAYING_UP),
-    )
-    for field, values, others in case.run("altered_values", most=_SAMPLE).fetchall():
-        pattern = pattern_of(values)
-        if field == "premium_term" and {new for _, new in values} == {"0"}:
-            pattern = "made paid-up"
-        case.details[ALTERED + field] = ", ".join(filter(None, [pattern, others and f"with {others}"]))
+    case.run("alterations", {"changes": ", ".join(changes)}, change_on_paying_up=list(_CHANGE_ON_PAYING_UP))
+    predict_amounts(case)
+    case.run("enter_alterations")
+    case.run("new_pensions")
+    for field, values, other_field in case.run("altered_values", most=_SAMPLE).fetchall():
+        words = [_pattern(field, values), other_field and f"with {other_field}"]
+        case.details[ALTERED + field] = ", ".join(filter(None, words))
+
+
+def find_alterations_without_effect(case: Case) -> None:
+    """They move no reserve, but may move the best estimate or the risk figures."""
+    if case.is_matched:
+        case.run("altered_without_effect", has_best_estimate=case.setup.best_estimate is not None)
+
+
+def _pattern(field: str, values: list[tuple[str | None, str | None]]) -> str | None:
+    if field == "premium_term" and {new for _, new in values} == {"0"}:
+        return "made paid-up"
+    if field == "premium_term" and {old for old, _ in values} == {"0"}:
+        return "they were paid-up and now pay premiums, so look at their status"
+    return pattern_of(values)
 
 
 def _change(name: str, old: str, new: str) -> str:
-    # Ages and durations that a file gives in whole months or years move in steps.
     differs = f"{old} IS DISTINCT FROM {new}"
-    if name in ("duration", "service"):
-        differs = f"coalesce(abs({old} - {new}) > 0.02, {differs} AND {name == 'service'})"
-    return f"CASE WHEN {differs} THEN {{field: {quote_text(name)}, old: shown({old}), new: shown({new})}} END"
+    # A file that gives these in whole months moves them in steps. A row may gain or lose its issue date.
+    if name == "duration":
+        differs = f"abs({old} - {new}) > $step_in_years AND NOT {_STARTS_TOMORROW}"
+    elif name.startswith("entry_age"):
+        differs += f" AND ({_STARTS_TOMORROW} AND abs({old} + $elapsed - {new}) <= 1) IS NOT TRUE"
+    elif name == "service":
+        differs = f"coalesce(abs({old} - {new}) > $step_in_years, {differs})"
+    elif name == "guarantee":
+        runs_down = f"today.state = 'retired' AND {old} - coalesce({new}, 0) BETWEEN 0 AND $years_begun"
+        differs += f" AND ({runs_down}) IS NOT TRUE"
+    return f"CASE WHEN {differs} THEN {{field: {quote_text(name)}, old: ({old})::VARCHAR, new: ({new})::VARCHAR}} END"

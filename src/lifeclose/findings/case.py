@@ -1,20 +1,26 @@
 """What the finders know of a close, and what they have found so far."""
 
 import datetime as dt
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from lifeclose.actuarial.generations import numbered
-from lifeclose.database import Connection, columns_of, run, scalar
+from lifeclose.database import Connection, columns_of, run, scalar, table_names
 from lifeclose.intake.setup import Setup
 from lifeclose.summary import Summary
 from lifeclose.summary.books import Books
-from lifeclose.summary.findings import SettingChange
+from lifeclose.summary.findings import Reviewed, SettingChange
 from lifeclose.valuation import Valuation
 from lifeclose.valuation.movement import years_between
+from lifeclose.valuation.revaluing import Rows, revalue
+
+# In years. Two dates that are a year apart but for so little are a year apart.
+_FEW_DAYS = 0.01
 
 
 class Acceptance(NamedTuple):
@@ -80,23 +86,48 @@ class Case:
         self.then: dt.date = then or self.setup.valuation_date
         self.elapsed = years_between(self.then, self.setup.valuation_date)
 
+        self.limits = self.setup.config.checks.limits
+        self.observed = Reviewed()
+
+    @cached_property
+    def has_booked_reserves(self) -> bool:
+        is_a_column = scalar(self.connection.execute("SELECT count(booked_reserve) FROM policies"))
+        return bool(is_a_column) or "booked" in table_names(self.connection)
+
     def doubt(self, finding: str, detail: str) -> None:
         self.details[finding] = detail
         self.doubts.add(finding)
 
+    def enter(self, finding: str, effect: float | None, note: str | None = None) -> None:
+        """An effect that belongs to no single policy."""
+        self.connection.execute(
+            "INSERT INTO suspects (finding, effect, note) VALUES (?, ?, ?)", [finding, effect, note]
+        )
+
     def run(self, name: str, fragments: dict[str, str] | None = None, /, **parameters: Any) -> Connection:
-        """A file of `sql/findings`, which may use the period and what the products are."""
-        products = self.setup.products
+        """A file of `sql/findings`, which may use the period, the edition and each limit by its name."""
+        whole_years = math.floor(self.elapsed + _FEW_DAYS)
         shared = {
             "then": self.then,
             "today": self.setup.valuation_date,
             "elapsed": self.elapsed,
-            "products": list(products),
-            "lives": [product.lives for product in products.values()],
-            "lotteries": [product.lottery is not None for product in products.values()],
-            "retirement_ages": [product.retirement_age for product in products.values()],
+            "years_begun": math.ceil(self.elapsed),
+            "whole_years": whole_years,
+            "is_a_year_or_more": whole_years >= 1,
+            "has_part_of_a_year": self.elapsed - whole_years > _FEW_DAYS,
+            "edition": self.setup.config.edition,
+            "products": list(self.setup.products),
         }
-        return run(self.connection, f"findings/{name}", fragments, **shared, **parameters)
+        return run(self.connection, f"findings/{name}", fragments, **dict(self.limits) | shared | parameters)
+
+    def value_what_if(self, stated_at: dt.date) -> None:
+        """Value the rows of `what_if.policies` at today's date, into the table `what_if_results`."""
+        if scalar(self.connection.execute("SELECT count(*) FROM what_if.policies")):
+            revalue(self.connection, self.setup, Rows("what_if", stated_at), "what_if_results", self.valuation.mapper)
+        else:
+            self.connection.execute(
+                "CREATE OR REPLACE TEMP TABLE what_if_results (line BIGINT, balance_reserve DOUBLE)"
+            )
 
     def columns(self, table: str) -> list[str]:
         return columns_of(self.connection, table)

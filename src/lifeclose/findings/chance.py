@@ -8,8 +8,6 @@ from scipy.special import betainc
 
 from lifeclose.actuarial.arrays import Array, Flags, Integers
 
-# With a few such tests a month, a false hold comes once in some hundred years.
-IMPROBABLE = 1e-4
 # However long the history, a period's true rate still varies by a sixth.
 _MOST_SHAPE = 40
 
@@ -38,18 +36,18 @@ class Events(NamedTuple):
     product: Integers
 
 
-def improbable_part(rows: Events, rate: Rate, margin: float) -> Flags | None:
+def improbable_part(rows: Events, rate: Rate, margin: float, improbable: float) -> Flags | None:
     """The rows with too many events: all of them, one product's, or the largest. One event is never too many.
 
     A part's own rate may be `margin` times the whole's.
     """
     if rows.events.sum() < 2:
         return None
-    if rate.at_least(rows.events.sum(), rows.exposure.sum()) < IMPROBABLE:
+    if rate.at_least(rows.events.sum(), rows.exposure.sum()) < improbable:
         return np.ones(len(rows.events), bool)
     parts = [part for part in _parts(rows) if rows.events[part].sum() >= 2]
     chances = [rate.at_least(rows.events[part].sum(), margin * rows.exposure[part].sum()) for part in parts]
-    return parts[int(np.argmin(chances))] if min(chances, default=1) * max(len(parts), 1) < IMPROBABLE else None
+    return parts[int(np.argmin(chances))] if min(chances, default=1) * max(len(parts), 1) < improbable else None
 
 
 def _parts(rows: Events) -> Iterator[Flags]:

@@ -3,7 +3,7 @@
 from lifeclose.database import scalar
 from lifeclose.findings.case import Case
 from lifeclose.findings.changed_reading import explain_by_the_reading
-from lifeclose.findings.setup_differences import changes_of_business, changes_of_section
+from lifeclose.findings.setup_differences import TariffDate, changes_of_business, changes_of_section
 from lifeclose.intake.setup import Setup
 from lifeclose.valuation.revaluing import Rows, revalue
 
@@ -28,14 +28,16 @@ def find_changed_settings(case: Case) -> None:
     for finding, changes in case.settings.items():
         if changes:
             first = max(changes, key=lambda change: abs(change.effect or 0))
-            more = f", and {len(changes) - 1} more" * (len(changes) > 1)
+            more = f", and {len(changes) - 1} more" if len(changes) > 1 else ""
             case.details[finding] = f"{first.setting} from {first.old} to {first.new}{more}"
 
 
 def _value_each_change(case: Case, old: Setup) -> None:
     """Undo one change after another. Each one's effect is the step in today's reserves."""
     in_use = [totals.product for totals in case.valuation.sum_variances().products or ()]
-    changes, setup = list(changes_of_business(old, case.setup, in_use)), case.setup
+    sections = [section for one in (old, case.setup) for section in (*one.bases.values(), *one.products.values())]
+    dates = case.run("tariff_dates").fetchall() if any(section.generations for section in sections) else []
+    changes, setup = list(changes_of_business(old, case.setup, in_use, [TariffDate(*row) for row in dates])), case.setup
     if changes:
         case.connection.execute(
             "CREATE OR REPLACE TEMP TABLE reached AS SELECT line, policy_id, balance_reserve FROM results"

@@ -7,13 +7,8 @@ from lifeclose.database import quote_text
 from lifeclose.findings.case import Case
 from lifeclose.intake.cautions import date_in_name, other_date
 from lifeclose.intake.portfolio.title_dates import other_date_in_title
-from lifeclose.store.migrations import balance_column
 from lifeclose.summary.spans import whole_months
 
-# A fast close is run a few days before its date.
-_DAYS_EARLY = 5
-# With fewer policy years, such as under 480 policies in a month, a source may well see no change.
-_TOO_MANY_YEARS_TO_STAND_STILL = 40
 _DAY = dt.timedelta(days=1)
 
 
@@ -27,7 +22,7 @@ def find_doubts_on_the_date(case: Case) -> None:
     _look_for_stale_sources(case)
     if case.valuation.stage().is_at_row_limit:
         case.doubt("row_limit", "")
-    if (date - known.today).days > _DAYS_EARLY:
+    if (date - known.today).days > case.limits.early_close_days:
         case.doubt("future_date", f"{date}, run on {known.today}")
     if known.replaced:
         _compare_with_the_replaced(case)
@@ -42,7 +37,7 @@ def _look_for_stale_sources(case: Case) -> None:
     same = [name for name in case.circumstances.same_sources if name in parts]
     if same and not case.setup.config.checks.allow_same_file:
         case.details["same_source"] = ", ".join(same)
-        if any(parts[name].valued * max(case.elapsed, 1 / 12) >= _TOO_MANY_YEARS_TO_STAND_STILL for name in same):
+        if any(parts[name].valued * max(case.elapsed, 1 / 12) >= case.limits.still_policy_years for name in same):
             case.doubts.add("same_source")
 
 
@@ -82,9 +77,9 @@ def _compare_with_the_replaced(case: Case) -> None:
     today = case.valuation.sum_variances().balance_reserve
     if replaced.database and case.valuation.stage().has_ids:
         case.connection.execute(f"ATTACH {quote_text(str(replaced.database))} AS replaced (READ_ONLY)")
-        case.run("replaced", {"balance": balance_column(case.connection, "replaced")})
+        case.run("replaced")
         case.connection.execute("DETACH replaced")
     elif abs(difference := today - replaced.balance_reserve) >= 0.005:
-        case.connection.execute("INSERT INTO suspects (finding, effect) VALUES ('replaced_close', ?)", [difference])
+        case.enter("replaced_close", difference)
     if abs(today - replaced.balance_reserve) >= 0.005:
         case.details["replaced_close"] = f"run {replaced.run_id} had {replaced.balance_reserve:,.2f}"

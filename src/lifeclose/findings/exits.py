@@ -7,21 +7,22 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from lifeclose.database import registered
+from lifeclose.database import registered, table_names
 from lifeclose.findings.case import Case
-from lifeclose.findings.chance import IMPROBABLE, Events, Rate, improbable_part
+from lifeclose.findings.chance import Events, Rate, improbable_part
 from lifeclose.summary import Summary
 from lifeclose.valuation.movement import years_between
 
-# Before there is a history: deaths and disabilities against the table's, and lapses a policy and year.
-_AGAINST_THE_TABLE, _LAPSES = Rate(1.1, 10), Rate(0.08, 4)
-_USUAL_LAPSES = Rate(0.04, 1)
-# The lowest share of a prudent table's deaths that offices see.
-_FEWEST_DEATHS = Rate(0.5, 10)
-# Among this many expected events, the chance of none is about one in a thousand.
-_SURELY_SOME = 7
-_LEAVING = (("exits", "lapse"), ("exits", "other"), ("exits", "unexplained"), ("alterations", "active to deferred"))
-_NO_EXITS = "(SELECT NULL::VARCHAR AS policy_id, NULL::DATE AS pending_date)"
+# Before there is a history, each rate weighs as much as so many events.
+_WEIGHT_OF_THE_TABLE, _WEIGHT_OF_THE_LAPSE_RATE, _WEIGHT_OF_THE_USUAL_LAPSE_RATE = 10, 4, 1
+# A season a year ago counts by itself from so many events.
+_EVENTS_OF_A_SEASON = 20
+# At age x, a life among several dies at about the first of these times the second to the power x.
+_ROUGH_MORTALITY = {"rough_mortality_at_birth": 5e-5, "rough_mortality_growth": 1.1}
+_LEAVING = (
+    *(("exits", cause) for cause in ("lapse", "transfer", "other", "unexplained")),
+    ("alterations", "active to deferred"),
+)
 
 
 class _Past(NamedTuple):
@@ -33,29 +34,46 @@ class _Past(NamedTuple):
 
 
 def find_exits(case: Case) -> None:
-    knew_pending = case.is_matched and "pending_date" in case.columns("previous.policies")
-    case.run("exits_ahead", {"before": "previous.policies" if knew_pending else _NO_EXITS})
+    case.run("exits_ahead")
+    has_own_file = "exits" in table_names(case.connection)
+    if has_own_file:
+        case.run("unknown_exits")
     if not case.is_matched:
         return
+    paid = "FROM exits WHERE amount_paid > 0" if has_own_file else "FROM policies WHERE false"
+    case.connection.execute(f"CREATE OR REPLACE TEMP VIEW paid_exits AS SELECT policy_id {paid}")
     case.run("exits")
     _describe_vanished(case)
+    _judge_the_numbers(case)
+    if case.setup.has_members:
+        case.run("vested_leavers")
+        case.value_what_if(case.then)
+        case.run("enter_vested_leavers")
+
+
+def _judge_the_numbers(case: Case) -> None:
+    limits, earlier = case.limits, case.circumstances.earlier
     # An office that has switched that finding off lets its policies leave by vanishing.
-    case.run("events", vanishing_is_usual=case.setup.config.checks.severity.get("vanished") in ("off", "warning"))
-    earlier = case.circumstances.earlier
+    is_usual = case.severity.get("vanished") in ("off", "warning")
+    has_parts = "part" in case.columns("previous.policies")
+    case.run("events", vanishing_is_usual=is_usual, has_parts=has_parts, **_ROUGH_MORTALITY)
     deaths, lapses = _against_the_table(earlier, "death"), _lapses(earlier)
-    dying = _judge(case, "deaths", "deaths_expected", _rate(case, _AGAINST_THE_TABLE, deaths), margin=1.3)
-    disabling = _rate(case, _AGAINST_THE_TABLE, _against_the_table(earlier, "disability"))
-    _judge(case, "disabilities", "greatest(disabilities_expected, years * 0.002)", disabling, margin=2)
-    usual = _rate(case, _USUAL_LAPSES, lapses).mean
-    lapsing = _judge(case, "lapses", "years", _rate(case, _LAPSES, lapses), margin=3, usual=usual)
+    table = Rate(limits.first_mortality, _WEIGHT_OF_THE_TABLE)
+    dying = _judge(case, "deaths", _rate(case, table, deaths), limits.death_margin)
+    if case.setup.has_members:
+        disabling = _rate(case, table, _against_the_table(earlier, "disability"))
+        _judge(case, "disabilities", disabling, limits.disability_margin)
+    usual = _rate(case, Rate(limits.usual_lapse_rate, _WEIGHT_OF_THE_USUAL_LAPSE_RATE), lapses).mean
+    lapse_rate = _rate(case, Rate(limits.first_lapse_rate, _WEIGHT_OF_THE_LAPSE_RATE), lapses)
+    lapsing = _judge(case, "lapses", lapse_rate, limits.lapse_margin, usual)
 
     changes, new_policies = case.run("activity").fetchall()[0]
     past_rate = sum(past.events for past in lapses) / (sum(past.exposure for past in lapses) or 1)
-    expected = new_policies + _FEWEST_DEATHS.mean * dying.exposure.sum() + past_rate * lapsing.exposure.sum()
-    if not changes and expected >= _SURELY_SOME and not case.setup.config.checks.allow_same_file:
+    expected = new_policies + limits.lowest_mortality * dying.exposure.sum() + past_rate * lapsing.exposure.sum()
+    if not changes and expected >= limits.surely_some_change and not case.setup.config.checks.allow_same_file:
         case.doubt("no_change", f"about {expected:,.0f} were to be expected")
     else:
-        _too_few(case, dying, _rate(case, _FEWEST_DEATHS, deaths))
+        _too_few(case, dying, _rate(case, Rate(limits.lowest_mortality, _WEIGHT_OF_THE_TABLE), deaths))
 
 
 def _describe_vanished(case: Case) -> None:
@@ -66,11 +84,11 @@ def _describe_vanished(case: Case) -> None:
         case.details["vanished"] = f"{vanished:,}, each of the product {product}"
 
 
-def _judge(case: Case, kind: str, expected: str, rate: Rate, *, margin: float, usual: float | None = None) -> Events:
+def _judge(case: Case, kind: str, rate: Rate, margin: float, usual: float | None = None) -> Events:
     """Enter the events of a kind as a finding, if there are too many. Those that were `usual` are not in its effect."""
-    found = case.run("events_of_a_kind", {"kind": kind, "expected": expected}, by_person=kind == "deaths").fetchnumpy()
-    rows = Events(*(np.asarray(found[name]) for name in ("exposure", "events", "size", "product_no")))
-    if (part := improbable_part(rows, rate, margin)) is None:
+    found = case.run("events_of_a_kind", kind=kind).fetchnumpy()
+    rows = Events(*(np.asarray(found[name]) for name in ("exposure", "events", "size", "product")))
+    if (part := improbable_part(rows, rate, margin, case.limits.improbable)) is None:
         return rows
     ordinary = (rate.mean if usual is None else usual) * rows.exposure[part]
     happened = part & (rows.events > 0)
@@ -86,18 +104,20 @@ def _judge(case: Case, kind: str, expected: str, rate: Rate, *, margin: float, u
 
 def _too_few(case: Case, rows: Events, rate: Rate) -> None:
     events, exposure = rows.events.sum(), rows.exposure.sum()
-    if 1 - rate.at_least(events + 1, exposure) < IMPROBABLE:
+    if 1 - rate.at_least(events + 1, exposure) < case.limits.improbable:
         case.details["few_deaths"] = f"{events:,.0f}, against {rate.mean * exposure:,.1f} expected"
         kept = (rate.mean * rows.exposure * rows.size).sum() - (rows.events * rows.size).sum()
-        case.connection.execute("INSERT INTO suspects (finding, effect) VALUES ('few_deaths', ?)", [max(kept, 0)])
+        case.enter("few_deaths", max(kept, 0))
 
 
 def _rate(case: Case, prior: Rate, periods: Sequence[_Past]) -> Rate:
-    """From the last three years, but no lower than in the same season a year ago."""
+    """From the last years, but no lower than in the same season a year ago."""
     month = _month_number(case.setup.valuation_date)
-    recent = [past for past in periods if month - past.end <= 36]
+    recent = [past for past in periods if month - past.end <= case.limits.history_months]
     rate = prior.after(sum(past.events for past in recent), sum(past.exposure for past in recent))
-    season = [past.events / past.exposure for past in recent if month - past.end == 12 and past.events >= 20]
+    season = [
+        past.events / past.exposure for past in recent if month - past.end == 12 and past.events >= _EVENTS_OF_A_SEASON
+    ]
     return rate._replace(mean=max([rate.mean, *season]))
 
 
@@ -121,5 +141,6 @@ def _lapses(closes: Sequence[Summary]) -> list[_Past]:
             policies = {(part.step, part.detail): part.policies for part in close.movement_details}
             events = sum(policies.get(step, 0) for step in _LEAVING)
             exposure = policies["opening", None] * years_between(close.previous_date, close.valuation_date)
-            periods += [_Past(_month_number(close.valuation_date), events, exposure)] * (exposure > 0)
+            if exposure > 0:
+                periods.append(_Past(_month_number(close.valuation_date), events, exposure))
     return periods

@@ -3,13 +3,14 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
+from lifeclose.database import records
 from lifeclose.findings.case import Case
 from lifeclose.findings.gathering import gather
 from lifeclose.findings.profile import profile
 from lifeclose.findings.topics import TOPICS, Topic
 from lifeclose.summary import Summary
 from lifeclose.summary.books import Books
-from lifeclose.summary.findings import Finding, Reviewed
+from lifeclose.summary.findings import Allowance, Finding, Reviewed
 from lifeclose.summary.first_close import Profile
 
 _ORDER = ("error", "hold", "warning", "note")
@@ -68,7 +69,8 @@ def weigh(case: Case, raised: Mapping[str, Topic]) -> Review:
 
     judged = [finding.but(outcome=outcome(finding), holds=outcome(finding) == "hold") for finding in found]
     # A doubt on the whole file or date explains whatever else was found. That a close is the first explains nothing.
-    judged.sort(key=lambda f: (_ORDER.index(f.outcome), f.id == "first_close", f.id not in case.doubts))
+    explaining = case.doubts - {"booked_reserves"}
+    judged.sort(key=lambda f: (_ORDER.index(f.outcome), f.id == "first_close", f.id not in explaining))
     return Review(
         findings=judged,
         limit=case.limit,
@@ -77,6 +79,7 @@ def weigh(case: Case, raised: Mapping[str, Topic]) -> Review:
         is_enforced=edition >= 2,
         books=case.books,
         held_from={name: 2 if name in in_edition_2 else 3 for name in material - holding},
+        observed=case.observed.but(allowances=[Allowance(**row) for row in records(case.run("let_through"))] or None),
     )
 
 

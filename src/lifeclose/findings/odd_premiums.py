@@ -2,9 +2,9 @@
 
 from lifeclose.findings.case import Case
 
-_NEW_OR_ALTERED = "line IN (SELECT line FROM newcomers UNION ALL SELECT line FROM altered WHERE len(changes) > 0)"
-
 
 def find_odd_premiums(case: Case) -> None:
     if "gross_premium" in case.columns("policies"):
-        case.run("odd_premiums", {"unseen": _NEW_OR_ALTERED if case.is_matched else "true"})
+        case.run("odd_premiums")
+        case.value_what_if(case.setup.valuation_date)
+        case.run("enter_odd_premiums")

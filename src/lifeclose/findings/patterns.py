@@ -5,7 +5,15 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-_SLIPS = (2, 4, 10, 12, 100, 1000)
+_FACTORS = (2, 4, 10, 12, 100, 1000)
+_SLIPS = (
+    {f"×{factor}": factor for factor in _FACTORS}
+    | {f"÷{factor}": 1 / factor for factor in _FACTORS}
+    | {"×13/12": 13 / 12, "×12/13": 12 / 13}
+)
+# One such change alone is no slip.
+_COULD_BE_MEANT = ("×2", "÷2", "×4", "÷4", "×13/12", "×12/13")
+_NEAR_A_SLIP = 0.005
 _SHARE_THAT_MAKES_A_PATTERN = 0.7
 
 
@@ -19,6 +27,11 @@ def pattern_of(changes: Sequence[tuple[str | None, str | None]]) -> str | None:
     olds, news = Counter(old for old, _ in changes), Counter(new for _, new in changes)
     is_shuffled = len(olds) > 3 and (olds & news).total() >= 0.95 * len(changes)
     return "the same values on other rows, as if one column had been sorted" if is_shuffled else None
+
+
+def slip_of(ratio: float) -> str | None:
+    """The name of a factor by which amounts are often wrong."""
+    return next((name for name, factor in _SLIPS.items() if abs(ratio / factor - 1) < _NEAR_A_SLIP), None)
 
 
 def _patterns(old: str | None, new: str | None) -> Iterator[tuple[int, str]]:
@@ -38,10 +51,8 @@ def _patterns(old: str | None, new: str | None) -> Iterator[tuple[int, str]]:
         yield 4, f"{(now - was).days:+,} days"
     with suppress(ValueError, ZeroDivisionError):
         ratio = float(new) / float(old)
-        for slip in _SLIPS:
-            for sign, off in (("×", ratio / slip), ("÷", ratio * slip)):
-                if abs(off - 1) < 0.005:
-                    yield 3 * (slip < 10), f"{sign}{slip}"
+        if slip := slip_of(ratio):
+            yield (3 if slip in _COULD_BE_MEANT else 0), slip
         yield 4, f"×{ratio:.3g}"
     with suppress(ValueError):
         yield 3, f"{float(new) - float(old):+,g}"

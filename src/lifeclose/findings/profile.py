@@ -4,7 +4,7 @@ import numpy as np
 
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.decrements import Decrement
-from lifeclose.database import column_or, records
+from lifeclose.database import records
 from lifeclose.findings.case import Case
 from lifeclose.summary.first_close import LifeExpectancy, ProductProfile, Profile
 
@@ -13,14 +13,13 @@ AGE = 65
 
 def profile(case: Case) -> Profile:
     expectancies = [
-        LifeExpectancy(basis=basis.name, role=role, men=years_left(case, male), women=years_left(case, female))
+        LifeExpectancy(basis=basis_label(basis), role=role, men=years_left(case, male), women=years_left(case, female))
         for basis in bases_in_use(case)
         for role, (male, female) in basis.tables.items()
         if role == "mortality" or (role.endswith("_mortality") and basis.tables[role] is not basis.mortality)
     ]
-    salary = column_or(case.connection, "policies", "salary")
     return Profile(
-        products=[ProductProfile(**row) for row in records(case.run("profile", {"salary": salary}))],
+        products=[ProductProfile(**row) for row in records(case.run("profile"))],
         life_expectancies=expectancies,
     )
 
@@ -33,7 +32,12 @@ def bases_in_use(case: Case, *, pay_for_life: bool | None = None) -> list[Basis]
         if pay_for_life in (None, totals.kind in ("annuity", "pension"))
         for name in totals.bases
     }
-    return [basis for name, basis in case.setup.bases.items() if name in names]
+    used = {number for (number,) in case.connection.execute("SELECT DISTINCT basis_no FROM policies").fetchall()}
+    return [basis for number, basis in enumerate(case.bases) if basis.name in names and number in used]
+
+
+def basis_label(basis: Basis) -> str:
+    return f"{basis.name} from {basis.valid_from}" if basis.valid_from else basis.name
 
 
 def years_left(case: Case, table: Decrement) -> float:

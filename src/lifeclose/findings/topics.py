@@ -57,7 +57,33 @@ _TOPICS = {
     "odd_premiums": Topic(
         "Policies are valued as paying, but their gross premium is 0 or looks like a single premium",
         "Their reserve is then far too low. Give them the status paid_up, or the frequency single.",
+        warns_at_least=True,
+        edition=3,
+    ),
+    "general_bonus": Topic("The bonus is not the declared one", ""),
+    "general_salary_rise": Topic("The general rise of salaries is not the expected one", ""),
+    "general_pension_rise": Topic("The general rise of pensions is not the expected one", ""),
+    "idle_declaration": Topic(
+        "A declaration applies to no policy",
+        "Look at its products and parts, and see that the columns bonus and salary are read.",
         "warning",
+    ),
+    "vested_leavers": Topic(
+        "Members with a vested pension have left with nothing",
+        "A member who keeps a pension needs the state deferred. One who took its value has the cause transfer.",
+        edition=3,
+    ),
+    "same_member": Topic(
+        "New rows are members who also stay under another id",
+        "A member keeps the id on retiring or leaving. Otherwise end the old row.",
+        edition=3,
+    ),
+    "filtered": Topic(
+        "Policies that the previous close valued are now filtered out",
+        "Look at where, and at the columns that it reads.",
+    ),
+    "unknown_exits": Topic(
+        "Exits have ids that no close knows", "They have no effect. Look at their ids in the file of exits.", lasts=True
     ),
     "stale_assets": Topic("plan_assets has not changed", "The funding ratio needs the assets of the valuation date."),
     "early_maturities": Topic("Maturity is reported before the end of the term", "Look at the status and its codes."),
@@ -176,7 +202,12 @@ _TOPICS = {
     ),
     "replaced_close": Topic(
         "This run replaces a published close with other figures",
-        "If it was meant for another date, give --date. If it corrects that close, accept it.",
+        "If it was meant for another date, close that date. If it corrects that close, accept it.",
+    ),
+    "booked_reserves": Topic(
+        "The booked reserves are not ours",
+        "The report's reconciliation has the bridge, and booked_differences.csv the policies that no cause explains.",
+        edition=3,
     ),
     "first_close": Topic(
         "This close has no earlier one to be compared with, and no booked reserves confirm it",
@@ -202,3 +233,6 @@ TOPICS = _TOPICS | {
     )
     for name in COLUMNS
 }
+TOPICS[ALTERED + "part"] = Topic(
+    "Parts have ended before their term, while their policies go on", "See that the extract has every part."
+)

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from lifeclose.summary.part import Part
+from lifeclose.summary.part import WHERE_IT_APPLIES, Part
 
 
 class SettingChange(Part):
@@ -49,8 +49,28 @@ class Finding(Part):
         return " ".join(filter(None, [self.headline, self.advice, first]))
 
 
+class Allowance(Part):
+    name: Annotated[str, "of the limit, as under `[checks.limits]`"]
+    policies: Annotated[int, "whose changes it let through"]
+    effect: Annotated[float, "of those changes on `balance_reserve`"]
+    weight: Annotated[float, "the same in absolute value"]
+
+
+class Rise(Part):
+    kind: Annotated[str, "`bonus`, `salaries`, `pensions` or `deferred`"]
+    product: Annotated[str, "its name"]
+    part: Annotated[str | None, "where the product's parts rise apart"]
+    rows: Annotated[int, "that were in the same state at both closes"]
+    rate: Annotated[float, "their median rise; for a bonus, as a share of the sum and the bonus"]
+    share_risen: Annotated[float, "of those rows"]
+    is_declared: Annotated[bool, "whether a declaration applied"]
+
+
 class Reviewed(Part):
     """What the findings have observed, for the report and for later closes."""
+
+    allowances: Annotated[list[Allowance] | None, "what each limit let through", WHERE_IT_APPLIES] = None
+    rises: Annotated[list[Rise] | None, "of bonuses, salaries and pensions in the period", WHERE_IT_APPLIES] = None
 
 
 def accept_command(config: str, run_id: str) -> str:

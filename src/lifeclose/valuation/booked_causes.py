@@ -1,205 +1,242 @@
-"""Why booked reserves are not ours: the usual causes, tried on a sample of each product."""
+"""Why booked reserves are not ours: the usual causes, tried on a sample of a product."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
-from typing import NamedTuple
+from functools import partial
+from itertools import product as combinations
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lifeclose.actuarial.arrays import Array
 from lifeclose.actuarial.basis import AgeRule
-from lifeclose.actuarial.engine import Request, value_policies
-from lifeclose.actuarial.policies import Policies
-from lifeclose.actuarial.pricing import Unsolvable
+from lifeclose.actuarial.generations import numbered
 from lifeclose.actuarial.product import Costs, Product
-from lifeclose.database import Connection, quote_text, run
-from lifeclose.intake.portfolio import restage
+from lifeclose.database import Connection, run
 from lifeclose.intake.setup import Setup
 from lifeclose.summary.grouped import BookedCause
-from lifeclose.valuation.partitions import read_lines
+from lifeclose.valuation.booked_trials import BookedPolicies, Trial
 
-# A booked reserve may be rounded to whole units, and come from factors of six or so digits.
-_ABSOLUTE, _RELATIVE = 0.51, 5e-5
-_EACH, _MOST_PRODUCTS, _ENOUGH = 60, 12, 0.9
+# The sample has so many policies that differ, and so many that agree.
+_EACH = 60
+# The search ends at a cause that reproduces the first share of both. Failing that, the best one needs the second.
+_CLEARLY, _AT_LEAST = 0.9, 0.6
 # With fewer policies, a rate that is solved for would fit anything.
 _FEWEST_TO_SOLVE = 3
-_FLOORS = {"none": " with no floor", "zero": " floored at zero", "surrender_value": " floored at the surrender value"}
-_EVERY_LINE = range(2**62)
+_USUAL_SPREADS = (5, 3, 10)
+# By a product's key and its value: the cause's name, and its words.
+_CONVENTIONS: dict[str, dict[Any, tuple[str, str]]] = {
+    "balance": {
+        "net": ("net", "the net reserve"),
+        "zillmer": ("zillmer", "the Zillmer reserve"),
+        "gross": ("gross", "the gross reserve"),
+    },
+    "unearned_premium": {
+        "apart": ("no_unearned_premium", "without the unearned premium"),
+        "included": ("unearned_premium", "with the unearned premium"),
+    },
+    "premium_mode": {
+        "yearly": ("premium_mode", "computed as for yearly premiums"),
+        "actual": ("premium_mode", "computed on the actual instalments"),
+    },
+    "reserve_premium": {
+        "tariff": ("reserve_premium", "on the tariff's premium"),
+        "row": ("reserve_premium", "on each row's own premium"),
+    },
+    "spread": {n: ("surrender_spread", f"with the acquisition cost spread over {n} years") for n in _USUAL_SPREADS},
+    "floor": {
+        "none": ("floor", "with no floor"),
+        "zero": ("floor", "floored at zero"),
+        "surrender_value": ("floor", "floored at the surrender value"),
+    },
+}
 
 
-class _Trial(NamedTuple):
-    cause: str
-    words: str
-    reserves: Array
-    config: str | None = None
+class Explanation(NamedTuple):
+    """Each of `steps` adds one more difference to those before it. There are none where no cause was found."""
+
+    cause: BookedCause
+    steps: Sequence[Trial]
 
 
-def booked_causes(connection: Connection, setup: Setup) -> list[BookedCause]:
-    sizes = {"absolute": _ABSOLUTE, "relative": _RELATIVE, "each": _EACH, "products": _MOST_PRODUCTS}
-    try:
-        products = run(connection, "groups/booked_sample", **sizes).fetchall()
-        return [_Sample(connection, setup, setup.products[name]).cause() for (name,) in products]
-    finally:
-        connection.execute("DETACH DATABASE IF EXISTS sample")
+def explain_product(connection: Connection, setup: Setup, name: str) -> Explanation:
+    run(connection, "booked/sample", product=name, each=_EACH)
+    sample, best = BookedPolicies(connection, setup, name), None
+    for steps in _candidates(sample):
+        fits = sample.fit(steps[-1].reserves(sample))
+        share = min(fits[group].mean() for group in (sample.differs, ~sample.differs) if group.any())
+        if share >= _CLEARLY:
+            return _explained(name, steps, int(fits.sum()), len(fits))
+        # Policies that agree by chance do not speak against a cause that explains most of the others.
+        if fits[sample.differs].sum() >= _FEWEST_TO_SOLVE and share >= _AT_LEAST and (not best or share > best[0]):
+            best = share, _explained(name, steps, int(fits.sum()), len(fits))
+    words = f'For "{name}" none of the usual causes reproduces them. Start with the policies that differ most.'
+    return best[1] if best else Explanation(BookedCause(product=name, cause=None, config=None, explanation=words), [])
 
 
-class _Sample:
-    def __init__(self, connection: Connection, setup: Setup, product: Product) -> None:
-        self.connection, self.setup, self.product = connection, setup, product
-        self.own = f"product = {quote_text(product.name)}"
-        rows = connection.execute(f"SELECT * FROM sample.policies WHERE {self.own} ORDER BY line").fetchnumpy()
-        self.booked, self.differs = np.asarray(rows["booked_reserve"]), np.asarray(rows["differs"])
-        self.policies = self._read("sample.policies")
-        self.section = f"[products.{json.dumps(product.name) if not product.name.isidentifier() else product.name}]"
-        self.bases = " and ".join(f"[bases.{name}]" for name in dict.fromkeys(rows["basis"]))
+def _explained(name: str, steps: Sequence[Trial], fitting: int, tried: int) -> Explanation:
+    config = steps[0].config
+    if config:
+        config = ", ".join([config, *(str(step.config).removeprefix(f"{_section(name)} ") for step in steps[1:])])
+    adopt = f"To adopt that: {config}." if config else "No setting adopts that."
+    words = ", ".join(step.words for step in steps)
+    explanation = f'For "{name}" the booked reserves are {words}, in {fitting} of {tried} policies tried. {adopt}'
+    return Explanation(BookedCause(product=name, cause=steps[0].cause, config=config, explanation=explanation), steps)
 
-    def _read(self, table: str) -> Policies:
-        return read_lines(self.connection, f"(FROM {table} WHERE {self.own})", self._request(), _EVERY_LINE)[1]
 
-    def _request(self, interest: float | None = None, **keys: object) -> Request:
-        products = [replace(p, **keys) if p is self.product else p for p in self.setup.products.values()]  # type: ignore[arg-type]
-        bases = [
-            basis if interest is None else replace(basis, interest=interest) for basis in self.setup.bases.values()
-        ]
-        return Request(products, bases, splits=False)
+def _section(product: str) -> str:
+    return f"[products.{product if product.isascii() and product.isidentifier() else json.dumps(product)}]"
 
-    def _valued(self, request: Request | None = None, policies: Policies | None = None) -> Array:
-        try:
-            return value_policies(policies or self.policies, request or self._request()).columns["balance_reserve"]
-        except Unsolvable:
-            return np.full(len(self.booked), np.nan)
 
-    @cached_property
-    def ours(self) -> Array:
-        return self._valued()
+def _candidates(sample: BookedPolicies) -> Iterator[Sequence[Trial]]:
+    """The simplest and the cheapest come first."""
+    yield from ([trial] for trial in _units())
+    yield from _conventions(sample)
+    bases = " and ".join(f"[bases.{name}]" for name in sample.bases)
+    for trials in (_other_times(sample), _other_sexes(bases), _other_ages(bases)):
+        yield from ([trial] for trial in trials)
+    if sample.differs.sum() >= _FEWEST_TO_SOLVE:
+        yield from ([trial] for trial in _solved_zillmer_rates(sample))
+        yield from ([trial] for trial in _solved_interest(sample, bases))
 
-    def cause(self) -> BookedCause:
-        name = self.product.name
-        for trial in self._trials():
-            fits = np.abs(trial.reserves - self.booked) <= _ABSOLUTE + _RELATIVE * np.abs(self.booked)
-            if all(fits[part].mean() >= _ENOUGH for part in (self.differs, ~self.differs) if part.any()):
-                adopt = f"To adopt that: {trial.config}." if trial.config else "No setting adopts that."
-                words = (
-                    f'For "{name}" the booked reserves are {trial.words}, in {fits.sum()} of {len(fits)} '
-                    "policies tried."
-                )
-                return BookedCause(product=name, cause=trial.cause, config=trial.config, explanation=f"{words} {adopt}")
-        words = f'For "{name}" none of the usual causes reproduces them. Start with the policies that differ most.'
-        return BookedCause(product=name, cause=None, config=None, explanation=words)
 
-    def _trials(self) -> Iterator[_Trial]:
-        yield from self._units()
-        yield from self._other_reserves()
-        yield from self._other_times()
-        other_sex = self._valued(policies=replace(self.policies, female=~self.policies.female))
-        yield _Trial(
-            "other_sex", "on the other sex's table", other_sex, f"swap M and F in mortality under {self.bases}"
-        )
-        for female, sex in ((False, "men"), (True, "women")):
-            unisex = self._valued(policies=replace(self.policies, female=np.full_like(self.policies.female, female)))
-            yield _Trial(
-                "other_sex", f"on the {sex}'s table for both sexes", unisex, f"give that table alone under {self.bases}"
-            )
-        yield from self._other_ages()
-        if self.differs.sum() >= _FEWEST_TO_SOLVE:
-            yield from self._solved_zillmer_rates()
-            yield from self._solved_interest()
+def _units() -> Iterator[Trial]:
+    def times(factor: float, policies: BookedPolicies) -> Array:
+        return factor * policies.ours
 
-    def _units(self) -> Iterator[_Trial]:
-        for factor, words in (
-            (100, "in cents"),
-            (1e-3, "in thousands"),
-            (1e3, "1,000 times ours"),
-            (-1, "of the other sign"),
-        ):
-            yield _Trial("unit", words, factor * self.ours)
-        yield _Trial("unit", "for one policy, and not for the whole row", self.ours / self.policies.count)
+    for factor, words in ((100, "in cents"), (1e-3, "in thousands"), (1e3, "1,000 times ours")):
+        config = f"scale = {{ booked_reserve = {1 / factor:g} }} in the section that reads them"
+        yield Trial("unit", words, partial(times, factor), config)
+    yield Trial("unit", "of the other sign", partial(times, -1))
+    yield Trial(
+        "unit", "for one policy, and not for the whole row", lambda p: p.by_policy(p.valued_parts() / p.parts.count)
+    )
 
-    def _other_reserves(self) -> Iterator[_Trial]:
-        product = self.product
-        for floor in dict.fromkeys((product.floor, "none", "zero", "surrender_value")):
-            for balance in dict.fromkeys((product.balance, *(("net", "zillmer", "gross") if product.costs else ()))):
-                keys = {
-                    key: value
-                    for key, value in {"balance": balance, "floor": floor}.items()
-                    if value != getattr(product, key)
-                }
-                if keys:
-                    words = f"the {balance.replace('z', 'Z')} reserve" + _FLOORS[floor] * ("floor" in keys)
-                    config = f"{self.section} " + ", ".join(f'{key} = "{value}"' for key, value in keys.items())
-                    yield _Trial(keys.get("balance", "floor"), words, self._valued(self._request(None, **keys)), config)
 
-    def _other_times(self) -> Iterator[_Trial]:
-        policies, d = self.policies, self.policies.duration
+def _conventions(sample: BookedPolicies) -> Iterator[list[Trial]]:
+    """Every combination of other values for the product's keys, those with the fewest keys first."""
+    product, parts = sample.product, sample.parts
+    applies = {
+        "balance": all(one.costs for one in (product, *product.generations)),
+        "unearned_premium": not product.is_unit_credit,
+        "premium_mode": not product.is_unit_credit and (parts.frequency > 1).any(),
+        "reserve_premium": parts.has("gross_premium") or np.isfinite(parts.net_premium).any(),
+        "spread": product.surrender and product.surrender.of == "zillmer",
+        "floor": True,
+    }
+    keys = [key for key in _CONVENTIONS if applies[key]]
+    own = {
+        key: product.surrender and product.surrender.spread if key == "spread" else getattr(product, key)
+        for key in keys
+    }
+    others = [[None, *(value for value in _CONVENTIONS[key] if value != own[key])] for key in keys]
+    changes = [
+        {key: value for key, value in zip(keys, values, strict=True) if value} for values in combinations(*others)
+    ]
+    for change in sorted(filter(None, changes), key=len):
+        if "spread" not in change or change.get("floor", product.floor) == "surrender_value":
+            yield [_convention(product, dict(list(change.items())[: n + 1])) for n in range(len(change))]
 
-        def at(duration: Array) -> Array:
-            return self._valued(policies=replace(policies, duration=np.clip(duration, 0, policies.term)))
 
-        for words, duration in (("last", np.floor(d)), ("next", np.ceil(d)), ("nearest", np.floor(d + 0.5))):
-            yield _Trial("anniversary", f"those at the {words} anniversary", at(duration))
-        earned = replace(policies, shapes={**policies.shapes, "accrues": np.ones(len(d))})
-        yield _Trial("no_unearned_premium", "ours without the unearned premium", self._valued(policies=earned))
-        yield _Trial(
-            "no_unearned_premium",
-            "linear between anniversaries, with nothing unearned or paid ahead",
-            at(np.floor(d)) + (d % 1) * (at(np.ceil(d)) - at(np.floor(d))),
-        )
-        for months in range(1, 13):
-            earlier = np.round(12 * d - months, 9) / 12
-            # A policy that had not started by then tells nothing.
-            reserves = np.where(earlier < 0, self.booked, at(earlier))
-            if (earlier >= 0)[self.differs].mean() > 0.5:
-                yield _Trial(
-                    "earlier_date", f"those of {months} month{'s' * (months > 1)} before the valuation date", reserves
-                )
+def _convention(product: Product, change: Mapping[str, Any]) -> Trial:
+    """Named after the last key of the change."""
 
-    def _other_ages(self) -> Iterator[_Trial]:
-        for rule in AgeRule:
-            bases = {name: replace(basis, age_rule=rule) for name, basis in self.setup.bases.items()}
-            restage(
-                self.connection, replace(self.setup, bases=bases), "sample", self.setup.valuation_date, "sample.aged"
-            )
-            if len(aged := self._read("sample.aged")) == len(self.booked):
-                config = f'{self.bases} age_rule = "{rule}"'
-                yield _Trial("age_rule", f'ours with the age rule "{rule}"', self._valued(policies=aged), config)
+    def keys(entry: Product) -> dict[str, Any]:
+        replaced = dict(change)
+        if (spread := replaced.pop("spread", None)) and entry.surrender:
+            replaced["surrender"] = entry.surrender._replace(spread=spread)
+        return replaced
 
-    def _solved_zillmer_rates(self) -> Iterator[_Trial]:
-        """The Zillmer reserve is linear in its rate. Where a floor at 0 has been at work, a policy tells nothing of
-        it."""
-        costs, telling = self.product.costs or Costs(0, 0, 0), self.differs & (self.booked != 0)
-        if self.product.has_members:
+    key, value = list(change.items())[-1]
+    line = f"spread = {value} in surrender" if key == "spread" else f'{key} = "{value}"'
+    return Trial(*_CONVENTIONS[key][value], lambda policies: policies.valued(keys), f"{_section(product.name)} {line}")
+
+
+def _other_times(sample: BookedPolicies) -> Iterator[Trial]:
+    def at_anniversary(rounded: Callable[[Array], Array], policies: BookedPolicies) -> Array:
+        return policies.by_policy(policies.parts_at(rounded(policies.parts.duration)))
+
+    def linear(policies: BookedPolicies) -> Array:
+        duration = policies.parts.duration
+        last, next_one = policies.parts_at(np.floor(duration)), policies.parts_at(np.ceil(duration))
+        return policies.by_policy(last + (duration % 1) * (next_one - last))
+
+    def months_before(months: int, policies: BookedPolicies) -> Array:
+        earlier = np.round(12 * policies.parts.duration - months, 9) / 12
+        reserves = policies.by_policy(np.where(earlier < 0, 0, policies.parts_at(earlier)))
+        # A policy that had not started by then tells nothing.
+        return np.where(policies.by_policy((earlier >= 0).astype(float)) == 0, policies.booked, reserves)
+
+    for words, rounded in (("last", np.floor), ("next", np.ceil), ("nearest", lambda years: np.floor(years + 0.5))):
+        yield Trial("anniversary", f"those at the {words} anniversary", partial(at_anniversary, rounded))
+    yield Trial("no_unearned_premium", "linear between anniversaries, with nothing unearned or paid ahead", linear)
+    for months in range(1, 13):
+        had_started = sample.by_policy((12 * sample.parts.duration >= months).astype(float)) > 0
+        if had_started[sample.differs].mean() > 0.5:
+            words = f"those of {months} {'month' if months == 1 else 'months'} before the valuation date"
+            yield Trial("earlier_date", words, partial(months_before, months))
+
+
+def _other_sexes(bases: str) -> Iterator[Trial]:
+    def as_if(is_female: bool | None, policies: BookedPolicies) -> Array:
+        female = policies.parts.female
+        female = ~female if is_female is None else np.full_like(female, is_female)
+        return policies.valued(parts=replace(policies.parts, female=female))
+
+    yield Trial(
+        "other_sex", "on the other sex's table", partial(as_if, None), f"swap M and F in mortality under {bases}"
+    )
+    for is_female, sex in ((False, "men"), (True, "women")):
+        words = f"on the {sex}'s table for both sexes"
+        yield Trial("other_sex", words, partial(as_if, is_female), f"give that table alone under {bases}")
+
+
+def _other_ages(bases: str) -> Iterator[Trial]:
+    for rule in AgeRule:
+        reserves = partial(BookedPolicies.with_age_rule, rule=rule)
+        yield Trial("age_rule", f'ours with the age rule "{rule}"', reserves, f'{bases} age_rule = "{rule}"')
+
+
+def _solved_zillmer_rates(sample: BookedPolicies) -> Iterator[Trial]:
+    """The Zillmer reserve is linear in its rate. A policy that is floored at 0 tells nothing of that rate."""
+    product = sample.product
+    if product.has_members:
+        return
+
+    def reserves(rate: float, floor: str, policies: BookedPolicies) -> Array:
+        def keys(entry: Product) -> dict[str, Any]:
+            costs = (entry.costs or Costs(0, 0, 0))._replace(zillmer=rate)
+            return {"costs": costs, "balance": "zillmer", "floor": floor}
+
+        return policies.valued(keys)
+
+    net = reserves(0, "none", sample)
+    slope = reserves(1, "none", sample) - net
+    if not (telling := sample.differs & (sample.booked != 0) & (np.abs(slope) > 1)).any():
+        return
+    rate = round(float(np.median((sample.booked - net)[telling] / slope[telling])), 5)
+    for floor in dict.fromkeys((product.floor, "zero")) if 0 < rate < 0.2 else ():
+        lines = [f"zillmer = {rate:g} in costs" if product.costs else f"costs = {{ alpha = {rate:g} }}"]
+        lines.append('balance = "zillmer"')
+        if floor != product.floor:
+            lines.append(f'floor = "{floor}"')
+        config = f"{_section(product.name)} {', '.join(lines)}"
+        yield Trial("zillmer", f"the Zillmer reserve at {100 * rate:g}%", partial(reserves, rate, floor), config)
+
+
+def _solved_interest(sample: BookedPolicies, bases: str) -> Iterator[Trial]:
+    """By Newton's steps, each the median of those that the policies ask for."""
+    rate = numbered(sample.setup.bases)[sample.parts.basis[0]].interest
+    for _ in range(8):
+        here = sample.valued(interest=rate)
+        slope = (sample.valued(interest=rate + 1e-6) - here) / 1e-6
+        if not (telling := sample.differs & (np.abs(slope) > 100)).any():
             return
-
-        def reserves(rate: float, floor: str) -> Array:
-            keys = {"costs": costs._replace(zillmer=rate), "balance": "zillmer", "floor": floor}
-            return self._valued(self._request(None, **keys))
-
-        net, slope = reserves(0, "none"), reserves(1, "none") - reserves(0, "none")
-        if (telling := telling & (np.abs(slope) > 1)).any():
-            rate = round(float(np.median((self.booked - net)[telling] / slope[telling])), 5)
-            for floor in dict.fromkeys((self.product.floor, "zero")) if 0 < rate < 0.2 else ():
-                stated = f"zillmer = {rate:g} in costs" if self.product.costs else f"costs = {{ alpha = {rate:g} }}"
-                config = f'{self.section} {stated}, balance = "zillmer"' + f', floor = "{floor}"' * (
-                    floor != self.product.floor
-                )
-                yield _Trial("zillmer", f"the Zillmer reserve at {100 * rate:g}%", reserves(rate, floor), config)
-
-    def _solved_interest(self) -> Iterator[_Trial]:
-        """By Newton's steps, each the median of those that the policies ask for."""
-        rate = list(self.setup.bases.values())[self.policies.basis[0]].interest
-        for _ in range(8):
-            here = self._valued(self._request(rate))
-            slope = (self._valued(self._request(rate + 1e-6)) - here) / 1e-6
-            if not (telling := self.differs & (np.abs(slope) > 100)).any():
-                return
-            rate = float(np.clip(rate + np.median((self.booked - here)[telling] / slope[telling]), -0.05, 0.2))
-        for digits in (4, 5, 6):
-            shown = round(rate, digits) + 0.0
-            yield _Trial(
-                "interest",
-                f"ours at an interest rate of {100 * shown:g}%",
-                self._valued(self._request(shown)),
-                f"{self.bases} interest = {shown:g}",
-            )
+        rate = float(np.clip(rate + np.median((sample.booked - here)[telling] / slope[telling]), -0.05, 0.2))
+    for digits in (4, 5, 6):
+        shown = round(rate, digits) + 0.0
+        reserves = partial(BookedPolicies.valued, interest=shown)
+        yield Trial(
+            "interest", f"ours at an interest rate of {100 * shown:g}%", reserves, f"{bases} interest = {shown:g}"
+        )

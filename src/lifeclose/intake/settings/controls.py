@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from lifeclose.intake.settings.named_limits import Limits
 from lifeclose.intake.settings.value_types import Day, FileName, Interest, NonNegative, Number, Section, Share, Whole
 
 
@@ -23,6 +24,7 @@ class CheckSettings(Section):
     suites: list[FileName] = []
     allow_same_file: bool = False
     hold_above: Share = 0.0025
+    limits: Limits = Field(default_factory=Limits)
     first_close: Day | None = None
     severity: dict[str, Literal["error", "hold", "warning", "off"]] = {}
 

@@ -33,6 +33,7 @@ def groups(close: Close) -> Section | None:
         _by_method(close, grouped, by_method),
         _furthest_off(close, compared, by_method),
         messages("Why the booked reserves differ", [cause.explanation for cause in grouped.booked_causes or ()]),
+        _booked_bridge(close, grouped),
         _booked_differences(close),
         _all_groups(close, each),
     )
@@ -45,6 +46,8 @@ def _outside(by_method: Sequence[Row]) -> int:
 def _verdict(grouped: Grouped, total: Row, by_method: Sequence[Row]) -> str:
     if grouped.within_tolerance is None:
         return "No policy here can be grouped, so nothing was compared."
+    if grouped.within_tolerance and grouped.booked_agree is False:
+        return "Every group, and the total, agrees with the individual reserves. The booked reserves differ."
     if grouped.within_tolerance:
         against = "the individual and the booked" if total["booked"] is not None else "the individual"
         return f"Every group, and the total, agrees with {against} reserves within its tolerance."
@@ -137,6 +140,20 @@ def _furthest_off(close: Close, compared: Sequence[Row], by_method: Sequence[Row
     return Table("Groups furthest off", columns, rows, f"Every group is in {close.file('groups')}.")
 
 
+def _booked_bridge(close: Close, grouped: Grouped) -> Table:
+    columns = [
+        Column("words", "Step", "prose"),
+        Column("policies", "Policies", COUNT),
+        Column("amount", "Amount", close.amount),
+        Column("config", "To adopt it", "prose"),
+    ]
+    rows = [
+        dict(step) | {"emphasis": "sum" if step.step in ("valued", "booked") else None}
+        for step in grouped.booked_bridge or ()
+    ]
+    return Table("From our reserves to the booked ones", columns, rows)
+
+
 def _booked_differences(close: Close) -> Table:
     columns = [
         Column("policy_id", "Policy"),
@@ -144,9 +161,19 @@ def _booked_differences(close: Close) -> Table:
         *close.amounts("booked_reserve"),
         close.reserve_column,
         Column("difference", "Booked less ours", close.amount.change),
+        Column("unexplained", "With no known cause", close.amount.change),
+        Column("note", "Note", "prose"),
     ]
-    note = "The policies whose booked reserve lies furthest from ours, twenty at most."
-    return Table("Largest booked differences", columns, close.table("booked_differences"), note)
+    note = "The policies whose booked reserve lies furthest from ours."
+    return Table(
+        "Largest booked differences",
+        columns,
+        close.table("booked_differences"),
+        note,
+        length=close.length("booked_differences"),
+        source=close.file("booked_differences"),
+        page_rows=20,
+    )
 
 
 def _all_groups(close: Close, each: Sequence[Row]) -> Table:

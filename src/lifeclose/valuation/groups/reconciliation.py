@@ -8,10 +8,9 @@ import pyarrow as pa
 from lifeclose.database import Connection, columns_of, records, registered, run, table_names
 from lifeclose.intake.setup import Setup
 from lifeclose.summary.grouped import Grouped, NotGrouped
-from lifeclose.valuation.booked_causes import booked_causes
+from lifeclose.valuation.booked_bridge import bridge_to_booked, fails_the_close, in_words
 from lifeclose.valuation.shape_columns import pension_or_salary
 
-_MOST_CAUSES = 4
 _LOOK = (
     "Look at these policies' individual values with lifeclose explain: their ages, table, interest and durations, "
     "and whether any is missing."
@@ -36,10 +35,10 @@ def reconcile(connection: Connection, setup: Setup) -> Grouped:
     )
     failing = records(connection.execute("SELECT * FROM groups WHERE NOT within_tolerance"))
     total = records(connection.execute("SELECT * FROM group_total"))[0]
-    causes = booked_causes(connection, setup) if _agree("booked_ok", total, failing) is False else []
-    why = " ".join(cause.explanation for cause in causes[:_MOST_CAUSES])
+    booked_agree = _agree("booked_ok", total, failing)
+    bridge = bridge_to_booked(connection, setup, totals_agree=booked_agree is not False)
     for group in (*failing, total):
-        group["why"] = why
+        group["why"] = in_words(bridge.causes)
     diagnoses = {
         "group_no": pa.array([group["group_no"] for group in failing], pa.int64()),
         "diagnosis": pa.array([_diagnosis(group, rule) for group in failing], pa.string()),
@@ -48,8 +47,14 @@ def reconcile(connection: Connection, setup: Setup) -> Grouped:
     with registered(connection, diagnoses=pa.table(diagnoses)):
         run(connection, "groups/diagnose", total=total_diagnosis)
 
-    failures = [f"{g['label']}: {_diagnosis(g, rule)}" for g in failing if g["method"] != "lidstone"]
-    failures += [f"All groups together: {total_diagnosis}"] if total_diagnosis else []
+    failures = [
+        f"{group['label']}: {_diagnosis(group, rule)}"
+        for group in failing
+        if group["method"] != "lidstone"
+        and (group["individual_ok"] is False or fails_the_close(setup.config, "booked_groups"))
+    ]
+    if total_diagnosis and (total["individual_ok"] is False or fails_the_close(setup.config, "booked_total")):
+        failures.append(f"All groups together: {total_diagnosis}")
     compared = total["individual_ok"] is not None
     return Grouped(
         **{name: total[name] for name in ("reserve", "individual", "coverage", "one_age_reserve", "booked", "carried")},
@@ -58,8 +63,9 @@ def reconcile(connection: Connection, setup: Setup) -> Grouped:
         mean_age=rule,
         not_grouped=[NotGrouped(**rows) for rows in records(connection.execute("FROM ungrouped"))],
         individual_agree=_agree("individual_ok", total, failing),
-        booked_agree=_agree("booked_ok", total, failing),
-        booked_causes=causes or None,
+        booked_agree=booked_agree,
+        booked_causes=bridge.causes or None,
+        booked_bridge=bridge.steps or None,
         failures=failures,
     )
 
