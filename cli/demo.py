@@ -1,12 +1,14 @@
 """The command `demo`."""
 
+import shlex
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from lifeclose.cli.options import JsonOption, WorkspaceOption
-from lifeclose.cli.printing import tell
+from lifeclose.cli.printing import show, tell
 from lifeclose.cli.run import show_run
 
 if TYPE_CHECKING:
@@ -22,7 +24,10 @@ def demo(
     from lifeclose.office.demo import close_demo
 
     office, last = close_demo(folder, workspace, tell, _show_hold)
-    raise typer.Exit(show_run(last, office.config, workspace, as_json=as_json))
+    status = show_run(last, office.config, workspace, as_json=as_json)
+    words = [sys.argv[0], "open", str(folder), *(["--workspace", str(workspace)] if workspace else [])]
+    (tell if as_json else show)(f"To see it in a browser: {shlex.join(words)}")
+    raise typer.Exit(status)
 
 
 def _show_hold(config: Path, run: "RecordedRun") -> None:

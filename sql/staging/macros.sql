@@ -56,6 +56,9 @@ CREATE OR REPLACE TEMP MACRO payments_go_on(p, pays_the_dead, duration, term, is
 -- A row that is split into several parts has a line for each. This is its line in the file.
 CREATE OR REPLACE TEMP MACRO line_in_file(line, lines_per_row) AS (line - 1) // lines_per_row + 1;
 
+CREATE OR REPLACE TEMP MACRO is_one_of(text, texts) AS
+    list_contains(texts, if(prefix(text, ' ') OR suffix(text, ' '), trim(text), text));
+
 -- The same for ids and keys that differ only in leading zeros or letter case.
 CREATE OR REPLACE TEMP MACRO loose_id(id) AS upper(ltrim(id, '0'));
 

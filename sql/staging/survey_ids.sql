@@ -1,6 +1,6 @@
 -- One row: an id. One that is not plain may be padded, or too long.
 SELECT
-    hash(text, part) AS hash,
+    @hash AS hash,
     ascii(text) > 32 AND ascii(text[-1]) > 32 AND strlen(text) = length(text) AND strlen(text) < 1000 AS is_plain
-FROM (SELECT @text AS text, @part AS part FROM cells)
+FROM (SELECT *, @text AS text FROM cells)
 WHERE text IS NOT NULL;

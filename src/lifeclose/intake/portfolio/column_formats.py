@@ -150,8 +150,9 @@ class Survey:
 
     def _read_ids(self, name: str) -> None:
         readings, text = self._readings, self._readings.texts[name]
-        part = "trim(cell_part::VARCHAR)" if name == "policy_id" and "cell_part" in self._types else "NULL"
-        ids = run(self._connection, "staging/survey_ids", {"text": text, "part": part}).fetchnumpy()
+        part = "trim(cell_part::VARCHAR)" if "cell_part" in self._types else "NULL"
+        hashed = f"hash(text, {part})" if name == "policy_id" else "0"
+        ids = run(self._connection, "staging/survey_ids", {"text": text, "hash": hashed}).fetchnumpy()
         plain = bool(np.all(ids["is_plain"]))
         if not plain:
             self._distinct(name, text, f"strlen(text) > {MAX_CELL_CHARACTERS}")

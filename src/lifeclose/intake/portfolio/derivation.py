@@ -114,6 +114,7 @@ class Derivation:
             **self._absent,
             **{f"{flag}_{name}": "false" for name in self._columns if name not in given for flag in ("has", "bad")},
             **({} if setup.has_members else _WITHOUT_MEMBERS),
+            **({"may_have_left_service": "false"} if setup.files.released_before_0_3 else {}),
             "zero_may_mean_life": str(readings.zero_may_mean_life),
             "is_said_paid_up": readings.says.get(("status", "paid_up"), "false"),
             # Every rule but the exact one needs only the whole months of an age, which cost half as much.

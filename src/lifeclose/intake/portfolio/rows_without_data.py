@@ -48,11 +48,12 @@ def repeated_headers(connection: Connection, source: Source, positions: Mapping[
     """The lines of `source_rows` that repeat the header. One that heads other columns is refused."""
     if source.headers[:1] == ["1"] or not _are_texts(connection, positions):
         return []
-    # The first column may start with the byte-order mark of a second file, so the last is searched.
-    last = max(positions, key=positions.__getitem__)
+    # Only the file's first column can start with the byte-order mark of a second file.
+    cells_searched = [f"cell_{name}" for name, at in positions.items() if at]
+    condition = " AND ".join(f"is_one_of({cell}, $headers)" for cell in cells_searched[-3:]) or "false"
     headers = [header for header in source.headers if header]
     known, found = set(map(fold, headers)), {}
-    for row in records(run(connection, "staging/rows_like_the_header", {"cell": f"cell_{last}"}, headers=headers)):
+    for row in records(run(connection, "staging/rows_like_the_header", {"condition": condition}, headers=headers)):
         cells = {at: row[f"cell_{name}"] or "" for name, at in positions.items()}
         if known.issuperset(map(fold, cells.values())) and not all(map(is_number, cells.values())):
             found[row["line"]] = cells

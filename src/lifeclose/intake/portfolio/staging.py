@@ -3,6 +3,8 @@
 import datetime as dt
 from typing import Any
 
+import pyarrow as pa
+
 from lifeclose.database import Connection, quote_name, run, scalar
 from lifeclose.intake.portfolio.assembly.plan import OWN, needs_assembly, wanted_headers
 from lifeclose.intake.portfolio.derivation import Derivation
@@ -59,6 +61,8 @@ def stage(
             columns = ", ".join(f"{text} AS {quote_name(header)}" for header, text in loaded.raw.items())
             run(connection, "staging/raw", {"columns": columns})
 
+    # Arrow keeps the room of an assembly for itself, and the engine needs it next.
+    pa.default_memory_pool().release_unused()
     totals |= loaded.sums
     headers, place = dict(headers_of(loaded.origins)), loaded.source.place
     given = {*headers, *mapping.defaults}
