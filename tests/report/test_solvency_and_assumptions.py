@@ -23,7 +23,7 @@ own_funds = 50_000
 """
 
 
-@pytest.mark.parametrize("regime", ["eu-2027", "margin"])
+@pytest.mark.parametrize("regime", [pytest.param("eu-2027", marks=pytest.mark.slow), "margin"])
 def test_the_report_has_the_capital_its_change_and_the_assumptions(tmp_path, regime, monkeypatch):
     config = write_office(tmp_path, f'{SECTIONS}regime = "{regime}"\n')
     (tmp_path / "curve.csv").write_text("term,forward\n1,0.01\n2,0.03\n")
@@ -39,9 +39,17 @@ def test_the_report_has_the_capital_its_change_and_the_assumptions(tmp_path, reg
     row, now, before = page.row(title, label), second["solvency"][key], first["solvency"][key]
     shown = [number(row[column]) for column in ("Amount", f"At {DECEMBER}", "Change")]
     assert shown == pytest.approx([now, before, now - before], abs=0.51)
-    assert page.row("Rates by policy year", "Lapses, table 1")["Rates"] == "9% in year 1; 6% in years 2 to 4; 0.5% from year 5"
+    assert (
+        page.row("Rates by policy year", "Lapses, table 1")["Rates"]
+        == "9% in year 1; 6% in years 2 to 4; 0.5% from year 5"
+    )
     if regime != "margin":
         assert all(words in page.text for words in ("not the whole SCR", "This is a preview", "Read as forward rates"))
-        charts = {"Life underwriting risk", "Run-off of the capital", "Yield curve, as understood", "Lapse rates, as understood"}
+        charts = {
+            "Life underwriting risk",
+            "Run-off of the capital",
+            "Yield curve, as understood",
+            "Lapse rates, as understood",
+        }
         assert charts <= page.charts.keys()
         assert quick_close.lifeclose("replay", config, second["run_id"]).status == 0

@@ -282,6 +282,19 @@ def test_the_adequacy_check_warns_of_a_shortfall(curve, status):
     assert (check.status, shortfall > 0) == (status, status == "warned")
 
 
+def test_a_fund_on_its_own_basis_has_no_shortfall_and_on_a_lower_curve_it_has(monkeypatch):
+    monkeypatch.chdir(case := ROOT / "tests" / "faults" / "fund-movement")
+    config = tomllib.loads((case / "close.toml").read_text())
+    own, lower = (estimate_of(config | {"best_estimate": {"curve": rate}}) for rate in (0.03, 0.029))
+    assert own["liability"] > own["from_the_reserve"]["balance_reserve"]
+    assert (own["shortfall"], lower["shortfall"]) == pytest.approx((0, lower["liability"] - own["liability"]), abs=1e-4)
+
+
+def estimate_of(config):
+    with lifeclose.value(config) as valuation:
+        return valuation.estimate_best().plain()
+
+
 def test_without_the_section_nothing_is_computed():
     with lifeclose.value(settings(edition=2), pd.DataFrame([TERM])) as valuation:
         assert "best_estimate" not in {*valuation.summary, *valuation.policies}

@@ -123,6 +123,7 @@ def test_a_policy_in_parts_is_the_same_risk_and_has_its_expenses_once(safety):
     assert "shared_lives" not in split["safety"]
 
 
+@pytest.mark.slow
 @runs(max_examples=4, derandomize=True, phases=[Phase.generate])
 @given(st.integers(0, 10**6), st.sampled_from(FUNDS))
 def test_no_figure_depends_on_the_order_of_lives_rows_or_sources(tmp_path_factory, seed, safety):

@@ -148,7 +148,8 @@ class Decrement:
             rates = self._at_any_age(entry_age + unborn, issue_year + unborn, years, born)
             return np.take_along_axis(rates, np.maximum(np.arange(years)[:, None] - unborn, 0), axis=0)
         born = issue_year - whole if born is None else born
-        key = whole + 1000 * (born if self.is_by_birth else issue_year).astype(np.int64) * self.is_generational
+        year = (born if self.is_by_birth else issue_year) if self.is_generational else np.zeros_like(whole)
+        key = np.ravel_multi_index((year - year.min(), whole), (int(np.ptp(year)) + 1, int(whole.max()) + 1))
         _, first, path = np.unique(key, return_index=True, return_inverse=True)
         younger = self.whole_age_rates(whole[first], issue_year[first], years, born[first])
         fraction = entry_age - whole

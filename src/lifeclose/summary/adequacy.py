@@ -30,7 +30,9 @@ class Estimated(Part):
     commissions: Annotated[Amount, "likewise"]
     duration: Annotated[float | None, "Macaulay's, of outgo less income, in years; it says little where those cancel"]
     benefit_duration: Annotated[float | None, "the same of the benefits alone"]
-    shortfall: Annotated[Amount, "the liability's excess over `balance_reserve`, or 0"]
+    shortfall: Annotated[
+        Amount, "the liability's excess over `balance_reserve`, less what `timing` adds in a pension plan; or 0"
+    ]
     sensitivities: Annotated[dict[str, Amount], "the change in the liability, by the shock's name"]
     from_the_reserve: Annotated[Bridge, "step by step, in this order"]
 

@@ -58,9 +58,14 @@ def summarise_estimates(
     assert setup.best_estimate is not None
     curve, assumptions = setup.best_estimate.curve, setup.best_estimate.by_product
     discount, whole, products = curve.discount(), Estimate(), []
+    allowed: dict[str | None, float] = {None: 0.0}
     for sums in totals.products or ():
+        # A plan's reserve starts each new pension at an anniversary. Starting it in its month is no want of reserve.
+        timing = estimates[sums.product].bridge["timing"] - sums.reserve
+        allowed[sums.product] = max(timing, 0.0) if setup.products[sums.product].has_members else 0.0
+        allowed[None] += allowed[sums.product]
         whole.merge(estimates[sums.product])
-        figures, expected = _figures(estimates[sums.product], sums), assumptions[sums.product]
+        figures, expected = _figures(estimates[sums.product], sums, allowed[sums.product]), assumptions[sums.product]
         products.append(
             ProductEstimate(
                 **dict(figures),
@@ -71,7 +76,7 @@ def summarise_estimates(
             )
         )
     result = BestEstimate(
-        **dict(_figures(whole, totals)),
+        **dict(_figures(whole, totals, allowed[None])),
         curve=curve.name,
         spot_rates={str(term): discount[12 * term] ** (-1 / term) - 1 for term in _TERMS_SHOWN},
         curve_reading=curve.reading,
@@ -88,6 +93,7 @@ def summarise_estimates(
             "product": getattr(one, "product", None),
             "best_estimate": one.liability,
             "balance_reserve": one.from_the_reserve.balance_reserve,
+            "allowed": allowed[getattr(one, "product", None)],
         }
         for one in (result, *products)
     ]
@@ -107,7 +113,8 @@ def cash_flows(estimate: Estimate, discount: Array | None = None) -> dict[str, A
     }
 
 
-def _figures(estimate: Estimate, totals: Sums) -> Estimated:
+def _figures(estimate: Estimate, totals: Sums, allowed: float) -> Estimated:
+    """`allowed` is the part of the liability's excess over the reserve that is no shortfall."""
     worth, timed = estimate.worth.sum(axis=1), estimate.timed
     liability, benefits = float((SIGNS * worth).sum()), float(worth[_BENEFITS].sum())
     steps = {
@@ -121,7 +128,7 @@ def _figures(estimate: Estimate, totals: Sums) -> Estimated:
         **{kind: worth[FLOWS.index(kind)] for kind in ("premiums", "expenses", "commissions")},
         duration=(SIGNS * timed).sum() / liability if abs(liability) > 1e-9 * benefits else None,
         benefit_duration=timed[_BENEFITS].sum() / benefits if benefits else None,
-        shortfall=max(liability - totals.balance_reserve, 0),
+        shortfall=max(liability - totals.balance_reserve - allowed, 0),
         sensitivities={name: _change(stressed, liability, benefits) for name, stressed in estimate.stressed.items()},
         from_the_reserve=Bridge(
             balance_reserve=totals.balance_reserve, **steps, expenses_and_loadings=rest, liability=liability

@@ -87,7 +87,8 @@ def _shocks(setup: Setup) -> dict[str, Scenario]:
     """Unless the config has its own, a plan with salaries or rises has a shock for each."""
     shocks = {name: Scenario(**dict(shock)) for name, shock in setup.config.sensitivities.items()}
     plans = [product for product in numbered(setup.products) if product.has_members]
-    if "sensitivities" not in setup.config.model_fields_set and any(plan.accrual or plan.escalation for plan in plans):
-        shocks |= {"salaries_up": Scenario(salary_growth=0.01)} if any(plan.accrual for plan in plans) else {}
+    has_salaries = any(plan.accrual or plan.lump_sum for plan in plans)
+    if "sensitivities" not in setup.config.model_fields_set and (has_salaries or any(p.escalation for p in plans)):
+        shocks |= {"salaries_up": Scenario(salary_growth=0.01)} if has_salaries else {}
         shocks["increases_up"] = Scenario(escalation=0.01)
     return shocks

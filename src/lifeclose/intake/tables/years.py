@@ -38,6 +38,6 @@ def table_by_year(tables: dict[int, RateTable], place: str, by: str, notes: Note
             raise InputError(f"{place}: no year has a rate at age {youngest + age}.")
         rates[:, age] = rates[given[np.abs(np.arange(len(rates))[:, None] - given).argmin(axis=1)], age]
     words = by.replace("_", " ")
-    filled = " An age that a year lacks is taken from the nearest year that has it." * bool(lacking.any())
+    filled = " An age that a year lacks is taken from the nearest year that has it." if lacking.any() else ""
     notes.decisions.append(f"{place}: a table for each {words} from {first} to {last}.{filled}")
     return RateTable(f"{place}, by {words}", youngest, rates[-1], by_year=ByYear(rates, first, by == "birth_year"))
