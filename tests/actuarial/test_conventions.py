@@ -7,8 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import lifeclose
+from lifeclose.actuarial.balance_sheet import BalanceSheet
 from lifeclose.actuarial.chain import Cause, Chain, Move
 from lifeclose.valuation import partitions
 from lifeclose.valuation.policy_trace import explain
@@ -70,7 +73,7 @@ def test_every_combination_gives_the_direct_sum(office):
         product = PRODUCTS[row.product]
         expected = by_hand(product["balance"], product["unearned_premium"] == "apart", row)
         assert (ours.balance_reserve, ours.unearned_premium) == pytest.approx(expected, abs=1e-7), row
-    assert office.summary["unearned_premium"] == pytest.approx(office.policies.unearned_premium.sum())
+    assert office.sum_variances().unearned_premium == pytest.approx(office.policies.unearned_premium.sum())
 
 
 def test_the_surrender_value_bears_the_acquisition_cost_over_five_years(office):
@@ -90,7 +93,7 @@ def test_the_fault_of_a_surrender_value_without_spread():
 
 
 def test_the_group_side_covers_every_convention(office):
-    assert (office.summary["grouped"]["coverage"], office.summary["grouped"]["within_tolerance"]) == (1, True)
+    assert (office.reconcile().coverage, office.reconcile().within_tolerance) == (1, True)
 
 
 def test_the_working_of_explain_leads_to_the_booked_reserve(office):
@@ -116,7 +119,7 @@ def test_the_group_side_catches_an_engine_that_ignores_a_convention(monkeypatch,
         assert valuation.reconcile().individual_agree is False
 
 
-# A new part has a Zillmer reserve of −300. Policy A is below 0 in all, B above it, and C has no floor on its first part.
+# A new part has a Zillmer reserve of −300. Policy A is below 0 in all, and B above it. C's first part has no floor.
 PARTS = pd.DataFrame(
     [
         ("A", "2", "floored", "2026-01-01", 0),
@@ -142,7 +145,9 @@ def with_parts():
     config = settings(generations, edition=3, products={"bare": bare, "floored": bare | {"floor": "zero"}})
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(partitions, "PARTITION_ROWS", 2)
-        with lifeclose.value(config, PARTS.drop(columns="issue_date").assign(tariff_date=PARTS.issue_date)) as valuation:
+        with lifeclose.value(
+            config, PARTS.drop(columns="issue_date").assign(tariff_date=PARTS.issue_date)
+        ) as valuation:
             valuation.complete()
             yield valuation
 
@@ -163,6 +168,13 @@ def test_a_policy_counts_once_under_its_first_part(with_parts):
     assert (summary["grouped"]["coverage"], summary["grouped"]["within_tolerance"]) == (1, True)
 
 
+def test_the_runoff_has_a_later_part_that_outlasts_the_first():
+    rows = PARTS.query("policy_id == 'B'").drop(columns=["issue_date", "count"]).assign(product="endowment")
+    with lifeclose.value(settings(edition=3, sensitivities={}), rows) as valuation:
+        assert len(valuation.runoff) == 21
+        assert valuation.runoff.present_value.sum() == pytest.approx(valuation.policies.reserve.sum())
+
+
 def test_the_reserve_is_split_by_generation(with_parts):
     old, new = with_parts.summary["generations"]
     assert (old["generation"], old["interest"], old["rows"], old["policies"]) == (None, 0.03, 1, 2)
@@ -178,6 +190,17 @@ def test_explain_shows_every_part_and_their_floor(with_parts):
     figures = shown["policy"]["figures"]
     assert (figures["floor_addition"], figures["balance_reserve"]) == pytest.approx((short, 0), abs=1e-9)
     assert all(words in explanation_as_text(shown) for words in ("Part 1", "Part 2", f"{short:,.2f}"))
+
+
+@given(st.lists(st.tuples(st.integers(0, 3), st.integers(-99, 99), st.integers(0, 50)), min_size=1, max_size=9))
+def test_a_policy_is_booked_at_the_larger_of_its_parts_sum_and_its_floor(parts):
+    policy, reserve, floor = np.array(parts).T
+    first = np.array([list(policy).index(one) for one in policy])
+    is_first = first == np.arange(len(parts))
+    booked = BalanceSheet(reserve * 1.0, np.where(is_first, floor, -np.inf), 0.0 * floor, first).reserve()
+    assert list(booked[~is_first]) == list(reserve[~is_first])
+    for row in np.flatnonzero(is_first):
+        assert booked[first == row].sum() == max(reserve[first == row].sum(), floor[row])
 
 
 @pytest.mark.parametrize("target", [0, 1, 2])

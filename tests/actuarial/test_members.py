@@ -67,6 +67,7 @@ def near(sample):
     return pytest.approx(sample.mean(), abs=4 * sample.std() / np.sqrt(LIVES))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spouse_age", [None, 24], ids=["assumed spouse", "known spouse"])
 def test_reserves_variances_and_run_off_agree_with_a_simulation(spouse_age):
     benefits, contributions, served, first_year = simulate(spouse_age)

@@ -20,6 +20,7 @@ def assert_within_a_cent(valuation, office):
     assert valuation.sum_variances().policies == len(ours)
 
 
+@pytest.mark.slow
 def test_the_burial_fund_and_the_origin_of_a_field(tmp_path):
     with prepare(OFFICES / "burial_fund" / "close.toml", None, "2024-12-31", tmp_path / "run.duckdb") as valuation:
         assert_within_a_cent(valuation, "burial_fund")
@@ -36,6 +37,7 @@ def test_the_burial_fund_and_the_origin_of_a_field(tmp_path):
     assert f"PARTNER.csv, line {born['line']}, [Geburtsdatum]" in explanation_as_text(shown)
 
 
+@pytest.mark.slow
 def test_the_pension_scheme_counts_members_and_not_tranches():
     with prepare(OFFICES / "pension_scheme" / "close.toml") as valuation:
         assert_within_a_cent(valuation, "pension_scheme")

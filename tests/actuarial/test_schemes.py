@@ -240,6 +240,9 @@ def test_explain_shows_the_working_at_each_whole_age(fund):
     shown = explain(fund.setup, fund.connection, "exact 57.25 70.6")
     weighted = sum(age["weight"] * age["interpolation"]["reserve"] for age in shown["ages"])
     assert weighted == pytest.approx(figures(fund, "exact 57.25 70.6").reserve)
+    first_year = shown["states"][0]["years"][0]
+    mean_salary = 40_000 * (1 + 1 / (1 + GROWTH)) / 2
+    assert (first_year["service"], first_year["pension_earned"]) == pytest.approx((4.5, 0.02 * 4.5 * mean_salary))
     assert "At the whole age 58" in explanation_as_text(shown)
 
 

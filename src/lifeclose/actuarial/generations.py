@@ -21,7 +21,8 @@ def numbered(by_name: Mapping[str, Tariff]) -> list[Tariff]:
 
 def generation_of(product: Product | None, basis: Basis) -> dt.date | None:
     """The date from which this product and this basis both apply. It is None for the sections' own keys."""
-    return max(filter(None, (product and product.valid_from, basis.valid_from)), default=None)
+    dates = (product.valid_from if product else None, basis.valid_from)
+    return max((date for date in dates if date), default=None)
 
 
 def with_generations(entries: Sequence[Tariff]) -> dict[str, Tariff]:

@@ -142,10 +142,11 @@ def _adequacy(close: Close) -> Answer | None:
             close.summary.balance_reserve - estimate.liability,
             [p for p in estimate.products if p.shortfall >= 0.005],
         )
-        detail = (
-            f"The reserve is {close.amount(abs(margin))} {'above' if margin >= 0 else 'below'} the best estimate of "
-        )
+        side = "above" if margin > -0.005 else "below"
+        detail = f"The reserve is {close.amount(abs(margin))} {side} the best estimate of "
         detail += f"{close.amount(estimate.liability)}."
+        if margin <= -0.005 and estimate.shortfall < 0.005:
+            detail += " That comes only from timing: the reserve puts a member's exit at the end of a year."
         detail += (
             f" It falls short for {counted(len(short), 'product')}." if short and len(estimate.products) > 1 else ""
         )

@@ -12,6 +12,7 @@ from lifeclose.actuarial.anniversaries import BENEFITS, PREMIUMS, RESERVES, Inte
 from lifeclose.actuarial.best_estimate.assumptions import BestEstimateBasis
 from lifeclose.actuarial.best_estimate.estimator import Estimate
 from lifeclose.actuarial.cells import Layout
+from lifeclose.actuarial.contracts.scheme import Member
 from lifeclose.actuarial.engine import value_policies
 from lifeclose.actuarial.policies import Policies
 from lifeclose.actuarial.pricing import Holding, Priced
@@ -221,6 +222,8 @@ def _state(priced: Priced, state: int, scale: float, policy: Policies) -> dict[s
 
     columns = {"t": np.arange(years), "age": policy.entry_age[0, 0] + np.arange(years)}
     columns |= {name: rates[:, 0] for name, rates in contract.rates.items()} if state == 0 else {}
+    if state == 0 and priced.chunk.product.counts_from_today and contract.accrual:
+        columns |= _earned(priced, scale)
     columns |= {"premium": amounts(premiums, "due", state), "benefit": amounts(priced.benefits, "due", state)}
     columns["stay"] = chain.stay[state][:, 0]
     if any(valued.leg.on_stay for valued, _ in priced.benefits):
@@ -241,8 +244,21 @@ def _state(priced: Priced, state: int, scale: float, policy: Policies) -> dict[s
     return {
         "name": contract.state_names[state],
         "moves": moves,
+        "is_an_index": state > 0 and chain.has_factors,
         "years": [{name: column[t].item() for name, column in columns.items()} for t in range(last + 1)],
     }
+
+
+def _earned(priced: Priced, scale: float) -> dict[str, Any]:
+    """What an active member of a scheme has earned by the end of each year."""
+    chunk = priced.chunk
+    earnings = Member(chunk.product, chunk.basis, chunk.cells, chunk.years).earnings
+    columns = {"service": earnings.service, "pension_earned": scale * earnings.in_full.pension}
+    if chunk.product.accrual_amount is None and earnings.by_service.all():
+        columns["final_salary"] = scale * earnings.final_salary
+    if chunk.product.lump_sum:
+        columns["lump_sum"] = scale * earnings.in_full.lump_sum
+    return {name: column[1:, 0] for name, column in columns.items()}
 
 
 def _interpolation(priced: Priced, layout: Layout, policy: Policies) -> dict[str, Any]:

@@ -60,8 +60,9 @@ def _by_cause(fund: FundSums, product: str | None = None) -> dict[str, CauseSpli
 
 
 def runoff_rows(fund: FundSums) -> dict[str, Array]:
-    """The run-off by name, for the years in which anything is in force."""
-    years = int(np.flatnonzero(fund.runoff[ROWS.index("in_force")]).max(initial=0)) + 1
+    """The run-off by name, for the years in which anything is in force. A later part may outlast the counted one."""
+    running = fund.runoff[[ROWS.index(name) for name in ("in_force", "premiums", "benefits")]]
+    years = int(np.flatnonzero(running.any(axis=0)).max(initial=0)) + 1
     return dict(zip(ROWS, fund.runoff[:, :years], strict=True))
 
 
@@ -77,4 +78,6 @@ def store_runoff(connection: Connection, fund: FundSums) -> None:
 def years_at_risk(fund: FundSums) -> int:
     """The run-off's length: the years in which any policy can still leave other than by maturing."""
     rows = runoff_rows(fund)
+    if not rows["in_force"][-1]:  # A later part outlasts every part that is counted.
+        return max(len(rows["in_force"]) - 1, 1)
     return max(int((rows["in_force"] - rows["maturity"] > 1e-9 * rows["in_force"][0]).sum()), 1)

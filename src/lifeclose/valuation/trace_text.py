@@ -8,7 +8,7 @@ from lifeclose.text_tables import aligned, inert
 Facts = Mapping[str, Any]
 Lines = Iterator[str]
 
-_AMOUNTS = ("premium", "benefit", "reserve", "L_", "in_arrears")
+_AMOUNTS = ("premium", "benefit", "reserve", "L_", "in_arrears", "pension_earned", "final_salary", "lump_sum")
 
 
 def explanation_as_text(explanation: Facts) -> str:
@@ -115,6 +115,10 @@ def _premium(premium: Facts) -> Lines:
 def _state(state: Facts) -> Lines:
     yield f"\nYear by year, for one policy in the state: {state['name']}"
     yield "  reserve = benefit − premium + v · (stay · next reserve + Σ w · L); instalments at their value at t"
+    if state["is_an_index"]:
+        yield "  The amounts are for a pension as large as the row's amount. A move here scales them, in its L."
+    if "pension_earned" in state["years"][0]:
+        yield "  service, and what is earned with it, are as at the year's end"
     if "in_arrears" in state["years"][0]:
         yield "  in_arrears is the year's last instalment, which comes on top of the next reserve on staying"
     for place, move in enumerate(state["moves"], start=1):

@@ -89,6 +89,7 @@ def test_every_rule_is_exact_for_a_cohort_of_one_entry_age(rule):
     assert set(groups.mean_age) == {37}
 
 
+@pytest.mark.slow
 @runs(max_examples=4)
 @given(st.sampled_from(["law", "soa:34068", "generational", "soa:3287"]), st.booleans(), interest, seeds)
 def test_every_shape_on_one_life_and_on_several(table, exact_ages, rate, seed):

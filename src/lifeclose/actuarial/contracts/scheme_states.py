@@ -100,7 +100,7 @@ class SchemeStates:
     def _add(self, name: str, status: Status, married: Any, *, is_followed: bool) -> None:
         """One state. With `is_followed`, it is that in which the spouse is known to be alive."""
         state, cover = len(self.stay), status.spouse
-        spouse_death = cover.death if cover else 0.0
+        spouse_death: Any = cover.death if cover else 0.0
         self.due[state] = running = self._zero + status.pension + status.guaranteed
         to_spouse = cover.rest_of_year * married * status.death if cover else 0.0
         self.lost[state] = [status.pension * status.death - to_spouse]
@@ -108,7 +108,7 @@ class SchemeStates:
             self.lost[state].append(to_spouse * spouse_death)
         if np.any(status.lump_sum):
             self.lump_sums[state] = self._zero + status.lump_sum
-        staying = np.maximum(1 - total([status.death, *(one.probability for one in status.exits)]), 0)
+        staying: Array = np.maximum(1 - total([status.death, *(one.probability for one in status.exits)]), 0)
         self.stay.append(staying * (1 - spouse_death) if is_followed else staying)
         outcomes = list(self._deaths(state, name, status, married))
         if is_followed:
