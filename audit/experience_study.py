@@ -55,7 +55,7 @@ def study(
     with scratch_folder() as scratch, connect(scratch / "study.duckdb") as connection:
         run(connection, "study/prepare")
         for date, record in closes.items():
-            _gather(connection, database := database_of(history, record, scratch), date)
+            _gather(connection, database := database_of(history, record, scratch), date, min(closes))
             remove(database)
         bases = {name: basis for setup in reversed(setups) for name, basis in setup.bases.items()}
         starts = sorted({later.valid_from for basis in bases.values() for later in basis.generations})  # type: ignore[type-var]
@@ -88,12 +88,12 @@ def _setups(history: History, records: Sequence[RunRecord]) -> list[Setup]:
     return setups
 
 
-def _gather(connection: Connection, database: Path, date: dt.date) -> None:
+def _gather(connection: Connection, database: Path, date: dt.date, first: dt.date) -> None:
     connection.execute(f"ATTACH {quote_text(str(database))} AS close (READ_ONLY)")
     tables = table_names(connection, "close")
     ended = "close.ended_policies" if "ended_policies" in tables else "close.left_out WHERE reason = 'ended'"
     connection.execute(f"CREATE OR REPLACE TEMP VIEW ended_rows AS FROM {ended}")
-    run(connection, "study/sightings", date=date, has_sources="sources" in tables)
+    run(connection, "study/sightings", date=date, first=first, has_sources="sources" in tables)
     connection.execute("DETACH close")
 
 

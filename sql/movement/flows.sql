@@ -30,13 +30,20 @@ measured AS (
         coalesce(a.balance_reserve + a.unearned_apart, opening_booked) AS opening_revalued,
         coalesce(today_valued.balance_reserve + coalesce(today_valued.unearned_apart, 0), 0) AS closing_booked,
         -- Members are valued on the opening basis until the end of the period.
-        if(p.is_member AND p.exit IS NULL, coalesce(d.balance_reserve + d.unearned_apart, closing_booked), closing_booked)
-            AS closing_before_change_of_basis,
+        coalesce(CASE
+            WHEN NOT p.is_member OR p.exit IS NOT NULL THEN NULL
+            WHEN p.later_from < 0 THEN c.balance_reserve + c.unearned_apart
+            ELSE d.balance_reserve + d.unearned_apart
+        END, closing_booked) AS closing_before_change_of_basis,
         -- A floor is the whole policy's, and so it takes no part in the change of a single part.
         (p.part IS NOT NULL AND (p.exit IS NULL OR p.change IS NOT NULL AND p.was_line IS NOT NULL)
             AND p.change IS DISTINCT FROM 'issue')::INTEGER AS without_floor,
         coalesce(b.balance_reserve + b.unearned_apart - without_floor * b.floor_addition, opening_revalued) AS before_event,
-        coalesce(c.balance_reserve + c.unearned_apart - without_floor * c.floor_addition, closing_booked) AS after_event,
+        coalesce(
+            c.balance_reserve + c.unearned_apart - without_floor * c.floor_addition
+                - if(p.later_from < 0, d.balance_reserve - c.balance_reserve, 0),
+            closing_booked
+        ) AS after_event,
         if(p.was_line IS NULL, d.balance_reserve + d.unearned_apart, before_event) AS at_exit,
         if(p.was_line IS NOT NULL AND (p.exit IS NOT NULL OR p.change IS NULL), 0, after_event - before_event) AS change_strain,
         if(p.exit IS NULL, 0, coalesce(at_exit, 0)) AS freed,
@@ -59,8 +66,11 @@ measured AS (
         between_points(a.premiums_paid, b.premiums_paid) AS earlier_net_premiums,
         between_points(c.premiums_paid, d.premiums_paid) AS later_net_premiums,
         -- A new member's row is valued at the close alone, and has paid since joining.
-        if(p.was_line IS NULL AND later.state = 'active' AND later.duration <= $elapsed + 1e-6, coalesce(d.premiums_paid, 0), 0)
-            AS premiums_since_joining,
+        coalesce(CASE
+            WHEN p.was_line IS NOT NULL OR later.state IS DISTINCT FROM 'active' THEN 0
+            WHEN later.counts_from_close THEN after_event * least($elapsed / nullif(later.counted_service, 0), 1)
+            WHEN later.duration <= $elapsed + 1e-6 THEN d.premiums_paid
+        END, 0) AS premiums_since_joining,
         coalesce(if(
             $accrue[list_position($products, p.product)], earlier_net_premiums,
             (b.premium_years - a.premium_years) / nullif(a.size, 0)
@@ -100,12 +110,21 @@ measured AS (
                 late.benefit_on_death, b.benefit_on_death, d.benefit_on_death, earlier.sum_insured * earlier.count
             )
             WHEN p.exit = 'maturity' THEN coalesce(if(p.is_at_term, coalesce(b.maturity_benefit, d.maturity_benefit), NULL), freed)
-            WHEN p.exit = 'lapse' AND p.is_member THEN 0
+            WHEN p.exit IN ('lapse', 'other') AND p.is_member THEN coalesce(a.lump_sum_on_withdrawal, 0)
             WHEN p.exit IN ('lapse', 'transfer') THEN surrender_due
             ELSE 0
         END AS paid,
+        -- A member who transfers takes the value of the pension along.
+        coalesce(paid, if(p.is_member AND p.exit = 'transfer', freed, 0)) AS paid_or_assumed,
+        coalesce(CASE
+            WHEN p.was_state IS NULL OR p.was_state NOT IN ('active', 'deferred') OR later.state = p.was_state THEN 0
+            WHEN later.state = 'retired' THEN a.lump_sum_on_retirement
+            WHEN later.state = 'disabled' THEN a.lump_sum_on_disability
+            WHEN later.state = 'deferred' THEN a.lump_sum_on_withdrawal
+            WHEN later.state = 'spouse' THEN a.benefit_on_death
+        END, 0) AS lump_sum,
         -- The bases pay a claim at the end of the year. The interest that its earlier payment loses is a cost of the claim.
-        if(p.exit IN ('death', 'draw'), greatest(paid - freed, 0) * p.years_after_exit
+        if(p.exit IN ('death', 'draw') AND NOT p.is_member, greatest(paid - freed, 0) * p.years_after_exit
             * $interests[coalesce(earlier_terms.basis_no, later.basis_no) + 1], 0) AS interest_lost,
 
         -- Where a member's row stands for many and their number falls, the causes share that as they were expected.
@@ -137,7 +156,7 @@ FROM measured;
 INSERT INTO period_flows BY NAME
 SELECT
     line AS later_line, policy_line, policy_count, product, product AS later_product, state IS NOT NULL AS is_member,
-    'death' AS exit, 0 AS freed, count * sum_insured AS paid
+    'death' AS exit, 0 AS freed, count * sum_insured AS paid, paid AS paid_or_assumed
 FROM short_lived ANTI JOIN later_rows USING (line)
 WHERE exit_cause = 'death';
 
@@ -146,7 +165,7 @@ WHERE exit_cause = 'death';
 CREATE OR REPLACE TEMP TABLE event_costs AS
 WITH changes AS (
     SELECT
-        *, change AS source, coalesce(entry_strain, change_strain) - of_fewer_members AS cost,
+        *, change AS source, coalesce(entry_strain, change_strain) + lump_sum - of_fewer_members AS cost,
         if(was_line IS NULL OR is_member AND state = was_state, 0, policy_count) AS policies, false AS is_exit
     FROM period_flows WHERE change IS NOT NULL
 ),
@@ -160,7 +179,7 @@ exits AS (
             WHEN exit = 'maturity' THEN 'alteration'
             ELSE 'unexplained'
         END AS source,
-        coalesce(paid, 0) + coalesce(interest_lost, 0) - freed AS cost, if(exit = 'other', 0, policy_count) AS policies, true AS is_exit
+        paid_or_assumed + coalesce(interest_lost, 0) - freed AS cost, if(exit = 'other', 0, policy_count) AS policies, true AS is_exit
     FROM period_flows WHERE exit IS NOT NULL
 ),
 fewer_members AS (

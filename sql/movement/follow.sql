@@ -6,13 +6,13 @@ CREATE OR REPLACE TEMP VIEW parts_today AS FROM with_parts('policies');
 CREATE OR REPLACE TEMP VIEW matched_parts AS
 SELECT
     was.*,
-    head.line IS NOT NULL AS policy_goes_on,
+    head.line IS NOT NULL AS policy_goes_on, head.state AS policy_state,
     CASE
         WHEN was.part IS NOT NULL AND head.part IS NOT NULL THEN same.line
         WHEN was.line = was.policy_line THEN head.line
     END AS today_line
 FROM with_parts('previous.policies') AS was
-LEFT JOIN (SELECT policy_id, part, line FROM parts_today WHERE line = policy_line) AS head USING (policy_id)
+LEFT JOIN (SELECT policy_id, part, line, state FROM parts_today WHERE line = policy_line) AS head USING (policy_id)
 LEFT JOIN (SELECT policy_id, part, line FROM parts_today WHERE part IS NOT NULL) AS same
     ON same.policy_id = was.policy_id AND same.part = was.part;
 
@@ -49,7 +49,7 @@ SELECT
     CASE WHEN coalesce(own_end.line, ended.line) > 0 THEN coalesce(own_end.line, ended.line) END AS exit_line,
     if(part_ended, own_end.exit_date, ended.exit_date) AS exit_date,
     if(part_ended, own_end.reason, ended.reason) AS left_out_as,
-    was.product, today.product AS today_product, was.state AS was_state, today.state,
+    was.product, today.product AS today_product, was.state AS was_state, today.state, was.policy_state,
     has_matured(was.issue_date, was.duration, was.cover_term, $then, $today) AS has_run_out,
     @has_died AS has_died,
     before.death_benefit, before.maturity_benefit, was_valued.surrender_value,

@@ -7,8 +7,8 @@ named (step, amount) AS (
     SELECT
         unnest(['opening', 'basis_change', 'service_cost', 'interest', 'benefits_paid', 'deaths', 'disabilities', 'leavers']),
         unnest([
-            opening_booked, basis_change, earlier_net_premiums + later_net_premiums, interest - coalesce(interest_lost, 0),
-            -annuities - coalesce(paid, 0),
+            opening_booked, basis_change, earlier_net_premiums + later_net_premiums, interest,
+            -annuities - lump_sum - paid_or_assumed,
             -for_death, -for_disability, -for_withdrawal
         ])
     FROM members

@@ -9,8 +9,10 @@ WITH payments (item, product, amount, size) AS (
     UNION ALL
     SELECT
         CASE WHEN exit = 'death' THEN 'death_benefits' WHEN exit IN ('maturity', 'draw') THEN 'maturities' ELSE 'surrenders' END,
-        product, paid, 0
+        product, paid_or_assumed, 0
     FROM period_flows WHERE exit IS NOT NULL
+    UNION ALL SELECT 'surrenders', product, NULL, 0 FROM period_flows WHERE paid IS NULL
+    UNION ALL SELECT 'maturities', product, lump_sum, 0 FROM period_flows
     UNION ALL SELECT 'death_benefits', product, amount, 0 FROM claims_before
     UNION ALL SELECT 'death_benefits', product, -amount, 0 FROM claims_today
 )

@@ -8,11 +8,10 @@ WITH flows AS (
         exact_sum(coalesce(closing_booked - opening_booked, 0)) AS rise_in_reserves,
         exact_sum(if(is_member, premiums, 0)) AS contributions,
         -- What a member's row leaves beyond the loading of its contributions comes from its data.
-        exact_sum(if(is_member, earlier_premiums + later_premiums - earlier_net_premiums - later_net_premiums
-            - premiums_since_joining, margin)) AS margin,
+        exact_sum(if(is_member, premiums - earlier_net_premiums - later_net_premiums - premiums_since_joining, margin))
+            AS margin,
         exact_sum(if(is_member, premiums_since_joining, 0)) AS premiums_since_joining,
         exact_sum(margin) AS whole_margin,
-        exact_sum(if(exit IN ('lapse', 'transfer'), paid, 0)) AS surrenders,
         exact_sum(if(paid IS NULL, freed, 0)) AS freed_for_unknown_payments,
         count(*) FILTER (paid IS NULL) AS unknown_payments
     FROM period_flows

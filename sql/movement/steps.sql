@@ -1,3 +1,8 @@
+-- A member who counts years from the close has paid and drawn nothing at either close. The period's flows have both.
+UPDATE followed SET premiums = earlier_net_premiums + later_net_premiums, benefits = annuities
+FROM period_flows
+WHERE period_flows.was_line = followed.line AND followed.line IN (SELECT line FROM member_clocks('earlier_rows') WHERE counts_from_close);
+
 -- One row: a part's share of each step. `line` is today's, and `detail` the cause of its exit or alteration.
 CREATE OR REPLACE TABLE policy_movement AS
 SELECT

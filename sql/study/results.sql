@@ -1,7 +1,7 @@
 -- One row: a cause of exit in one cell of the keys asked for. A rate q is expected as the force −ln(1 − q).
 WITH exposed AS (
     SELECT
-        s.*, s.t + 1 AS policy_year, (floor((entry_age + s.t) / $band) * $band)::INTEGER AS age, before,
+        s.*, if(has_start IS FALSE, NULL, s.t + 1) AS policy_year, (floor((entry_age + s.t) / $band) * $band)::INTEGER AS age, before,
         unnest(['death', 'lapse', 'disability']) AS cause,
         unnest([r.death, if(state IS NULL, l.rate, r.withdrawal), r.disability]) AS q
     FROM slices AS s

@@ -50,7 +50,8 @@ WITH states AS (
 ),
 ordered AS (
     SELECT
-        policy_id, state, is_dead, annuity, if(row_number() OVER life > 1, amid + 1, NULL) AS since, lead(amid) OVER life AS until,
+        policy_id, state, is_dead, annuity, if(row_number() OVER life > 1, amid + 1, NULL) AS since,
+        if(before IS NOT NULL, amid + 1, NULL) AS first_seen, lead(amid) OVER life AS until,
         lead(seen) OVER life AS shown, CASE
             WHEN lead(is_dead) OVER life OR (lead(state) OVER life = 'spouse' AND state <> 'spouse') THEN 'death'
             WHEN lead(state) OVER life = 'disabled' AND state = 'active' THEN 'disability'
@@ -61,7 +62,7 @@ ordered AS (
 )
 SELECT
     k.* EXCLUDE (state, is_dead, annuity, reported), o.state, o.annuity,
-    greatest(issued, since, $first::DATE + 1) AS start,
+    greatest(issued, since, if(has_start IS FALSE, first_seen, NULL), $first::DATE + 1) AS start,
     -- A lapse on an anniversary belongs to the policy year that ends, and a death to the year that begins.
     (until IS NULL AND leaves_by = 'lapse' AND exit_date > issued
         AND exit_date = issued + to_years((year(exit_date) - year(issued))::INTEGER)) IS TRUE AS ends_with_its_year,
@@ -97,15 +98,17 @@ SELECT
     (issued + to_years(t))::DATE AS anniversary, (issued + to_years(t + 1))::DATE AS next_anniversary,
     count * greatest(least(stop + 1, next_anniversary) - greatest(start, anniversary), 0) / (next_anniversary - anniversary)
         AS exposure,
-    dense_rank() OVER (ORDER BY basis, generation, role, sex, entry_age, age_rating, extra_mortality, year(issued), born) AS life
+    dense_rank() OVER (ORDER BY basis, generation, role, sex, entry_age, age_rating, extra_mortality, year(issued), born, service) AS life
 FROM sliced;
 
 -- One row: a life whose rates are needed.
 SELECT
     life, basis, generation, role, sex IS NOT DISTINCT FROM 'F' AS female, entry_age + coalesce(age_rating, 0) AS entry_age,
     coalesce(extra_mortality, 0) AS extra_mortality, year(issued) AS issue_year,
-    coalesce(born, year(issued) - floor(entry_age))::BIGINT AS born, min(t) AS first_year, max(t) AS last_year
+    coalesce(born, year(issued) - floor(entry_age))::BIGINT AS born, coalesce(service, 0) AS service,
+    min(t) AS first_year, max(t) AS last_year
 FROM slices
 WHERE basis IS NOT NULL AND entry_age IS NOT NULL AND issued IS NOT NULL
-GROUP BY life, basis, generation, role, sex, slices.entry_age, age_rating, slices.extra_mortality, year(issued), slices.born
+GROUP BY life, basis, generation, role, sex, slices.entry_age, age_rating, slices.extra_mortality, year(issued), slices.born,
+    slices.service
 ORDER BY life;

@@ -69,7 +69,7 @@ def test_an_exit_on_an_anniversary(tmp_path, status, cause, year):
     folder = shutil.copytree(FAULTS / "lapse-on-anniversary", tmp_path / "office")
     (folder / "census.csv").write_text((folder / "census.csv").read_text().replace("Surrender", status))
     with (folder / "close.toml").open("a") as config:
-        config.write('severity = { deaths = "off" }\n')
+        config.write('severity = { deaths = "off", exits_ahead = "off" }\n')
     for date in ("2024-07-31", "2025-12-31"):
         assert lifeclose("run", folder / "close.toml", "--date", date).status == 0
     study = lifeclose("experience", folder / "close.toml", "--by", "policy_year", "--json").json

@@ -125,6 +125,7 @@ def books_between(rows, start, end):
     return books
 
 
+@pytest.mark.slow
 @settings(max_examples=2, deadline=None, derandomize=True, database=None)
 @given(st.integers(0, 10**6))
 def test_the_lines_sum_to_the_profit_and_twelve_months_give_the_year(tmp_path_factory, seed):

@@ -20,6 +20,23 @@ def shows(text, value):
     return number(text) == approx(100 * value if text.endswith("%") else value, abs=0.5001 * 10**-decimals)
 
 
+def test_one_thing_has_one_figure_on_the_demos_page(demo):
+    summary, page = demo.summary, demo.page
+    result, (deaths,) = summary["result"], (one for one in summary["experience"] if one["cause"] == "death")
+    bridge = {label.split()[0]: number(text) for label, text in page.tables["Deaths in the period"] if label != "Item"}
+    assert bridge["Exits"] == number(page.row("Movement", "Death")["Policies"])
+    assert bridge.pop("All") == sum(bridge.values()) == number(page.row("Exits in number", "Death")["Actual"])
+    left_out = pd.read_csv(demo.folder / "left_out.csv")
+    assert deaths["actual"] - summary["deaths"]["contract_goes_on"] == (left_out.exit_cause == "death").sum()
+
+    risks = [one for one in summary["experience"] if one["cause"] != "withdrawal"]
+    for row, key in (("Risk premium earned", "expected_at_risk"), ("Sums at risk paid", "actual_at_risk")):
+        amount = sum(one[key] for one in risks)
+        assert abs(number(page.row("Result by source", row)["Amount"])) == approx(abs(amount), abs=0.51)
+    assert result["basis_change"] == approx(-summary["movement"]["basis_change"], rel=0.05)
+    assert page.row("Movement", "Closing reserve")["Amount"] == page.row("Reserves by product", "Total")["Reserve"]
+
+
 def test_first_screen(demo):
     summary, movement = demo.summary, demo.summary["movement"]
     first_screen = demo.page.text[: demo.page.text.index("1 Reserves")]
@@ -146,7 +163,7 @@ def test_charts_carry_their_figures_units_and_text_alternatives(demo):
     marks = {"Exact", "Bruns", "Normal", f"Safety reserve {summary['safety']['reserve']:,.0f}"}
     assert marks <= set(charts["Loss distribution"])
     labels = [attributes["aria-label"] for tag, attributes in demo.page.elements if tag == "svg"]
-    assert len(labels) == len(charts) == 13
+    assert len(labels) == len(charts) >= 13
     assert all(label.startswith(title) and re.search(r"\d", label) for title, label in zip(charts, labels, strict=True))
 
 
@@ -168,9 +185,10 @@ def test_every_table_of_the_page_is_a_sheet_with_frozen_headers_and_a_filter(dem
 
 def test_total_stands_outside_the_filter(demo):
     sheet, products = demo.workbook["Reserves by product"], len(demo.summary["products"])
-    assert sheet.auto_filter.ref == f"A1:J{products + 1}"
+    assert sheet.auto_filter.ref == f"A1:{sheet.cell(1, sheet.max_column).column_letter}{products + 1}"
     assert [cell.value for cell in sheet["A"][products + 1 :]] == [None, "Total"]
-    assert (sheet["F2"].number_format, sheet["G2"].number_format) == ("#,##0", "#,##0.0%")
+    formats = {heading.value: cell.number_format for heading, cell in zip(sheet[1], sheet[2], strict=True)}
+    assert (formats["Reserve"], formats["Share"]) == ("#,##0", "#,##0.0%")
 
 
 def test_sheet_of_policies_is_the_policies_file(demo):

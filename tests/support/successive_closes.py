@@ -35,6 +35,7 @@ class Closes:
         ) as valuation:
             valuation.sum_variances()
             valuation.sum_members()
+            valuation.draw_up_note()
             case = Case(valuation, Circumstances(dt.date.max))
             case.run("prepare")
             find_gaps_in_the_books(case)

@@ -19,12 +19,14 @@ from lifeclose.actuarial.risk_year import CauseFigures
 
 _EXIT_PARTS = ("probability", "expected_at_risk")
 # Sums since issue. `premium_years` counts the office's instalments, in yearly premiums, and is per unit of `size`.
-_EARNED_EVENLY = ("interest_earned", *(f"{cause}_risk_premium" for cause in Cause))
+_EARNED_EVENLY = ("benefits_accrued", "interest_earned", *(f"{cause}_risk_premium" for cause in Cause))
 _FLOWS = ("premiums_paid", "premium_years", "benefits_paid", *_EARNED_EVENLY)
+_LUMP_SUMS = {cause: f"lump_sum_on_{cause}" for cause in (Cause.DISABILITY, Cause.WITHDRAWAL, Cause.RETIREMENT)}
 PERIOD_COLUMNS = (
     *_FLOWS,
     "size",
     "benefit_on_death",
+    *_LUMP_SUMS.values(),
     "single_premium",
     "strain_at_issue",
     "death_benefit",
@@ -40,7 +42,9 @@ _NEARLY_NEVER = 1e-200
 def period_figures(year: Outlook, causes: dict[Cause, CauseFigures]) -> dict[str, Array]:
     """By position. `paid_before` is for `paid_so_far`."""
     priced, chunk = year.priced, year.priced.chunk
-    figures = {"paid_before": _ByPolicyYear(priced).table(), "size": np.ones(len(chunk.cell)), **_at_issue(priced)}
+    by_year = _ByPolicyYear(priced)
+    figures = {"paid_before": by_year.table(), "size": np.ones(len(chunk.cell))}
+    figures |= _at_issue(priced) | by_year.lump_sums()
     for cause in Cause:
         for part in _EXIT_PARTS:
             figures[f"{cause}_{part}"] = getattr(causes[cause], part) if cause in causes else np.zeros(len(chunk.cell))
@@ -102,6 +106,7 @@ class _ByPolicyYear:
             "premium_years": premium_due / priced.level(priced.contract.premium),
             "benefits_paid": total([self._summed(self._mean(h.valued.leg.due)) * h.amount for h in priced.benefits]),
         }
+        flows["benefits_accrued"] = flows["benefits_paid"]
         benefits, costs, premium = reserve_parts(priced, priced.chunk.product.balance)
         flows |= total_by(
             (name, self._summed(by_year) * amount)
@@ -109,7 +114,19 @@ class _ByPolicyYear:
             for name, by_year in self._interest_and_risk(valued).items()
         )
         nothing = np.zeros_like(premium_due)
-        return np.stack([*(flows.get(name, nothing) for name in _FLOWS), nothing + self._benefit_on_death()])
+        return np.stack([*(flows.get(name, nothing) for name in _FLOWS), nothing + self._paid_on(Cause.DEATH)])
+
+    def lump_sums(self) -> dict[str, Array]:
+        """What a member is paid at once on leaving in the risk year, or on retiring at its start or its end."""
+        priced = self.priced
+        if not priced.chunk.product.counts_from_today:
+            return dict.fromkeys(_LUMP_SUMS.values(), np.zeros(self.index.shape[1]))
+        sums = {name: self._paid_on(cause)[1] for cause, name in _LUMP_SUMS.items()}
+        start_and_end = priced.index(priced.chunk.risk_year + np.arange(2)[:, None])
+        pension = priced.holdings["annuity"]
+        at_the_age = pension.amount * priced.mean(pension.valued.leg.lump_sums, start_and_end).sum(axis=0)
+        on_retirement = _LUMP_SUMS[Cause.RETIREMENT]
+        return sums | {on_retirement: np.where(at_the_age > 0, at_the_age, sums[on_retirement])}
 
     def _mean(self, by_state: Any) -> Array:
         return np.asarray(self.priced.mean(by_state, self.every_year), np.float64)
@@ -125,9 +142,13 @@ class _ByPolicyYear:
         """
         chain, leg = self.priced.chain, valued.leg
         reserve, due = self._mean(valued.values), self._mean(leg.due)
-        at_year_end = (1 + chain.interest) * (reserve - due * _certain_instalments(leg, chain.discount))
+        later_reserve = reserve[1:]
+        if leg.lump_sums:
+            reserve = reserve - self._mean(leg.lump_sums)
+        instalments = due * _certain_instalments(leg, chain.discount * leg.own_discount)
+        at_year_end = (1 + chain.interest) * (reserve - instalments)
         for_deaths = at_year_end.copy()
-        for_deaths[:-1] -= reserve[1:]
+        for_deaths[:-1] -= later_reserve
         flows = {"interest_earned": at_year_end - reserve + due}
         if other_causes := {move.cause for move in chain.moves} - {Cause.DEATH}:
             at_risk = sums_at_risk(chain, [values[1:] for values in valued.values], leg.on_move, leg.on_stay)
@@ -138,14 +159,14 @@ class _ByPolicyYear:
                 for_deaths -= expected
         return flows | {"death_risk_premium": for_deaths}
 
-    def _benefit_on_death(self) -> Array:
-        """What the death that ends the contract pays at once."""
-        priced = self.priced
-        weights, annuity = priced.state_weights(self.index), priced.holdings.get("annuity")
+    def _paid_on(self, cause: Cause) -> Array:
+        """What an exit by this cause pays at once. Outside a pension scheme, an annuity pays only instalments."""
+        priced, weights = self.priced, self.priced.state_weights(self.index)
+        annuity = None if priced.chunk.product.counts_from_today else priced.holdings.get("annuity")
         chances = {
             number: weights[move.source] * (move.probability.take(self.index) + _NEARLY_NEVER)
             for number, move in enumerate(priced.chain.moves)
-            if move.cause is Cause.DEATH and move.is_exit and move.source in weights
+            if move.cause is cause and (move.is_exit or cause is Cause.RETIREMENT) and move.source in weights
         }
         paid = np.zeros(self.index.shape)
         for holding in priced.benefits:

@@ -12,7 +12,7 @@ from lifeclose.database import records, run, scalar
 from lifeclose.findings.case import Case
 from lifeclose.intake.accounts import BENEFITS, Accounts
 from lifeclose.summary.books import BookedItem, Books
-from lifeclose.valuation.period_result import instalment_loadings
+from lifeclose.valuation.period_flows import instalment_loadings
 from lifeclose.valuation.shape_columns import shape_columns
 
 _RECURRING = ("premiums", "annuities")

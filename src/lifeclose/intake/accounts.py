@@ -12,7 +12,7 @@ from lifeclose.intake.setup import Setup
 BENEFITS = ("death_benefits", "maturities", "annuities", "surrenders")
 EXPENSES = ("expenses", "commissions")
 CONTRIBUTIONS = ("employer_contributions", "member_contributions")
-ITEMS = ("premiums", *BENEFITS, "investment_income", *EXPENSES, *CONTRIBUTIONS, "benefits_paid")
+ITEMS = ("premiums", *BENEFITS, "investment_income", *EXPENSES, *CONTRIBUTIONS, "benefits_paid", "plan_assets")
 # Each line may be rounded to a whole unit.
 _ROUNDING = 0.5
 # By item and product. The product None is the whole portfolio.

@@ -3,6 +3,7 @@
 import datetime as dt
 from typing import Annotated
 
+from lifeclose.summary.accounting_note import AccountingNote
 from lifeclose.summary.adequacy import BestEstimate
 from lifeclose.summary.books import Books
 from lifeclose.summary.business import Conventions
@@ -51,6 +52,8 @@ class Summary(Reviewed, SincePrevious, Sensitivities, PortfolioTotals, Heading):
     grouped: Annotated[Grouped | None, "the reconciliation"] = None
     safety: Annotated[Safety | None, "the safety reserve"] = None
     fund: Annotated[PensionFund | None, "where there are members", WHERE_IT_APPLIES] = None
+    accounting_note: Annotated[AccountingNote | None, "of a pension scheme, since the previous close"] = None
+    no_accounting_note: Annotated[str | None, "why a fund's later close has none", WHERE_IT_APPLIES] = None
     reinsurance: Annotated[Reinsurance | None, "with `[reinsurance]`", WHERE_IT_APPLIES] = None
     best_estimate: Annotated[BestEstimate | None, "with `[best_estimate]`", WHERE_IT_APPLIES] = None
     solvency: Annotated[Solvency | None, "with `[solvency]`", WHERE_IT_APPLIES] = None

@@ -17,10 +17,10 @@ class Members(Part):
 
 class FundMovement(Part):
     opening: Annotated[Amount, "the members' liability at the previous close"] = 0
-    basis_change: Annotated[Amount, "as in `movement`"] = 0
+    basis_change: Annotated[Amount, "today's members on today's basis, less on the previous one"] = 0
     service_cost: Annotated[Amount, "the normal cost or the contributions that fell due"] = 0
-    interest: Annotated[Amount, "what else the bases expected of the period"] = 0
-    benefits_paid: Annotated[Amount, "less the pensions that fell due"] = 0
+    interest: Annotated[Amount, "what the opening basis asks of the liability"] = 0
+    benefits_paid: Annotated[Amount, "less the pensions and sums that the members' data imply"] = 0
     salaries: Annotated[Amount, "the loss, or below 0 the gain, against what was assumed"] = 0
     increases: Annotated[Amount, "likewise, of pensions in payment and deferred ones"] = 0
     deaths: Annotated[Amount, "likewise, new spouses' pensions included"] = 0
@@ -38,5 +38,5 @@ class PensionFund(Part):
     normal_cost: Annotated[Amount, "of the risk year"]
     normal_cost_rate: Annotated[float | None, "that of the members with a salary, as a share of `payroll`"]
     duration: Annotated[float | None, "modified: the share by which the liability falls for a unit more of interest"]
-    plan_assets: Annotated[float | None, "as under `[fund]`"]
+    plan_assets: Annotated[float | None, "of the accounts, or else as under `[fund]`"]
     funding_ratio: Annotated[float | None, "those over the liability"]

@@ -3,8 +3,11 @@
 import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from typing import Annotated
 
 from lifeclose.summary import Summary
+from lifeclose.summary.accounting_note import AccountingNote
+from lifeclose.summary.part import WHERE_IT_APPLIES
 from lifeclose.summary.since_previous import Movement
 
 STEPS = tuple(name for name in Movement.model_fields if name not in ("opening", "closing"))
@@ -26,6 +29,8 @@ class Span(Steps):
     runs: list[str | None]
     # None where a close has no movement by product.
     products: list[ProductSteps] | None
+    # Directly from the first close to the last.
+    accounting_note: Annotated[AccountingNote | None, WHERE_IT_APPLIES] = None
 
 
 def whole_months(start: dt.date, end: dt.date) -> int:

@@ -22,7 +22,8 @@ from lifeclose.summary.since_previous import (
     SincePrevious,
 )
 from lifeclose.valuation.partitions import Mapper
-from lifeclose.valuation.period_result import forget_flows, result_by_source, trace_flows
+from lifeclose.valuation.period_flows import forget_flows, trace_flows
+from lifeclose.valuation.period_result import result_by_source
 from lifeclose.valuation.revaluing import Rows, add_figures, create_figures, revalue
 from lifeclose.valuation.shape_columns import by_product
 
@@ -55,13 +56,13 @@ def analyse_movement(
     connection.execute(f"CREATE OR REPLACE TEMP VIEW formerly_ended AS SELECT policy_id FROM {former}")
     fragments = {"other_survivors": _other_survivors(connection), "has_died": _has_died(connection, setup)}
     not_revalued = scalar(run(connection, "movement/follow", fragments, **period, **names))
+    has_new_basis = scalar(connection.execute(_MEMBERS_ON_ANOTHER_BASIS))
+    trace_flows(connection, setup, previous_setup if has_new_basis else None, period, mapper)
     run(connection, "movement/steps")
     if not scalar(connection.execute("SELECT count(part) FROM policy_movement")):
         connection.execute("ALTER TABLE policy_movement DROP COLUMN part")
     details = [MovementDetail(**row) for row in records(connection.execute("FROM movement"))]
     steps = {step: sum((row.amount for row in details if row.step == step), 0.0) for step in Movement.model_fields}
-    has_new_basis = scalar(connection.execute(_MEMBERS_ON_ANOTHER_BASIS))
-    trace_flows(connection, setup, previous_setup if has_new_basis else None, period, mapper)
     implied = dict(run(connection, "movement/payments").fetchall())
     exits = [Experience(**row) for row in records(run(connection, "movement/experience"))]
     products = records(run(connection, "movement/by_product"))

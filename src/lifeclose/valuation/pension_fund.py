@@ -5,8 +5,10 @@ from lifeclose.intake.setup import Setup
 from lifeclose.summary.pension_fund import Members, PensionFund
 
 
-def sum_members(connection: Connection, setup: Setup, slope: float) -> PensionFund | None:
-    """`slope` is the derivative of their liability by the interest rate."""
+def sum_members(
+    connection: Connection, setup: Setup, slope: float, booked_assets: float | None = None
+) -> PensionFund | None:
+    """`slope` is the derivative of their liability by the interest rate. The accounts win over `[fund]`."""
     if not setup.has_members:
         return None
     if not (states := records(run(connection, "valuation/members_by_state"))):
@@ -15,7 +17,7 @@ def sum_members(connection: Connection, setup: Setup, slope: float) -> PensionFu
         sum(state[name] or 0.0 for state in states)
         for name in ("liability", "payroll", "normal_cost", "cost_on_salaries")
     )
-    assets = setup.config.fund.plan_assets
+    assets = setup.config.fund.plan_assets if booked_assets is None else booked_assets
     return PensionFund(
         liability=liability,
         by_state=[Members(**state) for state in states],

@@ -1,7 +1,7 @@
 """One valuation, step by step. The command line, the Python API and the flows all go through here."""
 
 from collections.abc import Callable, Collection, Iterable
-from functools import cached_property, wraps
+from functools import cache, cached_property, wraps
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from lifeclose.database import connect, quote_text, records, run, scalar
 from lifeclose.errors import InputError
-from lifeclose.intake.accounts import Accounts, read_accounts
+from lifeclose.intake.accounts import Accounts, read_accounts, total_of
 from lifeclose.intake.cautions import unused_bases, unused_products
 from lifeclose.intake.portfolio import Staged, refusal
 from lifeclose.intake.portfolio.several_sources import stage_sources
@@ -26,6 +26,7 @@ from lifeclose.summary.since_previous import SincePrevious
 from lifeclose.summary.solvency import Solvency
 from lifeclose.summary.totals import PortfolioTotals
 from lifeclose.valuation import outputs
+from lifeclose.valuation.accounting_note import NoNote, accounting_note, payments_of
 from lifeclose.valuation.best_estimate import require_rates, summarise_estimates
 from lifeclose.valuation.conventions import conventions
 from lifeclose.valuation.fund_risk import FundRisk, assess_fund
@@ -33,9 +34,9 @@ from lifeclose.valuation.groups.group_reserves import group_reserves
 from lifeclose.valuation.groups.reconciliation import reconcile
 from lifeclose.valuation.individual import Reserves, rows_only, value_individually
 from lifeclose.valuation.movement import analyse_movement
+from lifeclose.valuation.outstanding_claims import sum_outstanding_claims
 from lifeclose.valuation.partitions import Mapper, on_threads, value_partitions
 from lifeclose.valuation.pension_fund import sum_members
-from lifeclose.valuation.period_result import sum_outstanding_claims
 from lifeclose.valuation.portfolio_totals import portfolio_totals, store_runoff
 from lifeclose.valuation.solvency import assess_solvency
 
@@ -76,7 +77,7 @@ class Valuation:
     ) -> None:
         self.setup, self.mapper, self.progress = setup, mapper or on_threads, progress
         self._portfolio, self._keep_raw = portfolio, database is not None
-        self._previous_setup = previous_setup or (lambda: None)
+        self._previous_setup = cache(previous_setup or (lambda: None))
         self._results: dict[str, Any] = {}
         self._warnings = list(setup.warnings)
         self._notes: list[str] = []
@@ -172,7 +173,12 @@ class Valuation:
 
     @_step
     def sum_members(self) -> PensionFund | None:
-        return sum_members(self.connection, self.setup, self.value_reserves().slope_of_pensions)
+        slope, assets = self.value_reserves().slope_of_pensions, None
+        try:
+            assets = total_of(self.read_accounts(), "plan_assets") if self.setup.has_members else None
+        except InputError as error:  # A valuation does without the accounts, and a close is refused later.
+            self._warnings.append(f"No plan assets are taken from the accounts. {error.problems[0]}")
+        return sum_members(self.connection, self.setup, slope, assets)
 
     @_step
     def sum_outstanding_claims(self) -> float | None:
@@ -204,6 +210,24 @@ class Valuation:
         )
 
     @_step
+    def draw_up_note(self) -> dict[str, Any]:
+        """The summary's accounting note, or the reason why a fund's later close has none."""
+        if self.previous is None or (fund := self.sum_members()) is None:
+            return {}
+        since = self.analyse_movement()
+        if since is None or since.fund_movement is None:
+            return {"no_accounting_note": "the members of the two closes cannot be matched without a policy_id"}
+        is_a_fund = all(totals.kind == "pension" for totals in self.sum_variances().products or ())
+        payments = payments_of(self.read_accounts(), -since.fund_movement.benefits_paid, is_a_fund=is_a_fund)
+        setups = self._previous_setup(), self.setup
+        try:
+            return {
+                "accounting_note": accounting_note(self.connection, setups, self.previous, fund, payments, self.mapper)
+            }
+        except NoNote as reason:
+            return {"no_accounting_note": str(reason)}
+
+    @_step
     def reconcile(self) -> Grouped:
         self.group_reserves()
         return reconcile(self.connection, self.setup)
@@ -221,6 +245,7 @@ class Valuation:
         self.assess_solvency()
         self.sum_members()
         self.analyse_movement()
+        self.draw_up_note()
         return self.results()
 
     def results(self) -> Summary:
@@ -235,6 +260,7 @@ class Valuation:
             **dict(self.so_far(Valuation.sum_variances) or ()),
             **dict(reserves.sensitivities if reserves else ()),
             **dict(self.so_far(Valuation.analyse_movement) or ()),
+            **(self.so_far(Valuation.draw_up_note) or {}),
             outstanding_claims=self.so_far(Valuation.sum_outstanding_claims),
             grouped=grouped,
             safety=risk.safety if risk else None,

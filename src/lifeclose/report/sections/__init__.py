@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from lifeclose.report.blocks import Section
 from lifeclose.report.reported_run import Close
+from lifeclose.report.sections.accounting_note import accounting_note
 from lifeclose.report.sections.accounts import accounts
 from lifeclose.report.sections.adequacy import adequacy
 from lifeclose.report.sections.audit import audit
@@ -35,6 +36,7 @@ _PARTS: dict[str, Sequence[Callable[[Close], Section | None]]] = {
         reserves,
         members,
         movement,
+        accounting_note,
         adequacy,
         solvency,
         safety,

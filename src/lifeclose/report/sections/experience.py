@@ -71,8 +71,10 @@ def _deaths(close: Close) -> Table | None:
 
 
 def result(close: Close) -> Section | None:
-    """A fund has these gains and losses in the movement of its liability, and so only its accounts add anything."""
-    if not (found := close.summary.result) or (close.is_a_fund and found.total is None):
+    """A fund has these gains and losses in the movement of its liability, or in its accounting note."""
+    if not (found := close.summary.result) or (
+        close.is_a_fund and (found.total is None or close.summary.accounting_note)
+    ):
         return None
     rows: list[Row] = []
     for line, name in _LINES.items():

@@ -37,6 +37,8 @@ def movement(close: Close) -> Section | None:
     if not close.summary.movement:
         # A run that was stopped may not have come as far as comparing.
         return None if close.was_stopped else Section("movement", "Movement", why_no_movement(close))
+    if close.is_a_fund and close.summary.accounting_note:
+        return None
     steps = (liability_chart(close), liability_table(close)) if _is_in_a_funds_steps(close) else _matched_steps(close)
     year = close.audit.year_to_date
     note = f"From {long_date(year.first_date)}, over {len(year.runs) - 1} closes." if year else ""
@@ -57,7 +59,7 @@ def _two_changes_of_basis(close: Close) -> str:
         return ""
     then, amount = long_date(close.summary.previous_date), close.amount.change(steps.basis_change)
     if _is_in_a_funds_steps(close):
-        return f" Under exits and alterations the change of basis is {amount}, since there it is measured at {then}."
+        return ""
     effects = [finding.effect or 0.0 for finding in close.summary.findings or () if finding.settings]
     if not effects:
         return ""
@@ -74,7 +76,8 @@ def movement_as_for_an_insurer(close: Close) -> Section | None:
         "exits",
         "Movement by exits and alterations",
         f"The same change in the steps of {close.file('movement')}. Here those who left take their opening reserve "
-        "with them, while the movement of the liability follows them through the period.",
+        "with them, and the change of basis is measured on the members of the previous close. The liability's own "
+        "steps follow each member through the period, and measure that change on today's members.",
         *_matched_steps(close),
     )
 
