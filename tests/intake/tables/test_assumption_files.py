@@ -58,7 +58,7 @@ def test_other_peoples_layouts(case, monkeypatch):
 
 def read(folder, text, key="curve", edition=3, files=InputFiles, **keys):
     if text:
-        (folder / "rates.csv").write_text(text)
+        (folder / "rates.csv").write_text(text, encoding="utf-8")
     section = {"curve": 0.02, key: {"source": "rates.csv"} | keys}
     return build_setup(read_config(settings(edition=edition, best_estimate=section)), files(folder))
 
@@ -212,6 +212,7 @@ def test_a_long_file_gives_the_valuation_dates_block(tmp_path):
         ("policy year,1,2,3,4+\nrate,9%,6%,6%,2%\n", {}),
         ("year,lapse %\n1,9\n2 to 3,6\n4 and over,2\n", {"scale": 0.01}),
         ("year,lapse %\n1,9\n2-3,6\n4+,2\n", {"unit": "percent"}),
+        ("year,lapse ‰\n1,90\n2-3,60\n4+,20\n", {"scale": 0.001}),
         ("year,lapse\n1,90\n2-3,60\n4+,20\n", {"holds": "per_mille"}),
         ("year;lapse\n1;9,000\n2-3;6,000\n4+;2,000\n", {"decimal": ",", "unit": "percent"}),
         ("plan,year,rate\nA,1,0.09\nA,2-3,0.06\nA,4+,0.02\nB,1+,0.5\n", {"where": {"plan": "A"}}),

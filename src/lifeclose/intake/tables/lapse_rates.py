@@ -19,7 +19,7 @@ from lifeclose.intake.tables.series.hints import Doubts, mentions, suggested
 from lifeclose.intake.tables.xtbml import is_xml, read_xtbml
 from lifeclose.limits import MAX_YEARS
 
-_OF_ONE_PERCENT = 0.01
+_SCALES_OF_A_UNIT = (0.01, 0.001, 0.0001)
 _OF_THOSE_WHO_STAY = "persist|surviv|retention"
 
 
@@ -120,9 +120,9 @@ def unit_of_yearly_rates(series: Series, settings: TableSettings, kind: YearlyRa
         doubts.refuse(f'{place}: the column is headed "{heading}". Give yearly rates.')
     stated = settings.unit or {"q": "fraction", "per_mille": "per_mille"}.get(settings.holds or "")
     headed, largest = suggested("unit", series.headings), max(map(abs, series.figures))
-    if settings.scale == _OF_ONE_PERCENT:
+    if settings.scale in _SCALES_OF_A_UNIT:
         if series.has_signs or stated not in (None, "fraction"):
-            doubts.refuse(f"{place}: the rates have a unit, and scale = 0.01 would divide them again. Remove scale.")
+            doubts.refuse(f"{place}: the rates have a unit, and scale would divide them again. Remove scale.")
         return "fraction"
     if series.has_signs:
         if stated == "basis_points":

@@ -11,9 +11,9 @@ from lifeclose.intake.reader.notation import Cell, as_text, fold, is_empty, is_n
 from lifeclose.intake.reader.small_file import Row, Sheet
 from lifeclose.intake.tables.series.hints import names_rates, names_terms, suggested
 from lifeclose.intake.tables.series.selection import is_date
-from lifeclose.intake.tables.series.terms import read_term
+from lifeclose.intake.tables.series.terms import Term, read_term
 
-_SEARCHED_COLUMNS, _SEARCHED_HEADER_ROWS = 30, 40
+_SEARCHED_COLUMNS, _SEARCHED_HEADER_ROWS, _SAMPLED_ROWS = 30, 40, 2_000
 # Of the rows with figures. The others are faulty, or belong to a header with numbers in it.
 _SHARE_OF_TERMS = 0.6
 
@@ -43,6 +43,12 @@ class Layout:
     def titles(self) -> list[str]:
         lines = {row.line for row in self.header}
         return [" ".join(map(as_text, row.cells)).strip() for row in self.above if row.line not in lines]
+
+    @cached_property
+    def distinct_terms(self) -> set[Term]:
+        """Of the first and the last rows, which are enough to tell a column of terms."""
+        sample = self.rows[:_SAMPLED_ROWS] + self.rows[-_SAMPLED_ROWS:]
+        return {term for row in sample if (term := read_term(row.at(self.term)))}
 
     @cached_property
     def width(self) -> int:
@@ -122,7 +128,8 @@ def turned(sheet: Sheet, terms: Row, rows: Sequence[Row]) -> Layout:
 
 def layout_down(sheet: Sheet, term_column: str | int | None, unit_of_terms: str | None) -> Layout | None:
     """The layout of a sheet whose terms stand in a column. None if it has no such column with figures beside it."""
-    rows = [row for row in sheet.rows if sum(map(_is_figure, row.cells[:_SEARCHED_COLUMNS])) > 1]
+    sample = sheet.rows[:: len(sheet.rows) // _SAMPLED_ROWS + 1]
+    rows = [row for row in sample if sum(map(_is_figure, row.cells[:_SEARCHED_COLUMNS])) > 1]
     width = min(max((len(row.cells) for row in rows), default=0), _SEARCHED_COLUMNS)
     cells = {column: Counter(row.at(column) for row in rows) for column in range(width)}
     enough = min(_SHARE_OF_TERMS * len(rows), max(len(rows) - 1, 1))
@@ -146,13 +153,13 @@ def layout_down(sheet: Sheet, term_column: str | int | None, unit_of_terms: str 
 
 def _may_hold_terms(layout: Layout) -> bool:
     heading = layout.heading(layout.term)
-    terms = {term for row in layout.rows if (term := read_term(row.at(layout.term)))}
+    terms = layout.distinct_terms
     return names_terms(heading) or (2 * sum(term.is_round for term in terms) > len(terms) and not names_rates(heading))
 
 
 def _likeness_to_terms(layout: Layout, unit_of_terms: str | None) -> tuple[bool, ...]:
     """The tests come in the order of their weight. Of columns that are alike in all, the first has the terms."""
-    terms = {term for row in layout.rows if (term := read_term(row.at(layout.term)))}
+    terms = layout.distinct_terms
     heading = layout.heading(layout.term)
     return (
         sum(term.is_round for term in terms) >= 0.9 * len(terms) or (names_terms(heading) and not names_rates(heading)),

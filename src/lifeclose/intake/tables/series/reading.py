@@ -200,6 +200,9 @@ def _dates_of_rows(layout: Layout) -> dict[int, Cell]:
     column = next((place for place, cell in enumerate(layout.rows[0].cells) if is_date(cell)), None)
     dates = {}
     for row in layout.rows if date else ():
+        if column is not None and is_date(row.at(column)):
+            dates[row.line] = date = row.at(column)
+            continue
         if column is not None and read_term(row.at(layout.term)) and row.at(column) != "" and not _date_in(row):
             raise InputError(f'{layout.sheet.place_of(row)}: "{row.at(column)!s:.40}" is no date. Correct the row.')
         dates[row.line] = date = _date_in(row) or date
