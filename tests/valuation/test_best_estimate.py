@@ -98,6 +98,21 @@ def test_the_short_first_step_against_a_plain_loop_on_a_rising_curve(tmp_path):
     assert (flows.in_force[0], flows.present_value.sum()) == pytest.approx((len(rows), found.sum()))
 
 
+def test_in_every_shape_a_tiny_first_step_changes_next_to_nothing():
+    """With several states, refunds, guarantees and arrears. Nothing falls due on the monthly date that is chosen."""
+    rows = shaped_book.book(2, yearly=True)
+    rows["duration"] = np.floor(rows.duration) + 5 / 12
+    rows = rows[~(rows.duration > rows.term)]
+    config = shaped_book.config(list(shaped_book.PRODUCTS)) | {"edition": 3, "best_estimate": EXPECTED}
+    found = []
+    for earlier in (0, 1e-5):
+        with lifeclose.value(
+            config | {"solvency": {"regime": "uk"}}, rows.assign(duration=rows.duration - earlier)
+        ) as one:
+            found.append([*one.policies.best_estimate, one.assess_solvency().catastrophe])
+    assert found[1] == pytest.approx(found[0], rel=1e-4, abs=0.5)
+
+
 def test_parts_have_their_expenses_once_and_for_as_long_as_one_runs():
     config = settings(edition=3, best_estimate={"curve": 0.02, "expenses": EXPECTED["expenses"]})
     parts = [TERM | {"policy_id": "A", "part": "1", "term": 5}, TERM | {"policy_id": "A", "part": "2", "duration": 1.2}]
