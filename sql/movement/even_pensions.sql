@@ -4,5 +4,5 @@ UPDATE point_figures
 SET balance_reserve = balance_reserve + benefits_paid - benefits_accrued, benefits_paid = benefits_accrued
 WHERE line IN (
     SELECT line FROM rows_at_point JOIN member_clocks($rows) AS clock USING (line)
-    WHERE clock.counts_from_close AND NOT is_whole($elapsed * annuity_frequency)
+    WHERE clock.counts_from_close AND NOT is_a_whole_number($elapsed * annuity_frequency)
 );

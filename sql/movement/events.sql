@@ -150,7 +150,11 @@ begun AS (
 )
 SELECT
     line AS was_line, today_line AS later_line, was_state IS NOT NULL AS is_member, change,
-    coalesce(cause, CASE WHEN part_ended AND earlier_until = cover_term THEN 'maturity' END) AS exit, amount_paid,
+    coalesce(cause, CASE
+        WHEN part_ended AND earlier_until = cover_term THEN 'maturity'
+        WHEN part_ended AND part_cause = 'lapse' AND was_state IS NULL THEN 'lapse'
+    END) AS exit,
+    amount_paid,
     opening_duration, earlier_until,
     -- A death that is reported late has the benefit of its own date.
     CASE WHEN cause = 'death' AND own_duration < opening_duration THEN greatest(own_duration, 0) END AS death_duration,

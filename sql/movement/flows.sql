@@ -114,8 +114,8 @@ measured AS (
             WHEN p.exit IN ('lapse', 'transfer') THEN surrender_due
             ELSE 0
         END AS paid,
-        -- A member who transfers takes the value of the pension along.
-        coalesce(paid, if(p.is_member AND p.exit = 'transfer', freed, 0)) AS paid_or_assumed,
+        -- A member who transfers takes the value of the pension along. A part that lapses alone is no gain either.
+        coalesce(paid, if(p.is_member AND p.exit = 'transfer' OR p.change = 'alteration', freed, 0)) AS paid_or_assumed,
         coalesce(CASE
             WHEN p.was_state IS NULL OR p.was_state NOT IN ('active', 'deferred') OR later.state = p.was_state THEN 0
             WHEN later.state = 'retired' THEN a.lump_sum_on_retirement
@@ -174,6 +174,7 @@ exits AS (
         *,
         CASE
             WHEN exit IN ('death', 'draw') THEN exit
+            WHEN change = 'alteration' THEN change
             WHEN exit IN ('lapse', 'transfer', 'other') AND coalesce(was_state, state) = 'active' THEN 'withdrawal'
             WHEN exit IN ('lapse', 'transfer') OR exit = 'other' AND (is_member OR paid > 0) THEN 'lapse'
             WHEN exit = 'maturity' THEN 'alteration'

@@ -63,7 +63,7 @@ SELECT
     before.line IS NULL AS not_revalued,
     coalesce(after.premiums_paid - before.premiums_paid, 0) AS premiums,
     coalesce(after.benefits_paid - before.benefits_paid, 0) AS benefits,
-    part_ended,
+    part_ended, own_end.exit_cause AS part_cause,
     CASE
         WHEN was.policy_goes_on THEN NULL
         WHEN ended.exit_cause IS NOT NULL THEN ended.exit_cause

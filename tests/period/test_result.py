@@ -166,6 +166,14 @@ def test_a_reserve_is_no_profit_merely_because_no_surrender_value_is_known(tmp_p
     assert result.lapses is None and "amount_paid" in result.lacks["lapses"]
 
 
+def test_a_part_that_is_surrendered_alone_is_an_alteration_with_its_payment(tmp_path):
+    closes, config = Closes(tmp_path), office(endowment={"surrender": {"of": "net", "deduction": 0.1}})
+    part = closes.close(THEN, config, [policy("A", part="1"), policy("A", part="2")]).reserve / 2
+    rows = [policy("A", part="1"), policy("A", part="2", status="lapse", exit_date="2025-01-01")]
+    close = closes.close(TODAY, with_accounts(closes, config, {"surrenders": 0.9 * part}), rows)
+    assert (close.result.alterations, close.result.lapses) == approx((0.1 * part, 0), abs=1e-6)
+
+
 def test_a_pending_claim_is_one_death_and_reaches_the_books_when_it_is_paid(tmp_path):
     closes, config = Closes(tmp_path), office(endowment={"escalation": 0.1, "amounts": "at_issue"})
     claim, died = 10_000 * 1.1**10, {"exit_date": "2025-11-15"}

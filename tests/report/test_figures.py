@@ -9,6 +9,9 @@ from pytest import approx
 from lifeclose import report
 from lifeclose.report import blocks
 from lifeclose.report.reported_run import Close
+from lifeclose.report.sections.movement import movement
+from lifeclose.summary import Summary
+from lifeclose.summary.run_facts import RunFacts
 from support.folders import DOCS
 from support.report_files import Report, number
 from support.reported_closes import AUDIT
@@ -37,14 +40,23 @@ def test_one_thing_has_one_figure_on_the_demos_page(demo):
     assert page.row("Movement", "Closing reserve")["Amount"] == page.row("Reserves by product", "Total")["Reserve"]
 
 
+def test_the_page_says_why_a_change_of_basis_has_two_figures(demo, tmp_path):
+    change = {"setting": "interest", "old": "0.03", "new": "0.02"}
+    finding = {"id": "changed_basis", "title": "A basis has changed", "policies": 1, "holds": False}
+    summary = demo.summary | {"findings": [finding | {"effect": 1_234_567.0, "settings": [change]}]}
+    meaning = movement(Close(tmp_path, None, Summary.model_validate(summary), RunFacts.model_validate(AUDIT))).meaning
+    assert f"{summary['movement']['basis_change']:+,.0f}, is measured on the portfolio of" in meaning
+    assert "+1,234,567, since they are measured on today's portfolio" in meaning
+
+
 def test_first_screen(demo):
-    summary, movement = demo.summary, demo.summary["movement"]
+    summary, steps = demo.summary, demo.summary["movement"]
     first_screen = demo.page.text[: demo.page.text.index("1 Reserves")]
     for answer in (
         "Actuarial close at 31 December 2025",
         "Published.",
         f"Reserve {summary['balance_reserve']:,.0f} ",
-        f"Movement {movement['closing'] - movement['opening']:+,.0f} ",
+        f"Movement {steps['closing'] - steps['opening']:+,.0f} ",
         f"Checks {summary['checks']['passed']} of {sum(summary['checks'].values())} passed",
         f"To hold against chance {summary['safety']['reserve']:,.0f} ",
         "over 5 years with probability 99.9%",

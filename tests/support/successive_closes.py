@@ -37,7 +37,7 @@ class Closes:
             valuation.sum_members()
             valuation.draw_up_note()
             case = Case(valuation, Circumstances(dt.date.max))
-            case.run("prepare")
+            valuation.connection.execute("CREATE TEMP TABLE suspects (finding VARCHAR, effect DOUBLE, note VARCHAR)")
             find_gaps_in_the_books(case)
             summary = valuation.results().but(accounts=case.books)
             store_summary(valuation.connection, summary.plain())
