@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from lifeclose.intake.setup import Setup
     from lifeclose.office.config_file import ConfigFile
     from lifeclose.office.stored_rows import Rows
+    from lifeclose.proof import Proof
     from lifeclose.valuation import Valuation
 
 Place = str | os.PathLike[str]
@@ -83,7 +84,7 @@ class Office:
         """The totals by product alone, which is quick. Where reserves are booked, they are reconciled too."""
         with self.value(date) as valuation:
             valuation.sum_variances()
-            if valuation.connection.execute("SELECT count(booked_reserve) FROM policies").fetchone() != (0,):
+            if valuation.connection.execute("SELECT count(booked_reserve) FROM policies").fetchall() != [(0,)]:
                 valuation.reconcile()
             return valuation.results()
 
@@ -198,6 +199,24 @@ class Office:
 
         with self.valued(run, date, portfolio) as (setup, connection, run_id):
             return explain(setup, connection, policy_id) | {"run_id": run_id}
+
+    def write_proof(
+        self,
+        file: Place,
+        policy_ids: Sequence[str] = (),
+        sample: int | None = None,
+        run: str | int | None = None,
+        date: Date = None,
+        portfolio: Place | None = None,
+    ) -> "Proof":
+        """A new workbook whose own formulas compute the reserves of these policies, and of a sample, again."""
+        from lifeclose.proof import proof_of
+
+        path, ids = new_file(file), [policy_ids] if isinstance(policy_ids, str) else policy_ids
+        with self.valued(run, date, portfolio) as (setup, connection, run_id):
+            proof = proof_of(setup, connection, ids, sample, run_id)
+        path.write_bytes(proof.content)
+        return proof
 
     @contextmanager
     def valued(

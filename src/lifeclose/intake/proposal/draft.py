@@ -32,6 +32,7 @@ class Choice:
     question: str
     options: Sequence[Option]
     keys: list[Place]
+    evidence: Sequence[str] = ()
 
     @property
     def needs_all(self) -> bool:
@@ -77,7 +78,7 @@ class Draft:
         owner = first[1:2] if first[0] == "portfolios" else ()
         name = "_".join([*owner, topic])
         keys = [(*option.place, *_steps(key)) for option in options for key in option.settings]
-        self.choices.append(Choice(name, question, options, list(dict.fromkeys([*keys, *also_settled_by]))))
+        self.choices.append(Choice(name, question, options, list(dict.fromkeys([*keys, *also_settled_by])), evidence))
         for place in dict.fromkeys(option.place for option in options):
             lines = self.open(place)
             lines += [""] if lines and lines[-1] else []

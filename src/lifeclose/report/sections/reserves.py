@@ -1,15 +1,29 @@
 """The reserve in total, by product and by cohort, and policy by policy."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 
-from lifeclose.report.blocks import PAGE_ROWS, Chart, Column, Figure, Row, Section, Table, facts, messages, rows_of
+from lifeclose.report.blocks import (
+    PAGE_ROWS,
+    Chart,
+    Column,
+    Figure,
+    Row,
+    Section,
+    Table,
+    Text,
+    facts,
+    messages,
+    rows_of,
+)
 from lifeclose.report.drawing import BLUE, MOST_BARS, amount_axis, labelled_bars, whole_axis
-from lifeclose.report.formats import COUNT, DECIMAL, INDEX, SHARE, counted, in_words
+from lifeclose.report.formats import COUNT, DECIMAL, INDEX, SHARE, Number, counted, in_words
 from lifeclose.report.reported_run import MOST_ROWS, Close, books_another_reserve
 from lifeclose.report.sections.generations import by_generation
+from lifeclose.store.changed_policies import is_policy_data
 from lifeclose.summary.figure_columns import COST_COLUMNS, POLICY_FIGURES
 
 # The sheet of policies takes about two seconds to write at this size.
@@ -17,6 +31,9 @@ MOST_POLICIES = 10_000
 _BANDS = {"Up to 5": 5, "6 to 10": 10, "11 to 15": 15, "16 to 20": 20, "21 to 30": 30, "Over 30": float("inf")}
 # As everywhere in the report, "Reserve" is what the office books.
 _HEADINGS = {"reserve": "Net reserve", "balance_reserve": "Reserve"}
+# These stand before the results already.
+_NO_INPUTS = ("policy_id", "part", "product", "basis", "generation", "count", "entry_age", "duration")
+_AS_GIVEN = Number(6, trim=True)
 _NET = (
     "The reserve is the present value of future benefits less future net premiums, policy by policy, on the bases "
     "stated below."
@@ -194,8 +211,29 @@ def _policies(close: Close) -> Table:
         Column("duration", "Duration", DECIMAL),
         *(Column(key, _HEADINGS.get(key, in_words(key)), amount) for key in POLICY_FIGURES),
     ]
-    note = f"Amounts are for the whole row. The sheet is written for portfolios of up to {MOST_POLICIES:,} rows."
-    return Table("Policies", columns, close.table("results", most=MOST_POLICIES), note, page_rows=0)
+    inputs = {row["line"]: row for row in close.rows("first_rows", of="policies", most=MOST_POLICIES)}
+    lines = [row["line"] for row in close.rows("first_rows", of="results", most=MOST_POLICIES)]
+    results = close.table("results", most=MOST_POLICIES)
+    names = [name for name in next(iter(inputs.values()), {}) if is_policy_data(name) and name not in _NO_INPUTS]
+    columns += [Column(f"input_{name}", f"Input: {name}", _format_of(name, inputs.values())) for name in names]
+    both = [
+        result | {f"input_{name}": _shown(inputs[line][name]) for name in names}
+        for line, result in zip(lines, results, strict=True)
+    ]
+    note = (
+        "Results are for the whole row, and inputs for one policy, as they were understood. "
+        f"The sheet is written for portfolios of up to {MOST_POLICIES:,} rows."
+    )
+    return Table("Policies", columns, both, note, page_rows=0)
+
+
+def _format_of(name: str, rows: Iterable[Row]) -> Number | Text:
+    value = next((row[name] for row in rows if row[name] is not None), None)
+    return _AS_GIVEN if type(value) in (int, float) else "name"
+
+
+def _shown(value: Any) -> Any:
+    return ("yes" if value else "no") if isinstance(value, bool) else value
 
 
 def _product_chart(close: Close, products: Sequence[Row]) -> Chart:
