@@ -96,6 +96,10 @@ def test_the_group_side_covers_every_convention(office):
     assert (office.reconcile().coverage, office.reconcile().within_tolerance) == (1, True)
 
 
+def test_an_office_without_parts_or_generations_gets_no_column_for_them(office):
+    assert {"part", "generation"}.isdisjoint([*office.policies.columns, *office.groups.columns])
+
+
 def test_the_working_of_explain_leads_to_the_booked_reserve(office):
     for row in ROWS[::7].itertuples():
         shown, product = explain(office.setup, office.connection, row.policy_id), PRODUCTS[row.product]
@@ -181,6 +185,7 @@ def test_the_reserve_is_split_by_generation(with_parts):
     assert (new["generation"], new["interest"], new["rows"], new["policies"]) == ("2020-01-01", 0.01, 5, 4)
     assert old["balance_reserve"] == pytest.approx(2 * zillmer_reserve(10, 0.03))
     assert with_parts.policies.generation.isna().sum() == 1
+    assert with_parts.groups.generation.nunique() == 1
 
 
 def test_explain_shows_every_part_and_their_floor(with_parts):

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from lifeclose.database import Connection, quote_name, quote_text
+from lifeclose.database import Connection, columns_of, quote_name, quote_text
 from lifeclose.errors import InputError
 from lifeclose.source_lines import as_in_the_source
 from lifeclose.summary.figure_columns import POLICY_FIGURES
@@ -25,7 +25,7 @@ FILES: dict[str, tuple[str, tuple[str, ...] | None]] = {
     "groups": ("groups", _GROUP_COLUMNS),
     "runoff": ("runoff", None),
     "cashflows": ("cashflows", None),
-    "rejected": ("rejected", ("line", "policy_id", "column", "value", "reason")),
+    "rejected": ("rejected", ("line", "policy_id", "column", "value", "reason", "part")),
     "left_out": ("left_out", None),
     "checks": ("checks", (*_CHECK_COLUMNS, "id")),
     "findings": ("finding_policies", None),
@@ -57,7 +57,9 @@ def table_query(connection: Connection, table: str, wanted: Sequence[str] | None
             [table],
         ).fetchall()
     )
-    names = [name for name in wanted or types if name in types]
+    names = [name for name in wanted or types if name in types and name != "policy_line"]
+    if table == "groups" and "generation" in names and "generation" not in columns_of(connection, "policies"):
+        names.remove("generation")
     own = as_in_the_source(connection, types)
     if "source" in own:
         names, types = [*names, "source"], types | {"source": "VARCHAR"}
