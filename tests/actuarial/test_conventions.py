@@ -83,6 +83,18 @@ def test_the_surrender_value_bears_the_acquisition_cost_over_five_years(office):
         assert office.policies.surrender_value[row.Index] == pytest.approx(expected, abs=1e-7), row
 
 
+def test_the_best_estimate_pays_that_surrender_value_and_takes_the_real_instalments():
+    rows = ROWS.query("product == 'spread' and duration == 1 and premium_term == 10 and frequency == 4")
+    expected = {"curve": 0.03, "lapse": 0.1, "sensitivities": {}}
+    with lifeclose.value(settings(edition=3, products=PRODUCTS, best_estimate=expected), rows) as valuation:
+        months = explain(valuation.setup, valuation.connection, rows.policy_id.iloc[0])["best_estimate"]["months"]
+    (later,) = rows.assign(duration=1 + 1 / 12).itertuples()
+    spread = by_hand("zillmer", True, later)[0] + ALPHA * SUM * (5 - later.duration) / 5
+    lapses = (1 - makeham_rates(41)[0]) ** (1 / 12) * (1 - 0.9 ** (1 / 12))
+    assert months[0]["surrenders"] == pytest.approx(lapses * 0.9 * min(by_hand("net", True, later)[0], spread))
+    assert [month["premiums"] for month in months[:3]] == pytest.approx([0.25, 0, 0])
+
+
 def test_the_fault_of_a_surrender_value_without_spread():
     product = {"costs": {"alpha": 0.025}, "balance": "zillmer", "floor": "surrender_value"}
     product["surrender"] = {"of": "zillmer", "spread": 5}
