@@ -5,6 +5,7 @@ import io
 import json
 import shutil
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,6 +15,7 @@ from lifeclose.closing.inputs import archived_setup
 from lifeclose.database import connect, records, run
 from lifeclose.errors import InputError
 from lifeclose.paths import scratch_folder
+from lifeclose.proof import MOST_POLICIES, proof_workbook
 from lifeclose.store import provenance
 from lifeclose.store.disk import patiently, sha256_of
 from lifeclose.store.history import History, RunRecord
@@ -22,7 +24,7 @@ from lifeclose.store.workspace import AUDIT_CONTENTS, Workspace
 from lifeclose.valuation.policy_trace import explain
 from lifeclose.valuation.trace_text import explanation_as_text
 
-SUMS, LEDGER, SAMPLE = "SHA256SUMS", "ledger.json", "sample"
+SUMS, LEDGER, SAMPLE, PROOF = "SHA256SUMS", "ledger.json", "sample", "proof.xlsx"
 _READ_ME = """Run {run_id} of {name}, at {valuation_date}: {status}
 
 runs/{run_id}/    the report, the figures and the run's tables. Start with report.html
@@ -30,6 +32,7 @@ archive/    every file that the run read. contents.json has their names
 ledger.json    the ledger. Each entry holds the hash of the one before, and the run's entries hold those of its files
 contents.json    the run, its inputs, its signatures and acceptances, and the head of the chain
 sample.csv, sample/    policies drawn with a chance in proportion to their reserve, each explained year by year
+proof.xlsx    the reserves of that sample, computed again by the spreadsheet's own formulas
 
 To check it all: lifeclose verify FOLDER --head HASH, with a head of the chain that you were given apart from this
 folder.
@@ -46,20 +49,31 @@ class Sample:
     size: int
     seed: int
 
-    def files(self, *, explained: bool = True) -> Iterator[tuple[str, str | None]]:
-        """The name and the text of each explanation, and of their list. Unless `explained`, only the list has one."""
+    def files(self, *, explained: bool = True, proved: bool = True) -> Iterator[tuple[str, bytes | None]]:
+        """The name and the content of each explanation, of their list, and of their proof.
+
+        What is not asked for has no content, and nor has a proof that would be too large.
+        """
         setup = archived_setup(self.history, self.record) if explained and self.size else None
         writer = csv.writer(table := io.StringIO(), lineterminator="\n")
         writer.writerow(["file", "policy_id", "product", "balance_reserve"])
+        proof = None
         with scratch_folder() as scratch, connect(self.history.copy_database(self.record, scratch)) as connection:
             run(connection, "store/macros")
-            for number, row in enumerate(
-                records(run(connection, "store/sample", size=self.size, seed=str(self.seed))), 1
-            ):
+            drawn = records(run(connection, "store/sample", size=self.size, seed=str(self.seed)))
+            for number, row in enumerate(drawn, 1):
                 name = f"{SAMPLE}/{number:03}.txt"
                 writer.writerow([name, row["shown_id"], row["product"], row["balance_reserve"]])
-                yield name, explanation_as_text(explain(setup, connection, row["policy_id"])) if setup else None
-        yield f"{SAMPLE}.csv", table.getvalue()
+                yield (
+                    name,
+                    explanation_as_text(explain(setup, connection, row["policy_id"])).encode() if setup else None,
+                )
+            if setup and proved:
+                ids = [row["policy_id"] for row in drawn[:MOST_POLICIES]]
+                with suppress(InputError):
+                    proof = proof_workbook(setup, connection, ids, self.record.run_id, list_refused=True).content
+        yield f"{SAMPLE}.csv", table.getvalue().encode()
+        yield PROOF, proof
 
 
 def write_audit_folder(history: History, record: RunRecord, folder: Path, size: int, seed: int) -> list[str]:
@@ -97,9 +111,10 @@ def _write_derived(folder: Path, sample: Sample) -> None:
         AUDIT_CONTENTS: _json(contents),
         "README.txt": read_me(contents),
     }
-    for name, text in [*texts.items(), *sample.files()]:
-        (folder / name).parent.mkdir(exist_ok=True)
-        (folder / name).write_bytes(str(text).encode())
+    for name, content in [*((name, text.encode()) for name, text in texts.items()), *sample.files()]:
+        if content is not None:
+            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).write_bytes(content)
     (folder / SUMS).write_bytes("".join(f"{sha256_of(folder / name)}  {name}\n" for name in files_in(folder)).encode())
 
 

@@ -43,6 +43,7 @@ def _read_assumption_files(record: RunRecord) -> bool:
     return "{date" in stated or any(Path(found.name).name in stated for found in record.inputs)
 
 
+# A figure that several can move is shown under the first of them.
 CORRECTIONS = (
     Correction(
         "events_on_their_dates",
@@ -60,6 +61,13 @@ CORRECTIONS = (
         figures=("reinsurance", "safety"),
         columns=("results.ceded_sum_at_risk",),
         can_apply=_has_several_lives,
+    ),
+    Correction(
+        "shortfall_of_pension_plans",
+        "0.3.0",
+        "A pension plan's shortfall leaves out what is only the timing of payments within a year.",
+        figures=("best_estimate.shortfall", "best_estimate.products.*.shortfall"),
+        can_apply=lambda record: record.results.fund is not None,
     ),
     Correction(
         "files_of_assumptions",

@@ -6,7 +6,17 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from lifeclose.audit.audit_folder import LEDGER, SAMPLE, SUMS, Sample, contents_of, files_in, read_me, recorded_files
+from lifeclose.audit.audit_folder import (
+    LEDGER,
+    PROOF,
+    SAMPLE,
+    SUMS,
+    Sample,
+    contents_of,
+    files_in,
+    read_me,
+    recorded_files,
+)
 from lifeclose.store import ledger, provenance
 from lifeclose.store.archive import Archived
 from lifeclose.store.disk import sha256_of
@@ -42,7 +52,7 @@ def verify_audit_folder(folder: Path, head: str | None) -> FolderVerification:
     result = FolderVerification(problems, history.head)
     if not problems:
         problems += _faults_of_contents(contents, sample, version)
-        _verify_derived(folder, sample, version, result)
+        _verify_derived(folder, sample, contents["versions"], result)
     found = {name: sha256_of(folder / name) for name in files_in(folder)}
     for name in found | listed:
         if found.get(name) != listed.get(name):
@@ -62,18 +72,30 @@ def _faults_of_contents(contents: dict[str, Any], sample: Sample, version: str) 
         yield f'{AUDIT_CONTENTS} names lifeclose "{version:.40}", which cannot have written a folder of this run.'
 
 
-def _verify_derived(folder: Path, sample: Sample, version: str, result: FolderVerification) -> None:
-    """Another release words the explanations in its own way, so only the draw can be repeated for it."""
-    is_ours = version == provenance.versions()["lifeclose"]
-    texts = dict(sample.files(explained=is_ours)) | {"README.txt": read_me(contents_of(sample)) if is_ours else None}
-    for name, text in texts.items():
+def _verify_derived(folder: Path, sample: Sample, versions: dict[str, str], result: FolderVerification) -> None:
+    """Another release words the explanations in its own way, so only the draw can be repeated for it.
+
+    The workbook's bytes also depend on the libraries.
+    """
+    is_ours, same_libraries = (
+        versions["lifeclose"] == provenance.versions()["lifeclose"],
+        versions == provenance.versions(),
+    )
+    contents = dict(sample.files(explained=is_ours, proved=same_libraries))
+    contents["README.txt"] = read_me(contents_of(sample)).encode() if is_ours else None
+    if contents[PROOF] is None and (same_libraries or not (folder / PROOF).exists()):
+        del contents[PROOF]
+    for name, content in contents.items():
         if not (folder / name).is_file():
             result.problems.append(f"{name} is missing.")
-        elif text is not None and (folder / name).read_bytes() != text.encode():
+        elif content is not None and (folder / name).read_bytes() != content:
             result.problems.append(f"{name} is not what the run's tables and the ledger give.")
-    known = {*texts, *recorded_files(sample.history, sample.record), AUDIT_CONTENTS, LEDGER}
+    known = {*contents, *recorded_files(sample.history, sample.record), AUDIT_CONTENTS, LEDGER}
     result.problems += [f"{name} was added." for name in files_in(folder) if name not in known]
     if not is_ours:
-        result.unchecked.append(f"README.txt and the explanations of policies, which lifeclose {version:.40} wrote")
-    elif any(name.startswith(f"{SAMPLE}/") for name in texts):
+        wrote = f"lifeclose {versions['lifeclose']!s:.40}"
+        result.unchecked.append(f"README.txt and the explanations of policies, which {wrote} wrote")
+    elif any(name.startswith(f"{SAMPLE}/") for name in contents):
         result.checked = "the run's files, the ledger and the sample"
+    if PROOF in contents and not same_libraries:
+        result.unchecked.append(f"{PROOF}, which other versions wrote")

@@ -21,6 +21,7 @@ def movement(
     as_json: JsonOption = False,
 ) -> None:
     """Show the movement of the reserve between any two closes, in total and by product."""
+    from lifeclose.summary.accounting_note import LIABILITY_STEPS
     from lifeclose.summary.spans import STEPS
 
     moved = office_of(config, workspace).movement(first, last, rows)
@@ -38,6 +39,20 @@ def movement(
     show_table(
         ("Product", *steps), ([name, *(f"{getattr(part, step):z,.2f}" for step in steps)] for name, part in parts)
     )
+    if stated := span.accounting_note:
+        lines = (
+            "opening",
+            *LIABILITY_STEPS,
+            "closing",
+            "net_liability",
+            "profit_or_loss",
+            "other_comprehensive_income",
+        )
+        amounts = {line: getattr(stated, line) for line in lines}
+        show()
+        show_table(
+            ("Accounting note", "Amount"), ([line, f"{one:z,.2f}"] for line, one in amounts.items() if one is not None)
+        )
 
 
 def experience(

@@ -96,7 +96,8 @@ def test_an_invented_signature_a_missing_sample_and_an_added_file_are_found(audi
 
 def test_explanations_of_another_release_are_not_claimed(auditor):
     (auditor / "sample" / "001.txt").write_text("Another explanation")
-    assert "sample/001.txt is not what" in forged(auditor).out
+    (auditor / "proof.xlsx").write_bytes((auditor / "proof.xlsx").read_bytes() + b" ")
+    assert {"sample/001.txt", "proof.xlsx"} == {line.split()[0] for line in forged(auditor).out.splitlines()[1:]}
     later = forged(auditor, version="9.0.0")
     assert (later.status, "sample" in later.out, "Not checked: README.txt and the expl" in later.out) == (
         0,

@@ -100,7 +100,8 @@ def test_the_next_date_is_closed_on_top_and_an_earlier_run_shows_its_withdrawal(
         lifeclose("history", config, "--json").json[2]["balance_reserve"]
     )
     assert closed["movement"]["basis_change"] == pytest.approx(0, abs=1e-6)
-    assert not [finding["id"] for finding in closed["findings"] if finding["id"].startswith(("changed", "altered"))]
+    changes = [finding["id"] for finding in closed["findings"] if finding["id"].startswith(("changed", "altered"))]
+    assert changes == ["changed_controls"], "only the keys that this test has added"
     assert lifeclose("diff", config, "3", "6").status == 0
     assert reported("withdraw", config, "3", *WHO).status == 0
     assert "Withdrawn" in (config.parent / "closes" / "runs" / RUNS[2] / "report.html").read_text()

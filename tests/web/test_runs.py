@@ -3,11 +3,13 @@
 import io
 import re
 import zipfile
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 
 from lifeclose import Office
+from lifeclose.web.history_pages import _trend_charts
 from support.quick_close import quick_closes
 from support.small_office import DECEMBER, JANUARY, policies, write_office, write_policies
 from support.web_pages import text_of
@@ -34,6 +36,8 @@ def test_the_history_leads_to_the_movement_the_comparison_and_a_policy(pages):
     policy = text_of(pages.get("/policy", id="P008"))
     for date, amount, reserve in zip((DECEMBER, JANUARY), (18_000, 23_000), reserves, strict=True):
         assert f"{date} endowment 1 {amount:,.2f} {reserve['P008']:,.2f}" in policy
+    proof = pd.ExcelFile(io.BytesIO(pages.get("/policy/proof.xlsx", id="P008", run=FIRST).content))
+    assert "P008" in proof.sheet_names[1]
     left = text_of(pages.get("/policy", id="P007"))
     assert (f"{DECEMBER} endowment" in left, f"{JANUARY} endowment" in left) == (True, False)
 
@@ -90,3 +94,10 @@ def test_a_close_goes_on_without_its_tab_and_a_users_id_stays_text(pages_of, tmp
     assert "/policy?id=%3D1%2B1&amp;" in listed.text
     for page in (listed, pages.get("/policy", id=hostile), pages.get("/files/rows", name=f"inforce-{DECEMBER}.csv")):
         assert ("&lt;script&gt;alert(1)" in page.text, hostile in page.text) == (True, False)
+
+
+def test_a_run_is_replayed_and_three_closes_have_a_trend(pages):
+    assert "replays identically" in pages.get(f"/runs/{FIRST}/replay").text
+    first, second = pages.office.runs()
+    third = replace(second, summary=second.summary | {"valuation_date": "2026-02-28"})
+    assert [chart.title for chart in _trend_charts([first, second, third])][:1] == ["Reserve over time"]

@@ -7,7 +7,7 @@ import pytest
 from lifeclose.office.config_file import with_lines
 from lifeclose.web.settings_forms import changed_values, place_at
 from support.folders import ROOT
-from support.small_office import write_office
+from support.small_office import DECEMBER, policies, write_office, write_policies
 from support.web_pages import text_of
 
 BASIS = "/settings?at=bases&at=standard"
@@ -42,6 +42,18 @@ def test_a_formula_shows_its_result_or_its_fault_before_it_is_saved(pages):
 def test_the_proposal_shows_sample_values(pages_of, tmp_path):
     (tmp_path / "rows.csv").write_text("Policy No,Sum assured,DOB\nA1,1000,1970-03-15\nA2,2500,1971-04-16\n")
     assert 'policy_id "Policy No" A1 | A2' in text_of(pages_of(tmp_path).get("/setup"))
+
+
+def test_one_click_adopts_the_setting_that_explains_the_booked_reserves(pages):
+    config = pages.office.config
+    config.write_text(config.read_text() + "[products.endowment]\ncosts = { alpha = 0.03 }\n")
+    booked = pages.office.value().policies.zillmer_reserve.round(2)
+    rows = [row | {"booked_reserve": one} for row, one in zip(policies(DECEMBER), booked, strict=True)]
+    write_policies(config.with_name(f"inforce-{DECEMBER}.csv"), rows)
+    figures = pages.get("/figures")
+    assert "They differ." in figures.text
+    assert "They agree." in pages.submit(pages.submit(figures, "/settings/lines"), "/settings/save").text
+    assert tomllib.loads(config.read_text())["products"]["endowment"]["balance"] == "zillmer"
 
 
 def test_a_problem_shows_at_its_field(pages):
@@ -95,3 +107,8 @@ def test_proposed_lines_are_merged_into_their_sections():
         {"b": {"interest": 0.02}},
         [0.01, 0.02],
     )
+
+
+def test_a_published_table_is_found_and_drawn(pages):
+    page = pages.get("/tables", words="GKM 95", id=34068)
+    assert ("soa:34068 GKM_95 Switzerland" in text_of(page), '<svg role="img"' in page.text) == (True, True)

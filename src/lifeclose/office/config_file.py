@@ -3,6 +3,7 @@
 import codecs
 import difflib
 import hashlib
+import re
 import shutil
 import tomllib
 from collections.abc import Iterator, Mapping, MutableMapping
@@ -117,10 +118,20 @@ def with_values(text: str, values: Mapping[Key, Any]) -> str:
 
 def with_lines(text: str, lines: str) -> str:
     """The text with the settings of some lines of TOML, as a finding proposes them. An entry of a list is added."""
-    stated = settings_in(lines)
+    if (stated := proposed_settings(lines)) is None:
+        raise InputError("These lines are no settings. Change the config by hand.")
     entries = {name: stated.pop(name) for name, value in list(stated.items()) if _is_list_of_sections(value)}
     text = with_values(text, dict(_leaves(stated, ())))
     return f"{text.rstrip()}\n\n{tomlkit.dumps(entries)}" if entries else text
+
+
+def proposed_settings(lines: str) -> dict[str, Any] | None:
+    """Of TOML, or of a proposal in one line: `[products.A] balance = "gross", floor = "zero"`. None for mere words."""
+    in_one_line = re.fullmatch(r'\[((?:"[^"]*"|[^]["])+)\] (.+)', lines)
+    try:
+        return tomllib.loads(f"{in_one_line[1]} = {{ {in_one_line[2]} }}" if in_one_line else lines)
+    except ValueError:
+        return None
 
 
 def as_toml(value: Any) -> str:

@@ -50,7 +50,7 @@ def _trend_charts(closes: list[RecordedRun]) -> list[Chart]:
     if not closes:
         return []
     *earlier, last = (run.results for run in closes)
-    section = trends(Close(Path(), None, last, RunFacts.model_construct(earlier_closes=earlier)))  # type: ignore[call-arg]
+    section = trends(Close(Path(), None, last, RunFacts.model_construct(earlier_closes=earlier)))
     return [block for block in section.blocks if isinstance(block, Chart)] if section else []
 
 

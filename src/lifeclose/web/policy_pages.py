@@ -3,10 +3,18 @@
 from fastapi import APIRouter, Response
 
 from lifeclose.errors import InputError
+from lifeclose.paths import scratch_folder
 from lifeclose.valuation.trace_text import explanation_as_text
 from lifeclose.web.rendering import ThisVisit
 
 router = APIRouter()
+
+
+@router.get("/policy/proof.xlsx")
+def proof(visit: ThisVisit, id: str, run: str = "") -> Response:
+    with scratch_folder() as scratch:
+        content = visit.office.write_proof(scratch / "proof.xlsx", [id], run=run or None).content
+    return Response(content, headers={"Content-Disposition": "attachment"}, media_type="application/octet-stream")
 
 
 @router.get("/policy")

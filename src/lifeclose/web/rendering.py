@@ -11,6 +11,7 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from lifeclose.office.config_file import proposed_settings
 from lifeclose.office.office import Office
 from lifeclose.office.results import RecordedRun
 from lifeclose.report.drawing import svg
@@ -87,7 +88,7 @@ def _templates() -> Environment:
     templates.filters |= {"standing": standing, "cell": cell, "shown": value_shown}
     templates.filters["tone"] = lambda run: "neutral" if run.superseded_by else _TONES.get(run.status, "neutral")
     templates.filters["svg"] = lambda chart: Markup(svg(chart))
-    templates.globals |= {"link": link, "is_figure": is_figure}
+    templates.globals |= {"link": link, "is_figure": is_figure, "proposed_settings": proposed_settings}
     return templates
 
 
