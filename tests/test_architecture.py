@@ -11,7 +11,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 OUTSIDE_THE_LIBRARY = ["cli", "flows", "audit", "tasks", "expectations", "sql", "data"]
 LAYERS = ["cli", "web", "office", "flows", "tasks", "audit", "closing", "expectations", "sql", "data"]
-LAYERS += ["proof", "findings", "valuation", "intake", "queries", "actuarial", "store", "report", "summary"]
+LAYERS += ["proof", "findings", "valuation", "intake", "queries", "report", "actuarial", "store", "summary"]
 
 
 def folder(layer):
