@@ -22,10 +22,10 @@ def write_commutation(part: Part) -> list[str]:
         return []
     q = "loaded" if part.value("extra_mortality") else "mortality"
     sheet.column("l_x", "Survivors l", f"l_x[-1] * (1 - {q}[-1])", Shown.AMOUNT, first=str(_RADIX))
-    sheet.column("D_x", "D = l·v^age", "l_x * v ** age", Shown.AMOUNT)
-    sheet.column("N_x", "N = Σ D, to this table's end", "D_x + N_x[1]", Shown.AMOUNT)
-    sheet.column("C_x", "C = l·q·v^(age+1)", f"D_x * {q} * v", Shown.AMOUNT)
-    sheet.column("M_x", "M = Σ C, to this table's end", "C_x + M_x[1]", Shown.AMOUNT)
+    sheet.column("D_x", "Discounted survivors D", "l_x * v ** age", Shown.AMOUNT)
+    sheet.column("N_x", "N, the sum of D to this table's end", "D_x + N_x[1]", Shown.AMOUNT)
+    sheet.column("C_x", "Discounted deaths C", f"D_x * {q} * v", Shown.AMOUNT)
+    sheet.column("M_x", "M, the sum of C to this table's end", "C_x + M_x[1]", Shown.AMOUNT)
 
     def at(column: str, term: str) -> str:
         return "0" if part.value(term) >= min(sheet.years.rows, FOR_LIFE) else f"AT({column}, {term})"

@@ -32,8 +32,9 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 _MOST_CHARACTERS = 2_000
 _LABEL_WIDTH, _WIDTH, _LEAST_COLUMNS = 38, 18, 10
-_CAPTION_LETTERS, _LINE = 64, 15
+_MOST_LINES, _LINE = 8, 15
 _BEFORE_THE_TABLES = (Block.FIELDS, Block.BASIS, Block.DERIVED)
+_FACTS_OF_LIVES = r"(sex|birth_date|alive|age_rating|state)(_\d)?"
 _LEGEND = (
     "Yellow cells are inputs: change one, and all below follows. Grey cells are constants that the layout or the "
     "looked-up rates depend on: for another value, make a new proof."
@@ -127,7 +128,7 @@ class PartSheet:
         """What chose the formulas and the rates."""
         part, row = self.proved.part, self.proved.part.row
         if block is Block.FIELDS:
-            names = [name for name in row if name.startswith(("sex", "birth_date", "alive_", "age_rating", "state"))]
+            names = [name for name in row if re.fullmatch(_FACTS_OF_LIVES, name)]
             facts = [(name.replace("_", " ").capitalize(), row[name]) for name in names]
             return [(label, {True: "yes", False: "no"}[v] if isinstance(v, bool) else v) for label, v in facts]
         if block is not Block.BASIS:
@@ -173,11 +174,11 @@ class PartSheet:
             how = in_words(column.formula) if column.formula else column.caption
             how += f"; in the first row, {in_words(column.first)}" if column.first else ""
             self._line(
-                (f"{letters[name]}: {name}", "name"), (f"{column.caption} = {how}" if column.formula else how, "")
+                (f"{letters[name]}: {name}", "name"), (f"{column.caption}:  {how}" if column.formula else how, "")
             )
         self._heading(table.title)
         captions = [table.columns[name].caption.partition(": ")[0] for name in names]
-        self.sheet.set_row(self.row, _LINE * min(1 + max(map(len, captions)) // (_WIDTH - 3), _CAPTION_LETTERS))
+        self.sheet.set_row(self.row, _LINE * min(2 + max(map(len, captions)) // _WIDTH, _MOST_LINES))
         self._line(*((caption, "caption") for caption in captions))
         self._line(*((name, "caption") for name in names))
         for place, name in enumerate(names):

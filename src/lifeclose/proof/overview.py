@@ -26,15 +26,18 @@ def write_overview(
     """Returns the ids of the policies that differ."""
     sheet.set_column(0, 0, 24)
     sheet.set_column(1, _VERDICT - 1, 16)
-    sheet.set_column(_VERDICT, _VERDICT + 2, 18)
+    sheet.set_column(_VERDICT, _VERDICT + 1, 16)
+    sheet.set_column(_VERDICT + 2, _VERDICT + 2 + max(len(parts) for _, parts in policies), 28)
     for row, (text, style) in enumerate(
         [(heading[0], "title"), (heading[1], ""), (_NOTE, "name"), (_RECALCULATING, "name")]
     ):
         book.text(sheet, row, 0, text, style)
     captions = [f"{_TITLES[name]}: {kind}" for name in FIGURES for kind in ("formula", "lifeclose", "difference")]
+    alignments: dict[int, Sequence[str]] = dict.fromkeys(range(1, _VERDICT + 1), ("right",))
+    alignments[_VERDICT + 1] = ("left", "indented")
     for column, caption in enumerate(["Policy", *captions, "Result", "Product", "Sheets"]):
-        book.text(sheet, _FIRST_ROW - 1, column, caption, "caption", "right" if 0 < column <= _VERDICT else "left")
-    sheet.set_row(_FIRST_ROW - 1, 32)
+        book.text(sheet, _FIRST_ROW - 1, column, caption, "caption", *alignments.get(column, ["left"]))
+    sheet.set_row(_FIRST_ROW - 1, 48)
     sheet.freeze_panes(_FIRST_ROW, 1)
     rule = {"type": "cell", "criteria": "==", "value": '"differs"', "format": book.format("failed")}
     sheet.conditional_format(_FIRST_ROW, _VERDICT, _FIRST_ROW + len(policies), _VERDICT, rule)
@@ -46,7 +49,7 @@ def _write_policy(book: Book, sheet: Any, row: int, policy: ProvedPolicy, parts:
     """Returns whether nothing differs."""
     amount, tests, agrees = book.format(shown=Shown.AMOUNT), [], True
     book.text(sheet, row, 0, policy.policy_id)
-    book.text(sheet, row, _VERDICT + 1, policy.product)
+    book.text(sheet, row, _VERDICT + 1, policy.product, "indented")
     for column, name in zip(range(1, _VERDICT, 3), FIGURES, strict=True):
         sheet.write_number(row, column + 1, policy.figures[name], amount)
         if not parts:

@@ -19,7 +19,7 @@ def raw_cells(connection: Connection, line: int) -> Iterator[RawCell]:
         for field, formula, cells in origins:
             if formula:
                 yield RawCell(field, "", f"by the formula {' '.join(formula.split())}")
-            for cell in cells:
+            for cell in (cell for cell in cells if cell.text or formula):
                 sheet = f', sheet "{cell.sheet}"' if cell.sheet else ""
                 where = f"line {cell.line}" if cell.line else "no row"
                 yield RawCell(field, cell.text or "", f'{cell.file}{sheet}, {where}, column "{cell.header}"')

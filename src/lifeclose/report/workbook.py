@@ -3,7 +3,9 @@
 import datetime as dt
 import io
 import math
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -15,6 +17,7 @@ from lifeclose.report.formats import Number, printable
 from lifeclose.report.overview import Overview
 
 _MOST_CHARACTERS = 32_767
+_LONGEST_NAME = 31
 _MOST_WIDTH = 80
 _NOTES_WIDTH = 110
 # In points: a line of text, and the highest row that a sheet can have.
@@ -82,15 +85,28 @@ class _Book:
 def render_workbook(overview: Overview, sections: Sequence[Section]) -> bytes:
     book = _Book(overview)
     sections = [overview.failure, *sections] if overview.failure else sections
-    _write_overview(book, sections)
-    for section in sections:
-        for table in section.tables:
-            _write_table(book, table)
+    tables = [table for section in sections for table in section.tables]
+    names = sheet_names(table.title for table in tables)
+    _write_overview(book, sections, iter(names))
+    for table, name in zip(tables, names, strict=True):
+        _write_table(book, table, name)
     book.workbook.close()
     return book.file.getvalue()
 
 
-def _write_overview(book: _Book, sections: Sequence[Section]) -> None:
+def sheet_names(titles: Iterable[str]) -> list[str]:
+    """Each title as far as a sheet's name can hold it, with a number where that is taken."""
+    names, taken = [], {"overview"}
+    for title in titles:
+        plain = " ".join(re.sub(r"[][:*?/\\]", " ", title).split()) or "Table"
+        endings = (f" {number}" if number > 1 else "" for number in count(1))
+        options = (plain[: _LONGEST_NAME - len(ending)].strip("' ") + ending for ending in endings)
+        names.append(next(name for name in options if name.lower() not in taken))
+        taken.add(names[-1].lower())
+    return names
+
+
+def _write_overview(book: _Book, sections: Sequence[Section], names: Iterator[str]) -> None:
     overview, sheet = book.overview, book.sheet("Overview")
     sheet.hide_gridlines(2)
     for column, width in enumerate((32, 22, _NOTES_WIDTH)):
@@ -112,15 +128,15 @@ def _write_overview(book: _Book, sections: Sequence[Section]) -> None:
         _fit_row(sheet, row, [(section.meaning, _NOTES_WIDTH)])
         for table in section.tables:
             row += 1
-            sheet.write_url(row, 0, f"internal:{quote_sheetname(table.title)}!A1", book.format("link"), table.title)
+            sheet.write_url(row, 0, f"internal:{quote_sheetname(next(names))}!A1", book.format("link"), table.title)
             note = f"{_rest(table)} {table.note}".strip()
             book.write(sheet, row, 2, note, "prose")
             _fit_row(sheet, row, [(note, _NOTES_WIDTH)])
         row += 1
 
 
-def _write_table(book: _Book, table: Table) -> None:
-    sheet, columns = book.sheet(table.title), table.columns
+def _write_table(book: _Book, table: Table, name: str) -> None:
+    sheet, columns = book.sheet(name), table.columns
     widths = [_width(column, [*table.rows[:200], table.total or {}]) for column in columns]
     prose = [(column, width) for column, width in zip(columns, widths, strict=True) if column.format == "prose"]
     for place, column in enumerate(columns):

@@ -4,8 +4,10 @@ import shutil
 import tomllib
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
+import lifeclose
 from lifeclose.errors import InputError
 from lifeclose.intake.config import read_config
 from lifeclose.intake.files import InputFiles
@@ -81,3 +83,27 @@ def test_a_choice_of_several_lines_is_open_until_each_is_answered(scheme):
     assert "deferreds_escalation" in open_choices(proposed)
     proposed.answer(("post05.escalation", "0.021"))
     assert "deferreds_escalation" not in open_choices(proposed)
+
+
+def test_the_funds_choices_answered_by_removing_signs_give_its_own_reserves(fund, monkeypatch):
+    proposed, own = fund
+    proposed.answer(
+        'issue_date = "Beginn Scheibe"',
+        'sum_insured = "=coalesce',
+        "premium_instalment =",
+        'sex = { "1" = "M"',
+        "frequency = { E",
+        ('status = { "10"', '"in_force"', '"claim_pending"'),
+        ('exit_cause = { "01"', '"death"', '"lapse"', '"maturity"'),
+    )
+    monkeypatch.chdir(proposed.folder)
+    basis = {key: own[key] for key in ("tables", "bases", "all_products", "products")}
+
+    with lifeclose.value(proposed.config | basis) as valuation:
+        reserves = valuation.policies.groupby("policy_id").balance_reserve.sum()
+
+    expected = pd.read_csv("expected.csv", dtype={"policy_id": str}).query("date == '2025-12-31'")
+    # A policy whose claim is pending has no reserve, and no row.
+    assert len(reserves) == len(expected) - 7
+    ours = reserves.reindex(expected.policy_id, fill_value=0)
+    assert list(ours) == pytest.approx(list(expected.balance_reserve), abs=0.01)

@@ -96,7 +96,7 @@ class JoinedRows:
 
     def in_formula(self, one: Field) -> str:
         lookup = "" if self._is_found_alone(one) else next(n for n, x in self.lookups.items() if x.table is one.table)
-        return f"{lookup}[{one.header.replace(']', ']]')}]"
+        return f"{lookup}[{one.header}]"
 
     def reference(self, one: Field) -> str | int:
         """As a value of `columns`."""
