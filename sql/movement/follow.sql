@@ -11,7 +11,7 @@ SELECT
         WHEN was.part IS NOT NULL AND head.part IS NOT NULL THEN same.line
         WHEN was.line = was.policy_line THEN head.line
     END AS today_line
-FROM with_parts('previous.policies') AS was
+FROM (FROM with_parts('previous.policies') UNION ALL BY NAME SELECT NULL::BOOLEAN AS alive_1 WHERE false) AS was
 LEFT JOIN (SELECT policy_id, part, line, state FROM parts_today WHERE line = policy_line) AS head USING (policy_id)
 LEFT JOIN (SELECT policy_id, part, line FROM parts_today WHERE part IS NOT NULL) AS same
     ON same.policy_id = was.policy_id AND same.part = was.part;
@@ -51,7 +51,8 @@ SELECT
     if(part_ended, own_end.reason, ended.reason) AS left_out_as,
     was.product, today.product AS today_product, was.state AS was_state, today.state, was.policy_state,
     has_matured(was.issue_date, was.duration, was.cover_term, $then, $today) AS has_run_out,
-    @has_died AS has_died,
+    -- A single life has died, whose policy goes on.
+    (today.alive_1 IS FALSE AND was.alive_1 IS NOT FALSE AND $single_life[today.product_no + 1]) IS TRUE AS has_died,
     before.death_benefit, before.maturity_benefit, was_valued.surrender_value,
     before.death_probability, before.disability_probability, before.withdrawal_probability,
     greatest(least($elapsed, was.cover_term - was.duration), 0) AS exposure,
@@ -84,7 +85,7 @@ FROM (SELECT *, policy_goes_on AND today_line IS NULL AS part_ended FROM matched
 JOIN previous_results AS was_valued ON was_valued.line = was.line
 LEFT JOIN revalued_results AS before ON before.line = was.line
 LEFT JOIN aged_results AS after ON after.line = was.line
-LEFT JOIN policies AS today ON today.line = was.today_line
+LEFT JOIN (FROM policies UNION ALL BY NAME SELECT NULL::BOOLEAN AS alive_1 WHERE false) AS today ON today.line = was.today_line
 LEFT JOIN results AS today_valued ON today_valued.line = was.today_line
 LEFT JOIN policy_ends AS ended ON ended.policy_id = was.policy_id
 LEFT JOIN part_ends AS own_end ON own_end.policy_id = was.policy_id AND own_end.part = was.part;

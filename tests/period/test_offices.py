@@ -45,7 +45,8 @@ def test_the_pension_scheme_counts_members_and_has_its_note(tmp_path):
     assert note.service_cost == approx(841_363.62 * 1.0475, abs=0.01)
     assert (note.demographic, note.past_service_cost) == (0, 0)
     assert note.financial == approx(second.fund_movement.basis_change)
-    events = pd.read_excel(closes.inputs / "Membership 2025.xlsx", "Movements", header=None).stack().value_counts()
+    events = pd.read_excel(closes.inputs / "Membership 2025.xlsx", "Movements", header=None, engine="openpyxl")
+    events = events.stack().value_counts()
     actual = {one.cause: one.actual for one in second.experience}
     assert actual["death"] == events["Died"]
     assert events["Left service"] <= actual["withdrawal"] <= events["Left service"] + events["Transfer out"]

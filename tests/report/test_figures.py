@@ -9,9 +9,11 @@ from pytest import approx
 from lifeclose import report
 from lifeclose.report import blocks
 from lifeclose.report.reported_run import Close
+from lifeclose.report.sections.accounts import outstanding_claims
 from lifeclose.report.sections.movement import movement
 from lifeclose.summary import Summary
 from lifeclose.summary.run_facts import RunFacts
+from support.checked_closes import endowment, valuation_of
 from support.folders import DOCS
 from support.report_files import Report, number
 from support.reported_closes import AUDIT
@@ -47,6 +49,18 @@ def test_the_page_says_why_a_change_of_basis_has_two_figures(demo, tmp_path):
     meaning = movement(Close(tmp_path, None, Summary.model_validate(summary), RunFacts.model_validate(AUDIT))).meaning
     assert f"{summary['movement']['basis_change']:+,.0f}, is measured on the portfolio of" in meaning
     assert "+1,234,567, since they are measured on today's portfolio" in meaning
+
+
+def test_pending_claims_are_listed_with_their_total(tmp_path):
+    rows = [endowment(name, status="claim_pending", exit_date="2025-11-03", sum_insured=7000) for name in "AB"]
+    with valuation_of(tmp_path, [endowment("C"), *rows], edition=3) as valuation:
+        close = Close(tmp_path, valuation.connection, valuation.complete(), RunFacts.model_validate(AUDIT))
+        (table,) = outstanding_claims(close).tables
+    assert [(row["policy_id"], row["amount"]) for row in (*table.rows, table.total)] == [
+        ("A", approx(7000)),
+        ("B", approx(7000)),
+        ("Total", approx(14_000)),
+    ]
 
 
 def test_first_screen(demo):

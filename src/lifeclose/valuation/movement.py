@@ -25,7 +25,6 @@ from lifeclose.valuation.partitions import Mapper
 from lifeclose.valuation.period_flows import forget_flows, trace_flows
 from lifeclose.valuation.period_result import result_by_source
 from lifeclose.valuation.revaluing import Rows, add_figures, create_figures, revalue
-from lifeclose.valuation.shape_columns import by_product
 
 _Renamed = dict[str, dict[str, str]]
 _ENDED = "(FROM previous.left_out WHERE reason = 'ended')"
@@ -54,8 +53,9 @@ def analyse_movement(
     period = {"then": then, "today": today, "elapsed": years_between(then, today)}
     former = "previous.former_policies" if "former_policies" in table_names(connection, "previous") else _ENDED
     connection.execute(f"CREATE OR REPLACE TEMP VIEW formerly_ended AS SELECT policy_id FROM {former}")
-    fragments = {"other_survivors": _other_survivors(connection), "has_died": _has_died(connection, setup)}
-    not_revalued = scalar(run(connection, "movement/follow", fragments, **period, **names))
+    fragments = {"other_survivors": _other_survivors(connection)}
+    single_life = [product.lives == 1 for product in numbered(setup.products)]
+    not_revalued = scalar(run(connection, "movement/follow", fragments, **period, **names, single_life=single_life))
     has_new_basis = scalar(connection.execute(_MEMBERS_ON_ANOTHER_BASIS))
     trace_flows(connection, setup, previous_setup if has_new_basis else None, period, mapper)
     run(connection, "movement/steps")
@@ -116,18 +116,6 @@ def _other_survivors(connection: Connection) -> str:
         if name in today and name.startswith("alive_")
     ]
     return " OR ".join(changes) or "false"
-
-
-def _has_died(connection: Connection, setup: Setup) -> str:
-    """The condition that a single life has died, whose policy goes on."""
-    then, today = (columns_of(connection, table) for table in ("previous.policies", "policies"))
-    if "alive_1" not in today:
-        return "false"
-    single = by_product([product.lives == 1 for product in numbered(setup.products)]).replace(
-        "product_no", "today.product_no"
-    )
-    was_alive = "was.alive_1 IS NOT FALSE" if "alive_1" in then else "true"
-    return f"today.alive_1 IS FALSE AND {single} > 0 AND {was_alive}"
 
 
 def years_between(then: dt.date, today: dt.date) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from lifeclose.report.blocks import Section
 from lifeclose.report.reported_run import Close
 from lifeclose.report.sections.accounting_note import accounting_note
-from lifeclose.report.sections.accounts import accounts
+from lifeclose.report.sections.accounts import accounts, outstanding_claims
 from lifeclose.report.sections.adequacy import adequacy
 from lifeclose.report.sections.audit import audit
 from lifeclose.report.sections.bases import bases
@@ -34,6 +34,7 @@ _PARTS: dict[str, Sequence[Callable[[Close], Section | None]]] = {
         findings,
         profile,
         reserves,
+        outstanding_claims,
         members,
         movement,
         accounting_note,

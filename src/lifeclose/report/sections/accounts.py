@@ -1,8 +1,35 @@
-"""The books against the policy data."""
+"""The books against the policy data, and the claims that they have not yet paid."""
 
 from lifeclose.report.blocks import Column, Section, Table
 from lifeclose.report.formats import SHARE, counted, in_words
 from lifeclose.report.reported_run import Close
+
+
+def outstanding_claims(close: Close) -> Section | None:
+    if (amount := close.summary.outstanding_claims) is None:
+        return None
+    columns = [
+        Column("policy_id", "Policy"),
+        Column("product", "Product"),
+        Column("exit_date", "Date of death"),
+        *close.amounts("amount"),
+    ]
+    rows, length = close.table("outstanding_claims"), close.length("outstanding_claims")
+    return Section(
+        "claims",
+        "Outstanding claims",
+        f"Death benefits of {close.amount(amount)} are due and not yet paid. These policies have no reserve, so the "
+        "amount is a liability beside it.",
+        Table(
+            "Outstanding claims",
+            columns,
+            rows,
+            "A policy has a row for each of its parts.",
+            {"policy_id": "Total", "amount": amount},
+            length,
+            "the table outstanding_claims of the run's database",
+        ),
+    )
 
 
 def accounts(close: Close) -> Section | None:
