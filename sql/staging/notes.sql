@@ -63,6 +63,12 @@ THEN ('premium_term', 'is empty, so premiums are valued for life although the li
 WHEN has_deferment AND NOT p.takes_deferment AND read_deferment IS DISTINCT FROM 0
 THEN ('deferment', 'is ignored, since only an annuity is deferred')
 
+WHEN has_first_payment_date AND NOT p.takes_deferment
+THEN ('first_payment_date', 'is ignored, since only an annuity is deferred')
+
+WHEN has_retirement_age AND NOT p.takes_state
+THEN ('retirement_age', 'is ignored, since the product is no pension')
+
 WHEN has_deferment AND given_deferment = given_term
 THEN ('deferment', 'equals the term, which counts from issue, so no annuity is ever paid')
 

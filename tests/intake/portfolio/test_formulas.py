@@ -155,6 +155,10 @@ def test_a_repeated_header_and_a_row_of_units_are_skipped_and_named(tmp_path, fo
     assert 'line 2: this looks like a row of units below the header ("in 1000 EUR" under "Sum")' in warning
 
 
+def test_a_first_row_with_a_bad_amount_is_no_row_of_units(tmp_path):
+    assert source(tmp_path, "No,Sum\nA,EUR\nB,6\n", 'sum_insured = "Sum"').problems == [(2, "sum_insured")]
+
+
 def test_a_totals_row_controls_the_cells_that_a_formula_reads(tmp_path):
     result = source(tmp_path, "No,Sum\nA,5\nB,6\nTotal,12\n", 'sum_insured = "=number([Sum]) * 1000"')
     assert result.column("sum_insured") == [5000, 6000]

@@ -122,7 +122,9 @@ def load_assembled(
         loaded.stated |= table.stated
         loaded.sums |= table.sums
         loaded.warnings += other_date(table.source.label, today) if name != OWN else []
-    loaded.titles = {own.label: own.title}
+    # A lookup that is not drawn anew for each date may well have another date in its title.
+    dated = [lookups[name] for name, one in lookups_of(mapping.settings).items() if "{date" in (one.file or "")]
+    loaded.titles = {source.label: source.title for source in (*dated, own)}
     loaded.sums["rows"] = assembled.file_rows
     loaded.decisions += assembled.decisions
     loaded.warnings += assembled.warnings

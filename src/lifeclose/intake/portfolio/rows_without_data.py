@@ -33,7 +33,7 @@ def lines_without_data(
     first = records(run(connection, "staging/first_row"))
     if not first or first[0]["line"] in repeated:
         return repeated
-    filled = {name: cell for name in positions if (cell := first[0][f"cell_{name}"]) and not says_nothing(cell)}
+    filled = {name: cell for name in positions if (cell := first[0][f"cell_{name}"]) and cell.strip()}
     if not _are_units(filled, measured, is_code):
         return repeated
     units = ", ".join(f'"{filled[name]:.30}" under "{source.headers[positions[name]]}"' for name in filled)
@@ -81,4 +81,6 @@ def _are_units(filled: Mapping[str, str], measured: Collection[str], is_code: Ca
         is_figure = is_number(bare_amount(text.strip())[0]) or _LIKE_A_DATE.search(text.strip())
         if is_figure or is_code(name, text) or (name not in measured and any(map(str.isdigit, text))):
             return False
-    return any(name in measured for name in filled)
+    words = [name in measured for name, text in filled.items() if not says_nothing(text)]
+    # One bad amount beside an id of letters is a bad row, and not a unit.
+    return bool(filled) and (all(words) or sum(words) >= 2)

@@ -177,7 +177,8 @@ class Lookup:
         first = pa.array(unmatched[:_EXAMPLES])
         keys = self._key([cells.of_rows(first) for cells in own_cells], "exact").to_pylist()
         examples = ", ".join(
-            f'"{_shown(key or "")}" on line {line}' for key, line in zip(keys, self._lines.take(first), strict=True)
+            f'"{_shown(key)}" on line {line}' if key else f"one with an empty key on line {line}"
+            for key, line in zip(keys, self._lines.take(first), strict=True)
         )
         return (
             f"{self._place}: no row of the source matches {len(unmatched):,} of its rows, such as {examples}. "
