@@ -2,11 +2,13 @@
 
 import datetime as dt
 
+import pandas as pd
 import pytest
 
+import lifeclose
 from lifeclose.errors import InputError
 from lifeclose.intake.config import read_config
-from support.staged_portfolio import ANNUITY, BASE, stage_rows
+from support.staged_portfolio import ANNUITY, BASE, GOOD, stage_rows
 
 DATED = {"duration": "", "issue_date": "2020-03-01"}
 
@@ -105,3 +107,9 @@ def test_all_products_gives_the_keys_that_a_product_lacks():
     with pytest.raises(InputError) as refused:
         read_config(BASE | {"all_products": {"flor": "zero"}, "products": {"A": {}, "B": {}}})
     assert refused.value.problems == ['config, [all_products] flor: unknown key. Did you mean "floor"?']
+
+
+def test_an_older_edition_warns_in_python_of_a_column_that_it_passes_over():
+    rows = pd.DataFrame([GOOD | {"policy_id": "A", "premium_instalment": 10}])
+    with pytest.warns(UserWarning, match='"premium_instalment" is not read in edition 2. To read it, set edition = 3'):
+        lifeclose.value(BASE | {"edition": 2}, rows).close()
