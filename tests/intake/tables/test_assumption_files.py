@@ -167,6 +167,7 @@ def test_a_segments_rate_holds_for_the_whole_time_and_moves_with_a_shift(tmp_pat
         ("term,rate\n#REF!,0.01\n2,0.02\n5,0.025\n", SPOT, 'line 2: "#REF!" is no term'),
         ("date,term,rate\n2025-12-31,1,1\n2025-12-31,2,2\nTotal,3,3\n", SPOT, 'line 4: "Total" is no date'),
         ("a,b\n1.11,1.21\n1.15,1.27\n", SPOT, "no column or row of terms"),
+        ("term,rate\n1,1\n2,2\n", SPOT | {"sheet": "spot"}, "sheet has no effect on a text file"),
         (None, {"source": 0.02, "terms": "months"}, "terms is only for a curve that is read from a file"),
     ],
 )

@@ -36,6 +36,8 @@ def read_by_service(path: Path, label: str, settings: TableSettings, doubts: Dou
     """By the whole years of service at a year's start."""
     series = read_series_by_year(path, label, settings, _RATES)
     place, heading = series.place, series.term_heading
+    if problem := series.idle_setting(settings.sheet, settings.encoding):
+        doubts.refuse(problem)
     if names_age(heading) and not mentions(SERVICE, [heading]):
         raise InputError(f'{place}: the rows are headed "{heading:.60}", but by = "service". Remove by.')
     by_year = figures_by_year(series, _RATES)

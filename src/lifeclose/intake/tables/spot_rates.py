@@ -57,6 +57,8 @@ def read_curve(
         fit=partial(_may_hold, settings.rates, doubts.headings_decide),
     )
     series = read_series(files.fetch(label), label, request)
+    if problem := series.idle_setting(settings.sheet, settings.encoding):
+        doubts.refuse_from_edition_3(problem)
     if date and series.date and not 0 <= (date - series.date).days <= DAYS_BEFORE:
         doubts.warn(f"{series.place}: these are the rates of {series.date}, and the valuation date is {date}.")
     return _curve_of(series, settings, date, doubts)

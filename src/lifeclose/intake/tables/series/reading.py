@@ -74,6 +74,11 @@ class Series(NamedTuple):
     def place(self) -> str:
         return self.sheet.place
 
+    def idle_setting(self, sheet: str | int | None, encoding: str | None) -> str | None:
+        """The problem with a setting that this kind of file does not have."""
+        key, value, kind = ("encoding", encoding, "a workbook") if self.sheet.name else ("sheet", sheet, "a text file")
+        return None if value is None else f"{self.place}: {key} has no effect on {kind}. Remove it."
+
     def require_distinct(self, terms: Sequence[float], what: str) -> None:
         seen = set()
         for row, term in zip(self.rows, terms, strict=True):
