@@ -27,6 +27,7 @@ def config_cautions(config: Config, products: Mapping[str, Product]) -> list[str
         *_likely_percentages(config),
         *_idle_settings(config, products),
         *_idle_conventions(products),
+        *_idle_commissions(config),
         *_overridden_bases(config),
     ]
 
@@ -135,6 +136,8 @@ def _idle_keys(product: Product) -> Iterator[tuple[str, str]]:
         yield "surrender.spread", "no acquisition cost is zillmerised"
     if product.is_unit_credit:
         reason = "a unit-credit method reserves for no premium"
+        if product.floor != "none":
+            yield "floor", "the liability of a unit-credit method is never below 0"
     elif product.kind.name == "general" and not product.premiums:
         reason = "the product has no list of premiums"
     else:
@@ -143,6 +146,15 @@ def _idle_keys(product: Product) -> Iterator[tuple[str, str]]:
         yield "premium_mode", reason
     if product.keeps_unearned_apart and product.costs is None:
         yield "unearned_premium", reason
+
+
+def _idle_commissions(config: Config) -> Iterator[str]:
+    for name, product in config.products.items():
+        if product.method != "entry_age" and product.best_estimate and product.best_estimate.commission:
+            yield (
+                f"[products.{name}.best_estimate] commission has no effect, since the best estimate of a unit-credit "
+                "method has no premiums."
+            )
 
 
 def _overridden_bases(config: Config) -> Iterator[str]:

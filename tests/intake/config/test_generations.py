@@ -90,6 +90,11 @@ CAUTIONS = {
     "tariff": (endowment(reserve_premium="tariff"), "reserve_premium has no effect"),
     "spread": (endowment(costs={"beta": 0.03}, surrender={"of": "zillmer", "spread": 5}), "spread has no effect"),
     "yearly": (settings(products={"plan": PLAN | {"premium_mode": "yearly"}}), "premium_mode has no effect"),
+    "floor": (settings(products={"plan": PLAN | {"floor": "zero"}}), "floor has no effect"),
+    "commission": (
+        settings(products={"plan": PLAN | {"best_estimate": {"commission": 0.02}}}, best_estimate={"curve": 0.02}),
+        "commission has no effect",
+    ),
     "apart": (settings(products={"plan": PLAN | {"unearned_premium": "apart"}}), "unearned_premium has no effect"),
 }
 
