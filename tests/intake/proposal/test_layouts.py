@@ -255,3 +255,17 @@ def test_a_file_in_a_folder_that_cannot_be_read_is_passed_over_but_a_named_one_i
     assert "b.xlsx: the file cannot be read" in Proposed(tmp_path).draft.cautions[0]
     with pytest.raises(InputError, match=r"b\.xlsx"):
         Proposed(tmp_path, "a.csv", "b.xlsx")
+
+
+def test_a_models_other_sheets_are_no_sources_and_a_rate_is_no_reserve(tmp_path):
+    policies = [(n, 40, 5, 1000.5, 2.5) for n in range(1, 151)]
+    sheets = {
+        "Policies": ("Policy;Issue age;Term;Sum assured;Reserving rate", policies),
+        "Discounts": ("Sum assured;Discount", [(1000.5, 0.1), (5000.5, 0.2)]),
+        "Scenarios": ("Scenario;Year;Return", [(s, year, 1.5) for s in (1, 2) for year in range(1, 151)]),
+    }
+    save_book(tmp_path / "model.xlsx", sheets)
+
+    source = Proposed(tmp_path).config["portfolio"]
+
+    assert (source["sheet"], "lookups" in source, "booked_reserve" in source["columns"]) == ("Policies", False, False)

@@ -79,6 +79,7 @@ def test_the_schemes_states_tranches_and_salaries_are_found_and_what_could_go_wr
 def test_a_choice_of_several_lines_is_open_until_each_is_answered(scheme):
     proposed, _ = scheme
 
+    assert proposed.config["choices"]["deferreds_escalation"]["needs_all"]
     proposed.answer(("pre97.escalation", "0"), ("post97.escalation", "0.03"))
     assert "deferreds_escalation" in open_choices(proposed)
     proposed.answer(("post05.escalation", "0.021"))

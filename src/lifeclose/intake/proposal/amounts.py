@@ -112,19 +112,22 @@ def _readings(source: SourceDraft, name: str, full: Field, reduced: list[Field])
 
 
 def _currencies(source: SourceDraft) -> Iterator[tuple[str, str]]:
-    """A step of the formula, and its evidence, for each currency other than the usual one."""
+    """A step of the formula, and its evidence. A later file's rows in a new currency have no amount, and are bad."""
     for one in source.rows.meaning("currency"):
         source.spent.add(one)
         codes = [code for code, _ in one.counts.most_common()]
         own = next((code for code in codes if code.upper() not in UNITS_PER_EURO), "EUR")
-        for code in (code for code in codes if code != own):
-            rate = UNITS_PER_EURO.get(code.upper(), UNKNOWN) if own.upper() in ("EUR", "€") else UNKNOWN
-            advice = f" Put the {code} for one {own} in place of the {UNKNOWN}." if rate == UNKNOWN else ""
-            advice += " Other amounts may be in that currency too."
-            yield (
-                f" / if({source.rows.in_formula(one)} = {quote_text(code)}, {rate}, 1)",
-                f'"{one.header}" is {code} in {one.counts[code]:,} rows, and not {own}.{advice}',
-            )
+        known = UNITS_PER_EURO if own.upper() in ("EUR", "€") else {}
+        rates = {code: known.get(code.upper(), UNKNOWN) for code in codes if code != own}
+        if not rates:
+            continue
+        cell = source.rows.in_formula(one)
+        cell = cell if one.share_filled == 1 else f"coalesce({cell}, {quote_text(own)})"
+        cases = " ".join(f"WHEN {quote_text(code)} THEN {rate}" for code, rate in ({own: 1} | rates).items())
+        seen = ", ".join(f"{code} in {one.counts[code]:,} rows" for code in rates)
+        advice = f" Put the units for one {own} in place of each {UNKNOWN}." if UNKNOWN in rates.values() else ""
+        evidence = f'"{one.header}" is {seen}, and not {own}.{advice} Other amounts may be in that currency too.'
+        yield f" / CASE {cell} {cases} END", evidence
 
 
 def _other_scales(source: SourceDraft, amount: Field) -> Iterator[tuple[str, str]]:

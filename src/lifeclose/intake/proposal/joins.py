@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 
 from lifeclose.intake.proposal.tables import Field, Table, loose_key
-from lifeclose.intake.proposal.vocabulary import IDENTIFIER, Kind, says, words_of
+from lifeclose.intake.proposal.vocabulary import IDENTIFIER, NO_KEY, Kind, says, words_of
 
 # Below this share of matching keys, two columns are taken to hold different things.
 LEAST_MATCH = 0.6
@@ -40,7 +40,8 @@ class Link:
 
 
 def could_be_key(field: Field) -> bool:
-    return field.kind in (Kind.WHOLE, Kind.TEXT) and field.meaning in _MEANINGS_OF_KEYS
+    is_plain = field.kind in (Kind.WHOLE, Kind.TEXT) and not says(NO_KEY, field.header)
+    return is_plain and field.meaning in _MEANINGS_OF_KEYS
 
 
 def likeness(one: Field, other: Field) -> float:

@@ -65,6 +65,11 @@ def find_layout(tables: list[Table]) -> Layout:
         source.section = ("portfolios", name) if len(names) > 1 else ("portfolio",)
     used = [table for source in layout.sources for table in source.tables]
     layout.unused += [table for table in rest if table not in used]
+    layout.cautions += [
+        f"{table.label} seems to hold benefits, but has no ages or dates, and is not used."
+        for table in rest
+        if table not in used and table.meaning(*BENEFITS)
+    ]
     return layout
 
 
@@ -220,7 +225,11 @@ def _sources(tables: list[Table], lookups: dict[Table, list[Lookup]]) -> list[Ta
             lookups[one.table] = [back for back in lookups[one.table] if back.table is not table]
     looked_up = {one.table for own in lookups.values() for one in own if not _loses_benefits(one, lookups)}
     roots = [table for table in tables if table not in looked_up] or [max(tables, key=weight)]
-    return [table for table in roots if _could_be_policies(_joined(table, lookups))] or roots[:1]
+    sources = [source for table in roots if _could_be_policies(source := _joined(table, lookups))]
+    with_lives = [
+        one for one in sources if state_of(one.table) or any(t.has_age or t.of_kind(Kind.DATE) for t in one.tables)
+    ]
+    return [source.table for source in with_lives or sources] or roots[:1]
 
 
 def _loses_benefits(lookup: Lookup, lookups: dict[Table, list[Lookup]]) -> bool:

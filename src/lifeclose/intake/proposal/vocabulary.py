@@ -55,6 +55,7 @@ LEAVING = r"leav|\bleft\b|\bdol\b|austritt|ausgesch|depart|radiat|uit ?dienst"
 HISTORY = r"histor|verlauf|storico|geschied|entwicklung"
 TRANCHE = r"\b(pre|post|vor|nach|bis|ab|avant|apres|antes|despues|ante|voor|na|gmp|excess|tranche|tramo)\b"
 INTEREST = r"rechnungszins|^(valuation |technical |guaranteed )?interest( rate)?$|taux technique|rekenrente"
+NO_KEY = r"^(years?|months?|age|t|jahr|monat|alter|annee|mois)$"
 IDENTIFIER = r"\b(id|no|nr|num|ref|key|n|nro|cod|code)\b|numer|nummer|number|nr$|matric|schlussel"
 _PREMIUM = r"prem(?!ier)|pr(a|ae)mie|beitr|\bprim[ae]s?\b|cotis|contrib|skladk|bijdrag|cuota"
 _END = r"\bend|ende\b|\bfin\b|\bfine\b|\bfim\b|ceas|until|ablauf|expir|matur|echeance|\bterme\b|venc|scadenz|eind|slut"
@@ -88,7 +89,7 @@ _WHOLE_NUMBERS = {
     "term": _YEARS,
 }
 _AMOUNTS = {
-    "other": rf"{_SPOUSE}|percent|\bpct\b|prozent|factor|faktor|\btaux",
+    "other": rf"{_SPOUSE}|percent|\bpct\b|(?<!monthly) rate$|prozent|factor|faktor|\btaux",
     "booked_reserve": _RESERVE,
     "surrender_value": r"surrender|cash value|r(u|ue)ckkauf|rachat|rescate|riscatto|afkoop|resgate",
     "bonus": r"bonus|(u|ue)berschuss|participation|winst",
