@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Collection, Mapping
 from threading import Timer
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import duckdb
 import pyarrow as pa
@@ -15,7 +15,7 @@ from lifeclose.intake.formulas.tree import Parser
 SECONDS = 30
 SECONDS_PER_MILLION_ROWS = 30
 MEMORY_MB = 1000
-_SETTINGS = {
+_SETTINGS: dict[str, Any] = {
     "enable_external_access": False,
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
@@ -84,7 +84,7 @@ class Sandbox:
 
     def _connect(self) -> Connection:
         if self._connection is None:
-            self._connection = duckdb.connect(config=dict(_SETTINGS))
+            self._connection = duckdb.connect(config=_SETTINGS)
             run(self._connection, "staging/macros")
             run(self._connection, "staging/formula_macros")
         return self._connection

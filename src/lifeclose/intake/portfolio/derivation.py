@@ -151,7 +151,7 @@ class Derivation:
             optional += _OF_SCHEMES
         if self.has_parts:
             optional.append("line AS policy_line")
-        if any(one.valid_from for one in [*self._products, *self._bases]):
+        if any(self._parameters["product_starts"] + self._parameters["basis_starts"]):
             optional.append(f"{_GENERATION} AS generation")
         further = for_each_life("life_columns", self._lives)[1:]
         flags = [f"if({note.condition}, {1 << bit}::BIGINT, 0)" for bit, note in enumerate(self._notes)]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +14,7 @@ from lifeclose.intake.portfolio.words import FAILED_LOOKUPS
 from lifeclose.intake.reader.notation import BLANKS
 
 # Which rows of a table are meant: all, a range, or these positions, of which a null one stands for no row.
-Selection = pa.Array | slice | None
+Selection: TypeAlias = pa.Array | slice | None
 
 _SAYING_NOTHING = pa.array(sorted(BLANKS | FAILED_LOOKUPS))
 

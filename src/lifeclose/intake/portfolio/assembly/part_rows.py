@@ -23,7 +23,7 @@ class PartRows:
         self.file_rows, self.parts_in_row = is_kept.shape
         if self.parts_in_row == 1:
             self.row = np.arange(self.file_rows)
-            self.part = np.zeros(self.file_rows, np.int8)
+            self.part = np.zeros(self.file_rows, np.intp)
         else:
             self.row, self.part = np.nonzero(is_kept)
 

@@ -76,7 +76,7 @@ def _divisors(text: pa.Array) -> pa.Array | None:
 
 def _read_dates(connection: Connection, notation: Notation, wanted: list[Wanted]) -> None:
     """Each distinct text is read once."""
-    columns, unusual = [], {}
+    columns, unusual = [], dict[tuple[str, str], int]()
     for cells, subject, _ in wanted:
         if pa.types.is_date(cells.values.type):
             cells.read["date"] = Read(cells.values)
