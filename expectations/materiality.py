@@ -49,6 +49,8 @@ def _is_slight(valuation: Valuation, check: CheckResult, found: Review) -> bool:
         return True
     if check.id in _WEIGHED_BY and valuation.analyse_movement():
         return not any(name.startswith(_WEIGHED_BY[check.id]) for name in found.material)
+    if check.id == "amounts" and "other_scale" in found.material:
+        return True
     if check.id == "negative_reserves":
         negative = scalar(connection.execute("SELECT exact_sum(least(balance_reserve, 0)) FROM results"))
         return bool(-negative <= found.limit) or _was_said_before(valuation, check, of_policies=False)

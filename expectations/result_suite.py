@@ -124,7 +124,7 @@ def result_checks(settings: CheckSettings, edition: int = 2) -> list[Check]:
             "adequacy",
             at_most("shortfall", 0),
             expected="best estimate at most the balance-sheet reserve",
-            advice="The report shows the way from the one to the other. Judge whether to hold an additional reserve.",
+            advice="The report has the bridge between the two. Judge whether to hold an additional reserve.",
             unit="totals",
             needs="adequacy",
         ),

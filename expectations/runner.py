@@ -17,7 +17,7 @@ from lifeclose.expectations.drift_suite import (
 from lifeclose.expectations.measure_inputs import lay_out
 from lifeclose.expectations.portfolio_suite import portfolio_checks
 from lifeclose.expectations.result_suite import result_checks
-from lifeclose.expectations.severity import as_stated, require_known
+from lifeclose.expectations.severity import as_stated, require_declared_products, require_known
 from lifeclose.expectations.suite_files import PORTFOLIO_TABLES, RESULT_TABLES, read_suites
 from lifeclose.expectations.user_rules import apply_rules
 from lifeclose.intake.settings.controls import CheckSettings
@@ -30,6 +30,7 @@ def run_portfolio_suites(valuation: "Valuation", same_file: bool) -> list[CheckR
     settings, previous = valuation.setup.config.checks, valuation.previous
     rules = read_suites(valuation.setup)
     require_known(settings, rules)
+    require_declared_products(valuation.setup)
     has_ids = valuation.stage().has_ids
     drift = [same_file_check(settings)] if (previous or same_file) and not settings.allow_same_file else []
     if previous:

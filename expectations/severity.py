@@ -12,6 +12,7 @@ from lifeclose.expectations.result_suite import result_checks
 from lifeclose.expectations.suite_files import RESULT_TABLES, Rule
 from lifeclose.findings.topics import TOPICS
 from lifeclose.intake.settings.controls import CheckSettings
+from lifeclose.intake.setup import Setup
 
 T = TypeVar("T", Check, Rule)
 
@@ -43,6 +44,14 @@ def require_known(settings: CheckSettings, rules: Sequence[Rule]) -> None:
             problems.append(f'[checks] severity: "{name}" guards the results themselves, and cannot be lowered.')
     if problems:
         raise InputError(problems)
+
+
+def require_declared_products(setup: Setup) -> None:
+    named = dict.fromkeys(name for one in setup.config.declared for name in one.products or ())
+    if unknown := [name for name in named if name not in setup.products]:
+        raise InputError(
+            f'[[declared]] products: there is no product "{n}". {suggest(n, setup.products)}' for n in unknown
+        )
 
 
 def as_stated(checks: Iterable[T], stated: Mapping[str, str]) -> Iterator[T]:

@@ -43,4 +43,6 @@ SELECT
 FROM odd_amounts
 WHERE excess IS NOT NULL;
 
+INSERT INTO corrections SELECT 'new_amounts', line, exp(-excess), 1 FROM odd_amounts WHERE excess IS NOT NULL;
+
 SELECT exp(median(excess)) FROM odd_amounts;

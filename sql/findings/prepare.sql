@@ -20,3 +20,6 @@ CREATE OR REPLACE TEMP TABLE let_through (allowance VARCHAR, policy_id VARCHAR, 
 CREATE OR REPLACE TEMP VIEW parts_now AS FROM with_every_column('policies');
 
 CREATE OR REPLACE TEMP MACRO of_part(part, note) AS if(part IS NULL, note, concat_ws(': ', 'part ' || part, note));
+
+-- One row: a part of today's, with the factors that would put its amounts and its office premium right.
+CREATE OR REPLACE TEMP TABLE corrections (finding VARCHAR, line BIGINT, of_amounts DOUBLE, of_premium DOUBLE);

@@ -7,12 +7,13 @@ SELECT
         AS benefit,
     ln(nullif(greatest(benefit, 0), 0)) AS magnitude
 FROM with_every_column('policies')
-JOIN (SELECT product_no, kind IN ('annuity', 'pension') AS pays_annuity FROM product_facts WHERE kind <> 'general') USING (product_no)
+JOIN (SELECT product_no, kind IN ('annuity', 'pension') AS pays_annuity, accrual_amount FROM product_facts WHERE kind <> 'general') USING (product_no)
 LEFT JOIN (
     SELECT policy_line AS line, exact_sum(sum_insured) AS more_sum, exact_sum(annuity) AS more_annuity
     FROM with_parts('policies') WHERE line <> policy_line GROUP BY ALL
 ) USING (line)
-WHERE line = policy_line;
+-- An active member whose plan has an amount for each year of service states none.
+WHERE line = policy_line AND NOT (state IS NOT DISTINCT FROM 'active' AND accrual_amount IS NOT NULL);
 
 -- One row: a product's usual benefit and spread, in logarithms so that no currency is assumed. Medians are not moved
 -- by the faults that are sought. Salaries are not compared with pensions. A small product goes by all that pay its way.

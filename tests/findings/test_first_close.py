@@ -2,6 +2,7 @@
 
 import copy
 import datetime as dt
+import re
 
 import pandas as pd
 import pytest
@@ -12,6 +13,7 @@ from lifeclose.findings.patterns import pattern_of
 from lifeclose.findings.topics import ALTERED, TOPICS
 from lifeclose.intake.portfolio.title_dates import other_date_in_title
 from support.folders import DOCS
+from support.planted_faults import plants
 from support.synthetic_office import CONFIG, START, Desk, Office, extract, month_end
 
 ROWS = Office(120).rows
@@ -33,26 +35,31 @@ def test_the_profile_shows_the_means_and_each_tables_life_expectancy(tmp_path):
     assert summary.findings == []
 
 
-@pytest.mark.parametrize(
-    ("basis", "changes", "finding"),
-    [
-        ("life", {"mortality": {"M": "women", "F": "men"}}, "sexes_swapped"),
-        ("annuitants", {"mortality": "men"}, "heavy_annuity_table"),
-        ("life", {"interest": 0.002}, "odd_interest"),
-        ("life", {"interest": 0.12}, "odd_interest"),
-        ("life", {"mortality": "tenfold"}, "odd_table"),
-        ("life", {"interest": 0.025, "mortality": {"M": "soa:34068", "F": "soa:34067"}}, "example_basis"),
-    ],
-)
-def test_a_basis_that_is_odd_in_itself_warns(tmp_path, basis, changes, finding):
-    tables = {"tenfold": CONFIG["tables"]["men"] | {"scale": 10}}
-    summary = closed(tmp_path, bases={basis: CONFIG["bases"][basis] | changes}, tables=tables)
-    assert (summary.status, [(found.id, found.outcome) for found in summary.findings]) == (
-        "published",
-        [(finding, "warning")],
-    )
+@plants("sexes_swapped", "heavy_annuity_table", "odd_interest", "odd_table", "example_basis")
+def test_a_basis_that_is_odd_in_itself_warns(tmp_path):
+    life = CONFIG["bases"]["life"]
+    odd = {
+        "swapped": life | {"mortality": {"M": "women", "F": "men"}},
+        "low": life | {"interest": 0.002},
+        "high": life | {"interest": 0.12},
+        "tenfold": life | {"mortality": "tenfold"},
+        "example": {"interest": 0.025, "mortality": {"M": "soa:34068", "F": "soa:34067"}},
+    }
+    rows = [row | {"basis": list(odd)[n % 5] if row["product"] == "endowment" else None} for n, row in enumerate(ROWS)]
+    first = closed(tmp_path, rows, bases=odd, tables={"tenfold": CONFIG["tables"]["men"] | {"scale": 10}})
+    (tmp_path / "annuities").mkdir()
+    second = closed(tmp_path / "annuities", bases={"annuitants": life | {"mortality": "men"}})
+    found = {one.id: (one.outcome, re.findall('"(.*?)"', one.title)) for one in first.findings + second.findings}
+    assert found == {
+        "sexes_swapped": ("warning", ["swapped"]),
+        "odd_interest": ("warning", ["low", "high"]),
+        "odd_table": ("warning", ["tenfold"]),
+        "example_basis": ("warning", ["example"]),
+        "heavy_annuity_table": ("warning", ["annuitants"]),
+    }
 
 
+@plants("future_date", "missing_close")
 def test_a_date_in_the_future_and_one_after_first_close_are_held(tmp_path):
     rows = [row for row in ROWS if not row["term"]]
     summary = closed(tmp_path, rows, dt.date(2032, 12, 31))
@@ -102,6 +109,7 @@ def test_patterns(changes, pattern):
     assert pattern_of(changes) == pattern
 
 
+@pytest.mark.slow
 def test_a_small_negative_reserve_is_noted_unless_its_severity_is_stated(tmp_path):
     odd = ROWS[0] | {"policy_id": "N", "product": "term", "term": 30, "sum_insured": 10**5, "annuity": None}
     odd |= {
@@ -136,6 +144,7 @@ def test_the_manual_lists_every_finding():
     assert [name for name in TOPICS if not name.startswith(ALTERED) and f"`{name}`" not in manual] == []
 
 
+@plants("first_close")
 def test_a_first_close_is_held_in_edition_3_unless_booked_reserves_cover_it_and_agree(tmp_path):
     desk = Desk(tmp_path, confirms_first_close=True)
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from support.planted_faults import plants
 from support.shaped_book import book, config
 from support.synthetic_office import Desk, extract
 from support.valuing import makeham_rates, settings
@@ -14,6 +15,7 @@ FIRST, SECOND = dt.date(2024, 12, 31), dt.date(2025, 12, 31)
 FILE = {"portfolio": {"file": "inforce-{date}.csv"}, "checks": {"first_close": FIRST}, "safety": {"horizon": 1}}
 
 
+@plants("changed_controls")
 def test_a_year_of_indexed_policies_shows_the_rises_as_ageing(tmp_path):
     rows, desk, stated = book(30, names=["indexed"]), Desk(tmp_path), config(["indexed"], **FILE)
     desk.close(FIRST, rows.to_csv(index=False), stated, checked=False)
@@ -150,6 +152,7 @@ def test_a_rise_near_the_assumed_one_a_retirement_and_a_leaver_are_no_findings(t
     ]
 
 
+@plants("dead_with_payments", "refund_without_premium", "service_before_issue")
 def test_rights_that_a_row_goes_without_are_findings(tmp_path):
     stated, rows = config(["guaranteed", "refund"], **FILE), book(3, names=["guaranteed", "refund"], yearly=True)
     rows.loc[0, ["status", "duration", "deferment"]] = "death", 5, 3
@@ -240,6 +243,7 @@ def test_a_premium_of_nothing_or_a_single_one_on_a_paying_policy_warns_once(tmp_
 
 
 @pytest.mark.parametrize(("date", "holds"), [(dt.date(2025, 1, 31), False), (SECOND, True)])
+@plants("same_source")
 def test_a_small_source_may_stand_still_for_a_month_but_not_for_a_year(tmp_path, date, holds):
     row = {"product": "annuity", "birth_date": "1960-01-01", "issue_date": "2020-01-01", "annuity": 1000}
     (tmp_path / "annuities.csv").write_text(extract([row | {"policy_id": n} for n in range(60)]))

@@ -4,6 +4,7 @@ import datetime as dt
 
 import pytest
 
+from support.planted_faults import plants
 from support.synthetic_office import Desk, extract
 from support.valuing import settings
 
@@ -86,6 +87,7 @@ def test_a_spouses_excess_is_the_effect(desk):
     assert close.findings[0].effect == pytest.approx(liability * (1 - 0.6 / 1.02))
 
 
+@plants("missing_spouses")
 def test_many_deaths_without_one_spouse_are_a_finding_even_if_none_was_known(desk):
     assert "missing_spouses" in [finding.id for finding in found(desk, year(dead=range(2, 30), spouse_share=0))]
 
@@ -100,6 +102,7 @@ def test_within_a_year_the_rises_may_be_still_to_come(desk):
     assert found(desk, STAFF + PENSIONERS, dt.date(2025, 9, 30)) == []
 
 
+@plants("stale_assets")
 def test_assets_that_stand_still_are_listed(tmp_path):
     desk, outcomes = Desk(tmp_path), []
     for month, assets in ((3, 5e6), (5, 5e6), (7, 6e6)):
@@ -109,6 +112,7 @@ def test_assets_that_stand_still_are_listed(tmp_path):
     assert outcomes == [[], [("stale_assets", "note")], []]
 
 
+@plants("unmoved_amounts")
 def test_findings_are_the_same_when_their_policies_are_merged_in_parts(desk, monkeypatch):
     rows = year(pensions=1.1, salaries=1)
     at_once = found(desk, rows)

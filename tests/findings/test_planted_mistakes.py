@@ -7,7 +7,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from support.synthetic_office import CONFIG, Desk, Office, extract, month_end, years_on
+from support.planted_faults import each_plants, plants
+from support.synthetic_office import CONFIG, Desk, Office, extract, holding, month_end, years_on
 
 
 @pytest.fixture(scope="module")
@@ -19,19 +20,27 @@ def march(tmp_path_factory):
         office.live_a_month()
     true = desk.close(office.date, extract(office.rows), publish=False, checked=False)
     assert true.status == "published"
-    return SimpleNamespace(desk=desk, office=office, true=true, last_month=last_month)
+    return SimpleNamespace(desk=desk, office=office, true=true, right=desk.reserves(), last_month=last_month)
 
 
 class Planted:
     def __init__(self, march):
         self.march, self.date, self.title = march, march.office.date, ""
         self.rows, self.config = copy.deepcopy(march.office.rows), copy.deepcopy(CONFIG)
+        self.taken = set()
 
     def some(self, number, *products, where=lambda row: True):
         rows = [
             row for row in self.rows if row["status"] == "in_force" and row["issue_date"].year < 2022 and where(row)
         ]
-        return Random(7).sample([row for row in rows if not products or row["product"] in products], number)
+        free = [
+            row
+            for row in rows
+            if row["policy_id"] not in self.taken and row["product"] in (products or [row["product"]])
+        ]
+        chosen = Random(7).sample(free, number)
+        self.taken |= {row["policy_id"] for row in chosen}
+        return chosen
 
     def change(self, number, *products, where=lambda row: True, **changes):
         for row in self.some(number, *products, where=where):
@@ -165,15 +174,44 @@ MISTAKES = {
 }
 
 
-@pytest.mark.parametrize(("plant", "cause", "words"), MISTAKES.values(), ids=MISTAKES)
-def test_a_mistake_is_held_and_the_first_finding_names_it_with_its_effect(march, plant, cause, words):
-    planted = Planted(march)
-    plant(planted)
-    summary = planted.close()
-    first = summary.findings[0]
-    assert (summary.status, first.id, first.holds) == ("held", cause, True)
-    assert words in first.title
-    assert first.effect == pytest.approx(summary.balance_reserve - march.true.balance_reserve, rel=0.1)
+each_plants(cause for _, cause, _ in MISTAKES.values())
+# The mistakes of one close are on different policies, and have different causes.
+TOGETHER = [
+    ("sums times ten", "monthly annuities", "terms", "premium terms", "deferments", "product codes", "day and month"),
+    ("the largest annuitants die", "one column sorted", "early maturities", "new business in cents"),
+    ("false deaths", "false lapses", "lapsed annuitants", "copied rows"),
+    ("a cut file",),
+    ("a death table for the annuities", "a tenth of the interest"),
+    *((name,) for name in ("annuities on the other basis", "a column no longer read", "a code")),
+]
+SELDOM = [("the sexes' tables swapped",), ("a table scaled",), ("another age rule",), ("a default",)]
+
+
+def test_each_mistake_is_in_one_close():
+    assert sorted(name for names in TOGETHER + SELDOM for name in names) == sorted(MISTAKES)
+
+
+@pytest.mark.parametrize(
+    "names", [*TOGETHER, *(pytest.param(names, marks=pytest.mark.slow) for names in SELDOM)], ids=str
+)
+def test_a_mistake_is_held_and_one_finding_names_it_with_its_effect(march, names):
+    planted, reached = Planted(march), {}
+    for name in names:
+        before = {row["policy_id"]: dict(row) for row in planted.rows}
+        MISTAKES[name][0](planted)
+        after = {row["policy_id"]: row for row in planted.rows}
+        reached[name] = {key for key in before | after if before.get(key) != after.get(key)}
+        if not reached[name] and len(names) > 1:
+            on_annuities = "annuities" in name
+            reached[name] = {key for key, row in after.items() if (row["product"] == "annuity") == on_annuities}
+    found, reserves = holding(planted.close()), march.desk.reserves()
+    assert found.keys() >= {MISTAKES[name][1] for name in names}
+    assert len(names) > 1 or next(iter(found)) == MISTAKES[names[0]][1]
+    for name in names:
+        _, cause, words = MISTAKES[name]
+        policies = reached[name] if len(names) > 1 else reserves | march.right
+        error = sum(reserves.get(key, 0) - march.right.get(key, 0) for key in policies)
+        assert (words in found[cause].title, found[cause].effect) == (True, pytest.approx(error, rel=0.1)), name
 
 
 DOUBTS = {
@@ -186,6 +224,9 @@ DOUBTS = {
         "changed_reading",
     ),
 }
+
+
+each_plants(cause for _, cause in DOUBTS.values())
 
 
 def unexpired(planted):
@@ -204,6 +245,7 @@ def test_a_doubt_on_the_whole_file_or_date_holds(march, plant, cause):
     assert (summary.status, summary.findings[0].id) == ("held", cause)
 
 
+@plants("exits_ahead")
 def test_a_death_dated_far_ahead_is_held(march):
     planted = Planted(march)
     planted.change(10, "annuity", status="death", exit_date=dt.date(2032, 2, 3))
@@ -228,6 +270,7 @@ def test_new_ids_for_the_same_policies_are_immaterial(march):
     assert next(finding.policies for finding in summary.findings if finding.id == "renumbered") >= 495
 
 
+@plants("renumbered")
 def test_a_migration_that_gives_new_ids_and_other_data_is_named_as_that(march):
     planted = Planted(march)
     for row in planted.some(60, "annuity", where=in_payment):
@@ -241,6 +284,7 @@ def test_a_migration_that_gives_new_ids_and_other_data_is_named_as_that(march):
     )
 
 
+@plants("new_ages", "few_new_policies")
 def test_new_annuitants_thirty_years_too_young_and_new_business_that_never_came(tmp_path):
     def sold(month, age=65):
         row = {"product": "annuity", "sex": "F", "annuity": 6_000, "issue_date": month_end(month).replace(day=1)}
@@ -296,16 +340,23 @@ def test_edition_1_warns_where_edition_2_holds(march):
     assert "Edition 2 would have held the close." in summary.warnings[0]
 
 
-@pytest.mark.parametrize(
-    ("severity", "outcome"), [("off", None), ("warning", "warning"), ("hold", "hold"), ("error", "error")]
-)
-def test_a_stated_severity_wins_whatever_the_effect(march, severity, outcome):
+def test_a_stated_severity_wins_whatever_the_effect(march):
     planted = Planted(march)
-    planted.config["checks"]["severity"] = {"altered_sum_insured": severity}
+    stated = {
+        "altered_sum_insured": "off",
+        "altered_term": "warning",
+        "altered_annuity": "hold",
+        "altered_sex": "error",
+    }
+    planted.config["checks"]["severity"] = stated
+    planted.change(1, "endowment", term=lambda row: row["term"] + 1)
+    planted.change(1, "annuity", annuity=lambda row: row["annuity"] + 120)
+    planted.change(1, "term", sex=lambda row: "MF".replace(row["sex"], ""))
     outcomes = {finding.id: finding.outcome for finding in planted.close().findings}
-    assert outcomes.get("altered_sum_insured") == outcome
+    assert {name: outcomes.get(name, "off") for name in stated} == stated
 
 
+@pytest.mark.slow
 def test_accepting_a_finding_whose_check_is_raised_to_a_hold_accepts_no_later_one(tmp_path):
     office, desk = Office(60), Desk(tmp_path)
     config = CONFIG | {"checks": {"severity": {"vanished": "hold"}}}

@@ -4,6 +4,7 @@ import copy
 import datetime as dt
 from random import Random
 
+import duckdb
 import pandas as pd
 
 from lifeclose.closing.checklist import Close, work_through
@@ -13,6 +14,7 @@ from lifeclose.intake.files import InputFiles
 from lifeclose.intake.setup import build_setup
 from lifeclose.valuation import Valuation
 from lifeclose.valuation.outputs import store_summary
+from support.planted_faults import FOUND
 
 START = dt.date(2022, 12, 31)
 CONFIG = {
@@ -36,7 +38,7 @@ CONFIG = {
         "annuity": {"basis": "annuitants"},
     },
     "checks": {"first_close": START},
-    "safety": {"horizon": 1},
+    "safety": {"horizon": 1, "method": "normal"},
     "sensitivities": {},
 }
 _PRODUCTS = {"endowment": 50, "term": 25, "whole_life": 10, "annuity": 15}
@@ -123,6 +125,10 @@ def extract(rows, title=""):
     return title + pd.DataFrame(rows, dtype=object).to_csv(index=False)
 
 
+def holding(summary):
+    return {finding.id: finding for finding in summary.findings if finding.holds}
+
+
 class DeskClose(Close):
     def __init__(self, valuation, known):
         super().__init__(valuation)
@@ -143,10 +149,12 @@ class Desk:
         self.confirms_first_close = confirms_first_close
         self.folder, self.published, self.runs = folder, [], 0
 
-    def close(self, date, text, config=CONFIG, *, publish=True, checked=True, **circumstances):
+    def close(
+        self, date, text, config=CONFIG, *, publish=True, checked=True, every_figure=False, staged=None, **circumstances
+    ):
         """The summary, with the findings and the warnings of a close.
 
-        Unless `checked`, it takes only the findings' steps.
+        Unless `checked`, it takes only the findings' steps, and with `every_figure` those of the other figures.
         """
         self.runs += 1
         (self.folder / f"inforce-{date}.csv").write_text(text)
@@ -160,15 +168,25 @@ class Desk:
             dt.date(2026, 6, 1), [run[0] for run in self.published], previous_setup=previous_setup, **circumstances
         )
         with Valuation(setup, database=database, previous=previous) as valuation:
+            vars(valuation.stage()).update(staged or {})
             close = DeskClose(valuation, known)
             work_through(close, lambda step, work: work() if checked or step in ("ingest", "findings") else None)
             review, checks = close.review, close.checks
             warnings = [check.message for check in checks if check.status == "warned"] + review.messages("warning")
             valuation.sum_members()
+            if every_figure:
+                valuation.assess_safety()
+                valuation.estimate_best()
             summary = valuation.results()
             status = "held" if review.messages("hold") else "published"
             summary = review.added_to(summary).but(status=status, warnings=summary.warnings + warnings)
             store_summary(valuation.connection, summary.plain())
+        FOUND.update(finding.id for finding in summary.findings)
         if publish:
             self.published.append((summary, database, setup))
         return summary
+
+    def reserves(self):
+        """Of the latest run, by policy."""
+        with duckdb.connect(self.folder / f"{self.runs}.duckdb", read_only=True) as stored:
+            return dict(stored.execute("SELECT policy_id, sum(balance_reserve) FROM results GROUP BY ALL").fetchall())

@@ -8,19 +8,23 @@ from collections.abc import Iterable
 from lifeclose.findings.alterations import find_alterations, find_alterations_without_effect
 from lifeclose.findings.booked_reserves import find_booked_differences
 from lifeclose.findings.books import find_gaps_in_the_books
+from lifeclose.findings.carried_losses import carry_listed_losses
 from lifeclose.findings.case import Case, Circumstances
 from lifeclose.findings.changed_settings import find_changed_settings
 from lifeclose.findings.date_doubts import find_doubts_on_the_date
 from lifeclose.findings.exits import find_exits
+from lifeclose.findings.file_on_its_own import find_left_out_benefits, find_other_scales, find_premiums_off_the_tariff
 from lifeclose.findings.first_close import find_first_close
 from lifeclose.findings.funds import find_odd_spouses, find_stale_assets
 from lifeclose.findings.holds import Review, weigh
 from lifeclose.findings.newcomers import find_missing_new_business, find_newcomers
 from lifeclose.findings.odd_premiums import find_odd_premiums
+from lifeclose.findings.other_figures import weigh_other_figures
 from lifeclose.findings.person_conflicts import find_person_conflicts
 from lifeclose.findings.plausibility import find_implausible_bases
 from lifeclose.findings.shared_rules import lay_out_shared_rules
 from lifeclose.findings.stale_curve import find_stale_curve
+from lifeclose.findings.stopped_feeds import find_stopped_feeds
 from lifeclose.findings.topics import Topic
 from lifeclose.findings.unvalued_rights import find_unvalued_rights
 from lifeclose.valuation import Valuation
@@ -35,10 +39,15 @@ _FINDERS = (
     find_alterations_without_effect,
     find_odd_spouses,
     find_missing_new_business,
+    find_stopped_feeds,
     find_unvalued_rights,
     find_odd_premiums,
     find_person_conflicts,
     find_changed_settings,
+    find_premiums_off_the_tariff,
+    find_other_scales,
+    find_left_out_benefits,
+    carry_listed_losses,
     find_doubts_on_the_date,
     find_gaps_in_the_books,
     find_stale_curve,
@@ -46,6 +55,7 @@ _FINDERS = (
     find_implausible_bases,
     find_booked_differences,
     find_first_close,
+    weigh_other_figures,
 )
 
 

@@ -42,7 +42,8 @@ class Circumstances:
 
     `earlier` are the published closes before this date, oldest first, and `later` the dates of those after it.
     `accepted` goes by a finding's fingerprint. `other_workspace` is a folder near by with this office's closes.
-    `restatement` is who runs with `--restate`, and why. `same_sources` are the previous close's, byte for byte.
+    `restatement` is who restates the date, and why. `same_sources` are the previous close's, byte for byte.
+    `signed_until` is the date of the latest earlier close that is signed off.
     """
 
     today: dt.date
@@ -54,6 +55,7 @@ class Circumstances:
     other_workspace: str | None = None
     same_sources: Sequence[str] = ()
     accepted: Mapping[str, Acceptance] = field(default_factory=dict)
+    signed_until: dt.date | None = None
 
 
 class Case:
@@ -62,7 +64,8 @@ class Case:
     `details` completes its title, and makes it one even without policies; `advice` completes its advice. `doubts` hold
     by themselves, and `later_doubts` are those of them that do so only from edition 3. `subjects` says what an
     acceptance is for, where that is not the finding's policies. `effects` are on the figures other than the reserve,
-    and `other_limits` has the limit of each such figure.
+    and `other_limits` has the limit of each such figure. `config_lines` would declare or adopt it. `shares` is the
+    share of its policies that are too many, where nobody knows which.
     """
 
     def __init__(self, valuation: Valuation, circumstances: Circumstances) -> None:
@@ -73,6 +76,8 @@ class Case:
         self.doubts: set[str] = set()
         self.later_doubts: set[str] = set()
         self.advice: dict[str, str] = {}
+        self.config_lines: dict[str, str] = {}
+        self.shares: dict[str, float] = {}
         self.subjects: dict[str, str] = {}
         self.effects: dict[str, dict[str, float]] = {}
         self.other_limits: dict[str, float] = {}
@@ -97,6 +102,12 @@ class Case:
     def doubt(self, finding: str, detail: str) -> None:
         self.details[finding] = detail
         self.doubts.add(finding)
+
+    def drop(self, *findings: str) -> None:
+        """Another finding says the same, and names the cause."""
+        self.connection.execute("DELETE FROM suspects WHERE list_contains(?::VARCHAR[], finding)", [list(findings)])
+        for finding in findings:
+            self.details.pop(finding, None)
 
     def enter(self, finding: str, effect: float | None, note: str | None = None) -> None:
         """An effect that belongs to no single policy."""

@@ -2,12 +2,17 @@
 
 from lifeclose.database import scalar
 from lifeclose.findings.case import Case
+from lifeclose.findings.changed_assumptions import find_changed_assumptions
 from lifeclose.findings.changed_reading import explain_by_the_reading
+from lifeclose.findings.other_figures import weigh_against
 from lifeclose.findings.setup_differences import TariffDate, changes_of_business, changes_of_section
+from lifeclose.intake.portfolio import restage
 from lifeclose.intake.setup import Setup
 from lifeclose.valuation.revaluing import Rows, revalue
 
-_CONTROLS = ("edition", "checks", "grouping", "safety", "best_estimate", "reinsurance")
+_CONTROLS = ("edition", "checks", "grouping")
+# From edition 3, changes in these have findings of their own.
+_OTHER_FIGURES = ("safety", "best_estimate", "reinsurance")
 # Each takes a valuation. Further changes are undone together, with the last.
 _MOST_VALUATIONS = 12
 
@@ -21,7 +26,9 @@ def find_changed_settings(case: Case) -> None:
     if old is not None:
         _value_each_change(case, old)
         explain_by_the_reading(case, old)
-        controls = [change for section in _CONTROLS for change in changes_of_section(old, case.setup, section)]
+        find_changed_assumptions(case, old)
+        sections = _CONTROLS if case.setup.config.edition >= 3 else (*_CONTROLS, *_OTHER_FIGURES)
+        controls = [change for section in sections for change in changes_of_section(old, case.setup, section)]
         case.settings["changed_controls"] += controls
     if case.is_matched:
         case.run("other_changes_of_basis")
@@ -49,3 +56,9 @@ def _value_each_change(case: Case, old: Setup) -> None:
             step = case.run("undone_change", finding=change.finding, setting=change.shown.setting)
             effect = scalar(step)
         case.settings[change.finding].append(change.shown.but(effect=effect))
+    for finding in dict.fromkeys(change.finding for change in changes):
+        setup = case.setup
+        for change in changes:
+            setup = change.undo(setup) if change.finding == finding else setup
+        restage(case.connection, setup, "main", setup.valuation_date, "what_if.corrected")
+        weigh_against(case, finding, setup, "what_if.corrected")

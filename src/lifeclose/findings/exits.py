@@ -96,6 +96,7 @@ def _judge(case: Case, kind: str, rate: Rate, margin: float, usual: float | None
     share = max(1 - (ordinary * rows.size[part]).sum() / size, 0) if size else 1
     with registered(case.connection, chosen=pa.table({"was_line": np.asarray(found["was_line"])[happened]})):
         case.run("improbable_events", finding=kind, share=float(share))
+    case.shares[kind] = float(share)
     is_a_product = np.array_equal(part, rows.product == rows.product[part][0])
     where = "" if part.all() else " in one product" if is_a_product else " among the largest policies"
     case.details[kind] = f"{rows.events[part].sum():,.0f}{where}, against {ordinary.sum():,.1f} expected"

@@ -50,6 +50,7 @@ def _finding(case: Case, name: str, topic: Topic, figures: dict[str, Any] | None
         title=f"{topic.title}: {detail}" if detail else topic.title,
         **figures | {"examples": figures.get("examples") or []},
         effects=case.effects.get(name, {}),
+        config=case.config_lines.get(name),
         holds=False,
         accepted_by=accepted.by if accepted else None,
         reason=accepted.reason if accepted else None,

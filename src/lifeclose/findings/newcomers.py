@@ -17,3 +17,5 @@ def find_missing_new_business(case: Case) -> None:
     """A file in which nothing at all has changed has a finding of its own."""
     if case.is_matched and case.elapsed > 0 and "no_change" not in case.doubts:
         case.run("few_new_policies", periods=max(round(1 / case.elapsed), 3))
+        for product, sold in case.run("moved_sales").fetchall():
+            case.details["few_new_policies"] = f"but {product} has {sold:,}, so look at the new rows' product codes"

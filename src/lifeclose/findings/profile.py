@@ -1,14 +1,23 @@
 """What a first close shows in place of a comparison."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.decrements import Decrement
 from lifeclose.database import records
 from lifeclose.findings.case import Case
-from lifeclose.summary.first_close import LifeExpectancy, ProductProfile, Profile
+from lifeclose.summary.first_close import ColumnRead, LifeExpectancy, ProductProfile, Profile, ProfileAmount
 
 AGE = 65
+_UNITS = {
+    "sum_insured": "sum insured, paid once",
+    "annuity": "annuity or pension, for a whole year",
+    "salary": "salary, for a whole year",
+    "gross_premium": "office premium, for a whole year",
+    "bonus": "bonus so far, paid with the sum",
+}
 
 
 def profile(case: Case) -> Profile:
@@ -21,7 +30,19 @@ def profile(case: Case) -> Profile:
     return Profile(
         products=[ProductProfile(**row) for row in records(case.run("profile"))],
         life_expectancies=expectancies,
+        amounts=[ProfileAmount(**row, unit=_UNITS[row["amount"]]) for row in records(case.run("profile_amounts"))],
+        columns=list(_columns_read(case)),
+        not_read=[decision for decision in case.valuation.stage().decisions if "Columns not read" in decision],
     )
+
+
+def _columns_read(case: Case) -> Iterator[ColumnRead]:
+    staged = case.valuation.stage()
+    for source, settings in case.setup.config.sources.items():
+        read = {name: f"the default {value}" for name, value in settings.defaults.items()}
+        for name, header in staged.parts.get(source, staged).headers.items():
+            read[name] = f"{header}, times {settings.scale[name]:g}" if name in settings.scale else header
+        yield from (ColumnRead(source=source or None, column=name, read_from=origin) for name, origin in read.items())
 
 
 def bases_in_use(case: Case, *, pay_for_life: bool | None = None) -> list[Basis]:

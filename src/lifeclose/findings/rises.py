@@ -156,6 +156,7 @@ def _describe(case: Case, rises: Sequence[_GeneralRise]) -> None:
         if is_general and name in entered:
             case.details[name] = "; ".join(words[name])
         if lines[name] and (is_general or case.setup.config.edition < 3):
+            case.config_lines[name] = "\n\n".join(lines[name]) + "\n"
             shown = "" if is_general else f"The data show {'; '.join(words[name])}. "
             case.advice[name] = (
                 f"{shown}If the office has decided so, declare it, in place of any other rate:\n"

@@ -33,6 +33,39 @@ _TOPICS = {
         "A column is read otherwise than at the previous close",
         "Compare the file's headers, and columns, codes and defaults under [portfolio], with the previous close's.",
     ),
+    "changed_assumptions": Topic("An assumption of the best estimate has changed", _ACCEPT, edition=3),
+    "changed_treaty": Topic("The reinsurance treaty has changed", _ACCEPT, edition=3),
+    "changed_risk_settings": Topic("A setting of the safety reserve or of solvency has changed", _ACCEPT, edition=3),
+    "changed_curve": Topic("The yield curve has moved far", "Look at its currency, its date and its unit.", edition=3),
+    "stopped_feed": Topic(
+        "Events stop long before the valuation date",
+        "See that the extract was drawn after that date, and that every system has delivered.",
+        lasts=True,
+        edition=3,
+    ),
+    "carried_losses": Topic(
+        "Earlier closes have listed policies as lost, and nobody has accepted that",
+        "Their reports list the policies. Bring them back, or accept the loss.",
+        edition=3,
+    ),
+    "tariff_premiums": Topic(
+        "Office premiums are far from the tariff's",
+        "gross_premium is a whole year's. Map an instalment as premium_instalment. Otherwise look at the sums' unit.",
+        stands=True,
+        edition=3,
+    ),
+    "other_scale": Topic(
+        "Amounts are on another scale than those of like policies",
+        "Look for thousands or cents in place of units, and for monthly pensions in place of yearly ones.",
+        stands=True,
+        edition=3,
+    ),
+    "left_out_benefits": Topic(
+        "Members are left out although their state and amount show a pension",
+        "Leaving service is no exit. Look at what is mapped as status, exit_date and exit_cause.",
+        stands=True,
+        edition=3,
+    ),
     "changed_controls": Topic("Settings that move no reserve have changed", ""),
     "changed_method": Topic(
         "The previous close's policies get other reserves today, and no setting accounts for it",
@@ -158,7 +191,7 @@ _TOPICS = {
         "New policies have entry ages far from their product's", "Look at their birth dates and products."
     ),
     "few_new_policies": Topic(
-        "Next to no new policies have come, unlike in each earlier period",
+        "Next to no new policies have come where each earlier period had some",
         "Unless sales have stopped, see that the period's new business has reached the extract.",
     ),
     "new_single_premiums": Topic(

@@ -1,5 +1,6 @@
 """What is more likely a mistake than the truth."""
 
+import datetime as dt
 from typing import Annotated
 
 from lifeclose.summary.part import WHERE_IT_APPLIES, Part
@@ -34,12 +35,22 @@ class Finding(Part):
     fingerprint: Annotated[str, "the same while its policies and settings are"] = ""
     effects: Annotated[dict[str, float], "the same as `effect`, on each other published figure that it moves"] = {}
 
+    config: Annotated[str | None, "TOML lines that would declare or adopt it", WHERE_IT_APPLIES] = None
+
+    @property
+    def other_effects(self) -> str:
+        """In words. A figure that does not move is left out."""
+        moved = {name: effect for name, effect in self.effects.items() if abs(effect) >= 0.5}
+        return ", ".join(f"{name.replace('_', ' ')} {effect:+,.0f}" for name, effect in moved.items())
+
     @property
     def headline(self) -> str:
         effect = "" if self.effect is None else f" Effect {self.effect:+z,.0f}"
         if self.effect is not None and self.weight > 1.5 * abs(self.effect) + 1:
             effect += f", from {self.weight:,.0f} in both directions"
-        return f"{self.title}.{effect}{'.' * bool(effect)} [{self.id}]"
+        if self.other_effects:
+            effect += f" ({self.other_effects})" if effect else f" Effect on the {self.other_effects}"
+        return f"{self.title}.{effect}. [{self.id}]" if effect else f"{self.title}. [{self.id}]"
 
     @property
     def message(self) -> str:
@@ -66,11 +77,23 @@ class Rise(Part):
     is_declared: Annotated[bool, "whether a declaration applied"]
 
 
+class EventCount(Part):
+    source: Annotated[str | None, "where there are several"]
+    product: Annotated[str, "its name"]
+    in_payment: Annotated[bool, "whether these are annuities or pensions in payment"]
+    kind: Annotated[str, "`new policies`, `lapses` or `deaths`"]
+    events: Annotated[int, "in the period"]
+    months: Annotated[int, "in which any fell; 12 where one has no date"]
+    last_date: Annotated[dt.date, "of the last one; the valuation date where one has none"]
+
+
 class Reviewed(Part):
     """What the findings have observed, for the report and for later closes."""
 
     allowances: Annotated[list[Allowance] | None, "what each limit let through", WHERE_IT_APPLIES] = None
     rises: Annotated[list[Rise] | None, "of bonuses, salaries and pensions in the period", WHERE_IT_APPLIES] = None
+    event_counts: Annotated[list[EventCount] | None, "by line of business", WHERE_IT_APPLIES] = None
+    curve_effect: Annotated[float | None, "of the new yield curve on the best estimate", WHERE_IT_APPLIES] = None
 
 
 def accept_command(config: str, run_id: str) -> str:

@@ -23,6 +23,25 @@ class LifeExpectancy(Part):
     women: Annotated[float, "likewise"]
 
 
+class ProfileAmount(Part):
+    product: Annotated[str, "its name"]
+    state: Annotated[str | None, "of members"]
+    amount: Annotated[str, "the column's name"]
+    unit: Annotated[str, "in words"]
+    policies: Annotated[float, "those that have the amount"]
+    total: Annotated[float, "over all their parts"]
+    mean: Annotated[float, "by policy"]
+
+
+class ColumnRead(Part):
+    source: Annotated[str | None, "where there are several"]
+    column: Annotated[str, "our name"]
+    read_from: Annotated[str, "the header, the formula or the default"]
+
+
 class Profile(Part):
     products: Annotated[list[ProductProfile], "means by product"]
     life_expectancies: Annotated[list[LifeExpectancy], "of each mortality table in use"]
+    amounts: Annotated[list[ProfileAmount], "by product and state"] = []
+    columns: Annotated[list[ColumnRead], "where each came from"] = []
+    not_read: Annotated[list[str], "the columns of each file that were not read, in words"] = []

@@ -24,6 +24,7 @@ class CheckSettings(Section):
     suites: list[FileName] = []
     allow_same_file: bool = False
     hold_above: Share = 0.0025
+    hold_risk_above: NonNegative = 0.05
     limits: Limits = Field(default_factory=Limits)
     first_close: Day | None = None
     severity: dict[str, Literal["error", "hold", "warning", "off"]] = {}

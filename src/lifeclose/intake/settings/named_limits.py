@@ -68,6 +68,8 @@ class Limits(Section):
 
     # Numbers of events
     improbable: Number = _limit(0.0001, "a number of events is a finding if its chance is below this")
+    improbable_silence: Number = _limit(0.002, "a time without events is a finding if its chance is below this")
+    reporting_days: Number = _limit(31, "events may reach the extract this many days late")
     history_months: Number = _limit(36, "the rates of events go by this many months of earlier closes")
     first_mortality: Number = _limit(
         1.1, "without a history, deaths and disabilities are this multiple of the table's", gt=0
@@ -115,10 +117,19 @@ class Limits(Section):
     paying_share: Number = _limit(0.99, "a new policy is expected to pay premiums if this share of its product does")
 
     # The file on its own
+    premium_lowest: Number = _limit(
+        0.7, "the median office premium of a product and frequency is at least this share of the tariff's"
+    )
+    premium_highest: Number = _limit(1.7, "and at most this multiple, where the product has costs or a loading")
     single_premium_factor: Number = _limit(
         3, "an office premium looks like a single one from this multiple of the net premium"
     )
     single_premium_benefit: Number = _limit(1.5, "if the premiums also sum to this multiple of the benefit")
+    product_scale: Number = _limit(300, "the median sums of two products may differ by this factor", gt=0)
+    pension_scale: Number = _limit(
+        5, "the median pension in payment may be below the median deferred one by this factor", gt=0
+    )
+    salary_scale: Number = _limit(20, "and below the median salary by this factor", gt=0)
     amount_factor: Number = _limit(50, "one policy's benefit may differ from its product's median by this factor", gt=0)
     amount_deviations: Number = _limit(6, "or by this many robust standard deviations, in logarithms", gt=0)
     chance_deviations: Number = _limit(
@@ -135,6 +146,8 @@ class Limits(Section):
     exit_ahead_days: Number = _limit(62, "a death or draw may be dated this many days after the valuation date")
     lapse_ahead_days: Number = _limit(400, "likewise a lapse")
     early_close_days: Number = _limit(5, "a close may be run this many days before its date")
+    curve_move: Number = _limit(0.015, "the ten-year rate may move by this much from one close to the next")
+    curve_age_months: Number = _limit(11, "from edition 3, a curve may be kept for this many months")
     fewest_years_left: Number = _limit(8, "a table leaves a life of 65 at least this many years")
     most_years_left: Number = _limit(35, "and at most this many")
     clearly_longer: Number = _limit(0.5, "one table clearly gives a longer life than another from this many years")

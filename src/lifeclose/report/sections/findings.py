@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from lifeclose.report.blocks import Column, Row, Section, Table
+from lifeclose.report.blocks import Column, Row, Section, Table, rows_of
 from lifeclose.report.formats import COUNT, INDEX
 from lifeclose.report.reported_run import Close
 from lifeclose.summary.findings import Finding, Suspect, accept_command
@@ -21,15 +21,19 @@ def decision_needed(close: Close) -> Section:
 
 
 def findings(close: Close) -> Section | None:
-    if not (found := close.summary.findings):
+    found, curve_effect = close.summary.findings or [], close.summary.curve_effect
+    if not (found or close.summary.allowances or curve_effect):
         return None
+    curve = (
+        f" The new yield curve moves the best estimate by {close.amount.change(curve_effect)}." if curve_effect else ""
+    )
     changes = [{**dict(change), "finding": finding.id} for finding in found for change in finding.settings]
     return Section(
         "findings",
         "Findings",
-        "Every change since the previous close that was not foreseen, with its effect on the reserve. The largest hold "
+        "Every change since the previous close that was not expected, with its effect on the reserve. The largest hold "
         "the close until they are accepted, so that the others sum to no more than "
-        f"{close.amount(close.summary.hold_limit)}.",
+        f"{close.amount(close.summary.hold_limit)}.{curve}",
         findings_table(close, "Findings", found),
         Table(
             "Changed settings",
@@ -39,6 +43,17 @@ def findings(close: Close) -> Section | None:
                 Column("finding", "Finding", on_page=False),
             ],
             changes,
+        ),
+        Table(
+            "What the allowances let through",
+            [
+                Column("name", "Limit", "code"),
+                Column("policies", "Policies", COUNT),
+                Column("effect", "Change in the reserve", close.amount.change),
+                Column("weight", "In absolute value", close.amount),
+            ],
+            rows_of(close.summary.allowances or []),
+            "These changes passed without a finding. Each limit can be set under [checks.limits].",
         ),
         Table(
             "Policies in findings",
@@ -80,6 +95,8 @@ def _named(close: Close, one: Suspect) -> str:
 def _row(close: Close, finding: Finding) -> Row:
     states = {"error": "Stops", "hold": "Holds", "warning": "Warns", "note": "Listed"}
     remarks = [f"Accepted by {finding.accepted_by}: {finding.reason}" if finding.accepted_by else finding.advice]
+    if finding.other_effects:
+        remarks.append(f"Effect on the {finding.other_effects}.")
     if finding.examples:
         remarks.append(f"Most moved: {'; '.join(_named(close, one) for one in finding.examples)}.")
     return dict(finding) | {

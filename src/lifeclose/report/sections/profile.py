@@ -1,6 +1,6 @@
 """What a first close shows in place of a comparison."""
 
-from lifeclose.report.blocks import Column, Section, Table, rows_of
+from lifeclose.report.blocks import Column, Section, Table, messages, rows_of
 from lifeclose.report.formats import COUNT, SHARE, YEARS
 from lifeclose.report.reported_run import Close
 
@@ -12,7 +12,31 @@ def profile(close: Close) -> Section | None:
         "profile",
         "First close: please confirm",
         "There is no earlier close to compare with, so a wrong unit, code or table shows only here. Are these your "
-        "portfolio and your tables?",
+        "portfolio and your tables? Accepting the close confirms them.",
+        Table(
+            "Amounts by product and state",
+            [
+                Column("product", "Product"),
+                Column("state", "State"),
+                Column("unit", "Amount", "prose"),
+                Column("policies", "Policies", COUNT),
+                Column("total", "Total", close.amount),
+                Column("mean", "Mean", close.amount),
+            ],
+            rows_of(found.amounts),
+        ),
+        Table(
+            "Left out",
+            [Column("reason", "Reason"), Column("rows", "Rows", COUNT), *close.amounts("sum_insured", "annuity")],
+            rows_of(close.summary.not_valued or []),
+        ),
+        Table(
+            "Where each column came from",
+            [Column("source", "Source"), Column("column", "Column", "code"), Column("read_from", "Read from", "prose")],
+            rows_of(found.columns),
+            page_rows=80,
+        ),
+        messages("Not read", found.not_read),
         Table(
             "Means by product",
             [
