@@ -151,7 +151,7 @@ def _booked_bridge(close: Close, grouped: Grouped) -> Table:
         dict(step) | {"emphasis": "sum" if step.step in ("valued", "booked") else None}
         for step in grouped.booked_bridge or ()
     ]
-    return Table("From our reserves to the booked ones", columns, rows)
+    return Table("Bridge to the booked reserves", columns, rows)
 
 
 def _booked_differences(close: Close) -> Table:

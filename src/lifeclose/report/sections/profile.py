@@ -26,7 +26,7 @@ def profile(close: Close) -> Section | None:
             rows_of(found.amounts),
         ),
         Table(
-            "Left out",
+            "Amounts left out",
             [Column("reason", "Reason"), Column("rows", "Rows", COUNT), *close.amounts("sum_insured", "annuity")],
             rows_of(close.summary.not_valued or []),
         ),
