@@ -64,7 +64,7 @@ class _Fund:
 
     def know_spouse(self, dies: str) -> None:
         """Each state becomes two: while the spouse lives, and after."""
-        moves, lives = [], f"1 - {dies}"
+        moves, lives = list[Move](), f"1 - {dies}"
         for key, state in list(self.states.items()):
             self.going_on.append(len(moves))
             moves.append(Move(key, f"{key}_alone", times(state.stay, dies)))

@@ -93,9 +93,9 @@ class Part:
         if decrement.is_select or decrement.is_generational:
             rates = decrement.whole_age_rates(first + 1, life.issue_year, years, born)[:, 0]
             older = sheet.given_column(f"{name}_older", f"The same from age {first[0] + 1}", rates)
-            step = f"IF({younger}[-1] < 1, {name}_ratio[-1] * (1 - {older}[-1]) / (1 - {younger}[-1]), 0)"
+            step = f"IF({younger}[-1] < 1, {name}_survivors[-1] * (1 - {older}[-1]) / (1 - {younger}[-1]), 0)"
             ratio = sheet.column(
-                f"{name}_ratio", "Survivors of the older age for each of the younger", step, first=ratio
+                f"{name}_survivors", "Survivors of the older age for each of the younger", step, first=ratio
             )
         ratio = "1" if decrement.outside is Outside.NEAREST else ratio
         share = self.field(f"{name}_fraction", f"{caption}: fraction of the age", age - whole[0], is_fixed=True)

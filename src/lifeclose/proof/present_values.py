@@ -137,4 +137,4 @@ class Recursion:
 
 
 def _later(move: Move, values: Mapping[str, str]) -> str:
-    return times(move.factor, f"{values[move.target]}[1]") if move.target in values else "0"
+    return times(move.factor, f"{values[move.target]}[1]") if move.target and move.target in values else "0"
