@@ -45,11 +45,11 @@ def portfolio():
     return rows
 
 
-def second_year(bonus=0.01):
+def second_year(bonus=0.01, of_sum=False):
     rows = portfolio()
     for row in rows:
         if "bonus" in row and row["issue_date"] <= FIRST:
-            row["bonus"] = round(row["bonus"] + bonus * (row["sum_insured"] + row["bonus"]), 2)
+            row["bonus"] = round(row["bonus"] + bonus * (row["sum_insured"] + (0 if of_sum else row["bonus"])), 2)
     return rows
 
 
@@ -72,6 +72,11 @@ def office(tmp_path_factory):
 
 def test_a_declared_bonus_is_no_finding(office):
     assert office.true.findings == []
+
+
+def test_a_bonus_may_be_declared_on_the_sum_alone(office):
+    declared = [{"date": SECOND, "bonus": 0.02, "bonus_of": "sum"}]
+    assert office.close(second_year(0.02, of_sum=True), SETTINGS | {"declared": declared}).findings == []
 
 
 @plants("general_bonus", "stopped_feed")

@@ -42,8 +42,10 @@ def find_changed_settings(case: Case) -> None:
 def _value_each_change(case: Case, old: Setup) -> None:
     """Undo one change after another. Each one's effect is the step in today's reserves."""
     in_use = [totals.product for totals in case.valuation.sum_variances().products or ()]
-    sections = [section for one in (old, case.setup) for section in (*one.bases.values(), *one.products.values())]
-    dates = case.run("tariff_dates").fetchall() if any(section.generations for section in sections) else []
+    has_generations = any(basis.generations for one in (old, case.setup) for basis in one.bases.values()) or any(
+        product.generations for one in (old, case.setup) for product in one.products.values()
+    )
+    dates = case.run("tariff_dates").fetchall() if has_generations else []
     changes, setup = list(changes_of_business(old, case.setup, in_use, [TariffDate(*row) for row in dates])), case.setup
     if changes:
         case.connection.execute(

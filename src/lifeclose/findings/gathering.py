@@ -35,6 +35,7 @@ def gather(case: Case, topics: Mapping[str, Topic], raised: Sequence[str]) -> tu
 def _finding(case: Case, name: str, topic: Topic, figures: dict[str, Any] | None) -> Finding:
     detail, settings = case.details.get(name), case.settings.get(name, [])
     figures = figures or {"policies": 0, "effect": 0.0 if settings and name not in case.doubts else None}
+    figures["examples"] = figures.get("examples") or []
     # An acceptance is for one change. Only what can stay as it is from close to close is known again.
     period = None if topic.lasts else case.setup.valuation_date
     subject = case.subjects.get(name) or figures.get("digest") or detail
@@ -48,7 +49,7 @@ def _finding(case: Case, name: str, topic: Topic, figures: dict[str, Any] | None
     return Finding(
         id=name,
         title=f"{topic.title}: {detail}" if detail else topic.title,
-        **figures | {"examples": figures.get("examples") or []},
+        **figures,
         effects=case.effects.get(name, {}),
         config=case.config_lines.get(name),
         holds=False,

@@ -8,7 +8,7 @@ from lifeclose.actuarial.basis import Basis
 from lifeclose.actuarial.decrements import Decrement
 from lifeclose.database import records
 from lifeclose.findings.case import Case
-from lifeclose.summary.first_close import ColumnRead, LifeExpectancy, ProductProfile, Profile, ProfileAmount
+from lifeclose.summary.first_close import ColumnRead, LeftOut, LifeExpectancy, ProductProfile, Profile, ProfileAmount
 
 AGE = 65
 _UNITS = {
@@ -31,6 +31,7 @@ def profile(case: Case) -> Profile:
         products=[ProductProfile(**row) for row in records(case.run("profile"))],
         life_expectancies=expectancies,
         amounts=[ProfileAmount(**row, unit=_UNITS[row["amount"]]) for row in records(case.run("profile_amounts"))],
+        left_out=[LeftOut(**row) for row in records(case.run("profile_left_out"))],
         columns=list(_columns_read(case)),
         not_read=[decision for decision in case.valuation.stage().decisions if "Columns not read" in decision],
     )

@@ -68,7 +68,11 @@ def _generations(old: Tariff, new: Tariff, dates: Collection[dt.date]) -> list[t
         return [(old, new)]
 
     def at(section: Tariff, date: dt.date) -> Tariff:
-        return [section, *(one for one in section.generations if one.valid_from and one.valid_from <= date)][-1]
+        entry = section
+        for later in section.generations:
+            if later.valid_from and later.valid_from <= date:
+                entry = later
+        return entry
 
     return list(dict.fromkeys((at(old, date), at(new, date)) for date in sorted(dates)))
 

@@ -33,6 +33,14 @@ class ProfileAmount(Part):
     mean: Annotated[float, "by policy"]
 
 
+class LeftOut(Part):
+    reason: Annotated[str, "as in `not_valued`"]
+    cause: Annotated[str | None, "of the exit"]
+    rows: Annotated[int, "their number"]
+    sum_insured: Annotated[float | None, "their total"]
+    annuity: Annotated[float | None, "likewise"]
+
+
 class ColumnRead(Part):
     source: Annotated[str | None, "where there are several"]
     column: Annotated[str, "our name"]
@@ -43,5 +51,6 @@ class Profile(Part):
     products: Annotated[list[ProductProfile], "means by product"]
     life_expectancies: Annotated[list[LifeExpectancy], "of each mortality table in use"]
     amounts: Annotated[list[ProfileAmount], "by product and state"] = []
+    left_out: Annotated[list[LeftOut], "by reason and cause"] = []
     columns: Annotated[list[ColumnRead], "where each came from"] = []
     not_read: Annotated[list[str], "the columns of each file that were not read, in words"] = []

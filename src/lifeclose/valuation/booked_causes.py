@@ -24,6 +24,8 @@ _EACH = 60
 _CLEARLY, _AT_LEAST = 0.9, 0.6
 # With fewer policies, a rate that is solved for would fit anything.
 _FEWEST_TO_SOLVE = 3
+# A cause that reproduces none of so many policies is not tried on the whole sample.
+_TRIED_FIRST = 5
 _USUAL_SPREADS = (5, 3, 10)
 # By a product's key and its value: the cause's name, and its words.
 _CONVENTIONS: dict[str, dict[Any, tuple[str, str]]] = {
@@ -63,7 +65,10 @@ class Explanation(NamedTuple):
 def explain_product(connection: Connection, setup: Setup, name: str) -> Explanation:
     run(connection, "booked/sample", product=name, each=_EACH)
     sample, best = BookedPolicies(connection, setup, name), None
+    few = sample.some_that_differ(_TRIED_FIRST)
     for steps in _candidates(sample):
+        if steps[-1].cause != "age_rule" and not few.fit(steps[-1].reserves(few)).any():
+            continue
         fits = sample.fit(steps[-1].reserves(sample))
         share = min(fits[group].mean() for group in (sample.differs, ~sample.differs) if group.any())
         if share >= _CLEARLY:

@@ -1,6 +1,7 @@
 """Booked policies of one product, which can be valued in other ways than ours."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -42,8 +43,18 @@ class BookedPolicies:
     def ours(self) -> Array:
         return self.valued()
 
+    def some_that_differ(self, most: int) -> "BookedPolicies":
+        """For a quick first try. They cannot be valued with another age rule."""
+        chosen = np.flatnonzero(self.differs)[:most]
+        own_parts = np.flatnonzero(np.isin(self._policy_of_part, chosen))
+        few = copy(self)
+        vars(few).pop("ours", None)
+        few.lines, few.booked, few.differs = self.lines[chosen], self.booked[chosen], self.differs[chosen]
+        few.parts, few._policy_of_part = self.parts[own_parts], np.searchsorted(chosen, self._policy_of_part[own_parts])
+        return few
+
     def by_policy(self, of_parts: Array) -> Array:
-        return np.bincount(self._policy_of_part, of_parts, len(self.lines))
+        return np.bincount(self._policy_of_part, of_parts, len(self.lines)).astype(np.float64)
 
     def fit(self, reserves: Array) -> Flags:
         limits = self.setup.config.checks.limits

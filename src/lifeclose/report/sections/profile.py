@@ -27,8 +27,13 @@ def profile(close: Close) -> Section | None:
         ),
         Table(
             "Amounts left out",
-            [Column("reason", "Reason"), Column("rows", "Rows", COUNT), *close.amounts("sum_insured", "annuity")],
-            rows_of(close.summary.not_valued or []),
+            [
+                Column("reason", "Reason"),
+                Column("cause", "Cause"),
+                Column("rows", "Rows", COUNT),
+                *close.amounts("sum_insured", "annuity"),
+            ],
+            rows_of(found.left_out),
         ),
         Table(
             "Where each column came from",
