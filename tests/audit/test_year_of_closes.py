@@ -12,14 +12,17 @@ from typing import NamedTuple
 import pandas as pd
 import pytest
 
-from lifeclose.flows import close
-from support.prefect_fixtures import prefect_settings
+from lifeclose.closing.recording import run_without_prefect
+from lifeclose.closing.request import Request
+from lifeclose.store.history import History
+from lifeclose.store.workspace import Workspace
+from support.quick_close import quick_closes
 from support.report_files import Report, number
 from support.small_office import lifeclose
 from support.synthetic_office import CONFIG, START, Office, extract, month_end, years_on
 from support.valuing import makeham_rates
 
-pytestmark = pytest.mark.flow
+pytestmark = pytest.mark.slow
 END, DAY = month_end(12), dt.timedelta(1)
 STEPS = ["opening", "basis_change", "exits", "ageing", "alterations", "new_business", "restated"]
 WHO = ("--by", "The actuary", "--reason", "As the minutes say")
@@ -36,14 +39,16 @@ class Year(NamedTuple):
     def ask(self, command, *arguments):
         return lifeclose(command, self.folder, *arguments)
 
-    def close(self, date, **options):
+    def close(self, date, restate=None):
         config = CONFIG | {"portfolio": {"file": str(self.folder / "inforce-{date}.csv")}}
-        return close(config | {"checks": {"hold_above": 0.05}}, date, workspace=self.folder / "closes", **options)
+        request = Request.of("run", config | {"checks": {"hold_above": 0.05}}, date, None, restate, "csv")
+        with quick_closes(report=date == END), History.writing(Workspace(self.folder / "closes"), print) as history:
+            return run_without_prefect(request, history)
 
 
 def extracts():
     """With what real extracts do: a late death, a lapse that was a death, a short life and a reinstatement."""
-    office = Office(700, seed=19)
+    office = Office(2_000, seed=19)
     yield office.rows
     for month in range(1, 13):
         rows = office.live_a_month().rows
@@ -63,15 +68,14 @@ def extracts():
 
 
 @pytest.fixture(scope="module")
-def year(server_url, tmp_path_factory):
+def year(tmp_path_factory):
     year, ended, again = Year(tmp_path_factory.mktemp("year"), {}, [], ""), set(), set()
-    with prefect_settings(PREFECT_API_URL=server_url):
-        for month, rows in enumerate(extracts()):
-            (year.folder / f"inforce-{month_end(month)}.csv").write_text(extract(rows))
-            year.truth.update({row["policy_id"]: dict(row) for row in rows})
-            again |= ended & {row["policy_id"] for row in rows if row["status"] == "in_force"}
-            ended |= {row["policy_id"] for row in rows if row["status"] != "in_force"}
-            year.closes.append(year.close(month_end(month)))
+    for month, rows in enumerate(extracts()):
+        (year.folder / f"inforce-{month_end(month)}.csv").write_text(extract(rows))
+        year.truth.update({row["policy_id"]: dict(row) for row in rows})
+        again |= ended & {row["policy_id"] for row in rows if row["status"] == "in_force"}
+        ended |= {row["policy_id"] for row in rows if row["status"] != "in_force"}
+        year.closes.append(year.close(month_end(month)))
     return year._replace(reinstated=again.pop())
 
 
@@ -100,7 +104,7 @@ def test_the_annual_movement_has_no_residual_and_lists_what_is_behind_each_step(
     assert year.ask("movement", END, START).status == 2
 
 
-def test_nor_after_one_month_is_restated_and_another_withdrawn(year, server, tmp_path):
+def test_nor_after_one_month_is_restated_and_another_withdrawn(year, tmp_path):
     year = year._replace(folder=shutil.copytree(year.folder, tmp_path / "office"))
     may = year.folder / f"inforce-{month_end(5)}.csv"
     pd.read_csv(may, dtype=str).iloc[3:].to_csv(may, index=False)
@@ -167,7 +171,7 @@ def test_the_report_has_the_year_to_date_the_trends_and_the_result_by_source(yea
         .query("exit_cause == 'death'")
         .merge(before, on="policy_id")
     )
-    # The sum at risk is that of the risk year's end, which a year's premium and interest set apart from today's.
+    # The sum at risk is that of the date of death, which a premium and interest set apart from the opening one.
     paid = (left.sum_insured.fillna(0) - left.reserve).sum()
     assert claims["sums_at_risk_paid"] == pytest.approx(
         paid, abs=0.1 * (left.sum_insured.fillna(0) + left.reserve).sum()

@@ -103,12 +103,14 @@ def test_a_right_month_passes_and_a_claim_that_the_extract_lacks_holds(tmp_path)
 
 
 def test_the_journal_balances_and_books_each_products_change(tmp_path):
-    office, desk, config = Office(200), Desk(tmp_path), CONFIG | {"accounts": {"reserve_account": "2100"}}
+    office, desk = Office(200), Desk(tmp_path)
+    config = CONFIG | {"accounts": {"reserve_account": "2100", "change_account": "6400"}}
     then = desk.close(office.date, extract(office.rows), config, checked=False)
     now = desk.close(office.live_a_month().date, extract(office.rows), config, checked=False)
     with duckdb.connect(desk.published[-1][1]) as connection:
         journal = connection.sql("FROM journal").df()
     assert journal.debit.sum() == pytest.approx(journal.credit.sum())
+    assert set(journal.account) == {"2100", "6400"}
     credited = journal[journal.account == "2100"].set_index("product").eval("credit - debit").to_dict()
     changes = {b.product: b.reserve - a.reserve for a, b in zip(then.products, now.products, strict=True)}
     assert credited == pytest.approx(changes, abs=0.005)

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 from lifeclose.summary import Summary
 from lifeclose.summary.accounting_note import AccountingNote
@@ -47,7 +47,7 @@ def movement_over(closes: Sequence[Summary]) -> Span:
             by_product[totals.product].update({end: totals.balance_reserve})
     for part in (part for close in later for part in close.movement_by_product or ()):
         by_product[part.product].update({step: getattr(part, step) for step in STEPS})
-    whole = {step: sum((getattr(close.movement, step) for close in later), 0.0) for step in STEPS}
+    whole: dict[str, Any] = {step: sum((getattr(close.movement, step) for close in later), 0.0) for step in STEPS}
     gaps = [
         after.movement.opening - before.balance_reserve
         for before, after in zip(closes, later, strict=False)

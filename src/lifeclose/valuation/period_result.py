@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -70,6 +71,7 @@ def result_by_source(connection: Connection, accounts: Accounts, implied: Mappin
     elif "lapses" in lacks:
         lacks["unexplained"] = "the result on lapses"
     lines |= {"unexplained": total - sum(lines.values()), "total": total}
+    known: dict[str, Any] = {line: None if line in lacks else amount for line, amount in lines.items()}
     worse, better = _chances(connection, scalar(run(connection, "movement/loss_on_deaths")))
     return Result(
         risk_premium=sums["risk_premium"],
@@ -77,7 +79,7 @@ def result_by_source(connection: Connection, accounts: Accounts, implied: Mappin
         chance_of_worse=worse,
         chance_of_better=better,
         technical_interest=sums["interest"],
-        **{line: None if line in lacks else amount for line, amount in lines.items()},
+        **known,
         lacks=lacks,
     )
 
