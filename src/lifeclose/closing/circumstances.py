@@ -32,6 +32,9 @@ def circumstances_of(
         previous_setup=setup_if_intact(before, previous),
         replaced=Replaced(replaced.run_id, replaced.results.balance_reserve, database) if replaced else None,
         restatement=Acceptance(record.start["user"], reason) if reason else None,
+        signed_until=max(
+            (other for other, run in before.in_force.items() if other < date and run.sign_offs), default=None
+        ),
         other_workspace=other_workspace,
         same_sources=previous.same_sources(sources, date) if previous else [],
         accepted={

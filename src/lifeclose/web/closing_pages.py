@@ -1,6 +1,5 @@
 """Starting a close, watching it, and deciding about its run."""
 
-import re
 from contextlib import suppress
 from functools import partial
 
@@ -9,7 +8,6 @@ from fastapi import APIRouter, Response
 from lifeclose.errors import InputError
 from lifeclose.office.config_file import settings_in
 from lifeclose.office.results import Decided
-from lifeclose.summary.findings import Finding
 from lifeclose.web.rendering import ThisVisit, Visit, go_to, standing
 
 router = APIRouter()
@@ -93,12 +91,5 @@ def _run_page(visit: Visit, name: str, decided: Decided | None = None) -> Respon
         summary=results,
         decided=decided,
         tables={file.rpartition(".")[0]: file for file in run.files if file.endswith((".csv", ".parquet"))},
-        declarations={finding.id: _declaration_in(finding) for finding in results.findings or ()},
         version=visit.office.config_file().version,
     )
-
-
-def _declaration_in(finding: Finding) -> str | None:
-    """The lines that a finding proposes for a rise that was meant."""
-    found = re.search(r"\[\[declared\]\](\n\s*\w+ = .*)+", f"{finding.title}\n{finding.advice}")
-    return found[0] if found else None
