@@ -2,6 +2,7 @@
 
 import io
 import re
+import tomllib
 import zipfile
 from dataclasses import replace
 
@@ -101,3 +102,18 @@ def test_a_run_is_replayed_and_three_closes_have_a_trend(pages):
     first, second = pages.office.runs()
     third = replace(second, summary=second.summary | {"valuation_date": "2026-02-28"})
     assert [chart.title for chart in _trend_charts([first, second, third])][:1] == ["Reserve over time"]
+
+
+def test_a_rise_that_a_finding_has_found_is_declared_with_one_click(pages_of, tmp_path):
+    pages = pages_of(config := write_office(tmp_path))
+    config.write_text("edition = 2\n" + config.read_text())
+    with quick_closes():
+        for date, share in ((DECEMBER, 0), (JANUARY, 0.02)):
+            rows = [row | {"bonus": share * row["sum_insured"]} for row in policies(DECEMBER)]
+            write_policies(tmp_path / f"inforce-{date}.csv", rows)
+            pages.office.close(date)
+    page = pages.get(f"/runs/{SECOND}")
+    assert "Declare this rise" in page.text
+    pages.submit(pages.submit(page, "/settings/lines"), "/settings/save")
+    [declared] = tomllib.loads(config.read_text())["declared"]
+    assert (str(declared["date"]), declared["bonus"]) == (JANUARY, pytest.approx(0.02))
