@@ -11,7 +11,7 @@ WITH bounded AS (
         moving_amounts.*, declared IS NOT NULL AS is_declared,
         if(kind = 'salaries', if(states_todays_amounts, salary_growth, 0), yearly_rise) AS assumed_rise,
         coalesce(declared, CASE
-            WHEN kind = 'bonus' THEN was + coalesce(missed_bonus, 0) * (was + sum_insured)
+            WHEN kind = 'bonus' THEN was + if(was > 0, coalesce(missed_bonus, 0), 0) * (was + sum_insured)
             WHEN state IS NULL THEN was * (1 + assumed_rise) ** steps
             ELSE was * (1 + assumed_rise) ** ($whole_years + ($has_part_of_a_year AND is_overdue)::INTEGER)
         END) AS before_the_rise,

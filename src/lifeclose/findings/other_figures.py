@@ -71,7 +71,7 @@ def weigh_against(case: Case, finding: str, setup: Setup, table: str = "policies
 
 def enter_effects(case: Case, finding: str, effects: dict[str, float]) -> None:
     previous = _recorded_figures(case.valuation.previous)
-    for name in effects.keys() - case.other_limits.keys():
+    for name in sorted(effects.keys() - case.other_limits.keys()):
         if name == BEST_ESTIMATE:
             case.other_limits[name] = case.limit
         else:
@@ -82,7 +82,9 @@ def enter_effects(case: Case, finding: str, effects: dict[str, float]) -> None:
 
 def weigh_other_figures(case: Case) -> None:
     """Of the findings on policies. Those on settings have their effects already."""
-    entered = case.connection.execute("SELECT finding, exact_sum(effect) FROM suspects GROUP BY ALL").fetchall()
+    entered = case.connection.execute(
+        "SELECT finding, exact_sum(effect) FROM suspects GROUP BY ALL ORDER BY 1"
+    ).fetchall()
     effects = {name: effect for name, effect in entered if case.severity.get(name) != "off"}
     candidates = [name for name in effects if name in _RESCALED or (name in _RESTORED and case.is_matched)]
     worth_it = [

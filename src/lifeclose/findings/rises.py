@@ -115,7 +115,7 @@ def _what_came_before(case: Case, today: Rise) -> dict[str, object]:
         "kind": today.kind,
         "product": today.product,
         "group_part": today.part or "",
-        "has_risen_lately": any(start < 12 for start, _, _ in general),
+        "has_risen_lately": any(start <= 12 for start, _, _ in general),
         "is_overdue": not has_come and months_without - months < 12 <= months_without,
         "missed_bonus": bonuses[0][1] if is_missed else None,
     }
@@ -129,7 +129,7 @@ def _is_a_round(case: Case, rise: Rise) -> bool:
 def _declared_bonuses(case: Case, today: Rise) -> Iterator[tuple[int, float]]:
     """Those before the previous close, which may have been the first: the months since, and the rate."""
     for one in sorted(case.setup.config.declared, key=lambda one: one.date, reverse=True):
-        if one.bonus is not None and one.date <= case.then and today.product in (one.products or ()):
+        if one.bonus is not None and one.date <= case.then and today.product in (one.products or [today.product]):
             yield whole_months(one.date, case.setup.valuation_date), one.bonus
 
 
