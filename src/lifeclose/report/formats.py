@@ -42,7 +42,12 @@ class Number:
             return MISSING
         decimals, rounded = self.fitted([value]).decimals, self._rounded(value)
         sign = "−" if rounded < 0 else "+" if rounded > 0 and self.signed else ""
-        return f"{sign}{abs(rounded):{',' * self.grouped}.{decimals}f}{'%' * self.percent}"
+        grouping = "," if self.grouped else ""
+        return f"{sign}{abs(rounded):{grouping}.{decimals}f}{self._unit}"
+
+    @property
+    def _unit(self) -> str:
+        return "%" if self.percent else ""
 
     @property
     def change(self) -> "Number":
@@ -51,7 +56,7 @@ class Number:
     @cached_property
     def cell_format(self) -> str:
         """The same, in a spreadsheet's notation."""
-        digits = ("#,##0" if self.grouped else "0") + ("." + "0" * self.decimals).rstrip(".") + "%" * self.percent
+        digits = ("#,##0" if self.grouped else "0") + ("." + "0" * self.decimals if self.decimals else "") + self._unit
         return f"+{digits};-{digits};{digits}" if self.signed else digits
 
     def fitted(self, values: Iterable[float]) -> "Number":
