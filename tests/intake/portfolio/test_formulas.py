@@ -162,4 +162,4 @@ def test_a_first_row_with_a_bad_amount_is_no_row_of_units(tmp_path):
 def test_a_totals_row_controls_the_cells_that_a_formula_reads(tmp_path):
     result = source(tmp_path, "No,Sum\nA,5\nB,6\nTotal,12\n", 'sum_insured = "=number([Sum]) * 1000"')
     assert result.column("sum_insured") == [5000, 6000]
-    assert result.staged.warnings == ['in.csv: the totals row gives "Sum" in in.csv 12.00, but the rows sum to 11.00.']
+    assert result.staged.warnings == ['A totals row gives "Sum" in in.csv 12.00, but the rows sum to 11.00.']

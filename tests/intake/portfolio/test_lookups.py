@@ -12,7 +12,7 @@ import lifeclose
 from lifeclose.errors import InputError
 from lifeclose.intake.portfolio.origins import Cell, origins_of
 from support.folders import ROOT
-from support.raw_files import DEFAULTS, stage_files, valuation_of
+from support.raw_files import DEFAULTS, stage_files, valuation_of, write_files
 
 COVERS = "No,Person,Sum\nA,01,100\nB,02,200\n"
 
@@ -78,9 +78,7 @@ def test_a_bad_cell_in_a_lookup_is_named_by_its_own_file_and_line(tmp_path):
 def test_a_row_without_a_match_is_bad_for_that_reason_alone_unless_the_lookup_is_optional(tmp_path):
     result = with_persons(tmp_path, "Id,Age\n01,30\n")
     assert len(result.rows("rejected")) == 1
-    assert (
-        'line 3, policy B: the key of the lookup person "02" has no row under "Id" in persons.csv' in result.refusal[0]
-    )
+    assert 'line 3, policy B: the key "02" has no row under "Id" in persons.csv' in result.refusal[0]
     assert with_persons(tmp_path, "Id,Age\n01,30\n", "optional = true").column("entry_age") == [30, 40]
 
 
@@ -95,7 +93,7 @@ def test_keys_that_differ_in_leading_zeros_need_a_loose_match(tmp_path, optional
 
 def test_a_key_may_repeat_only_with_the_same_row(tmp_path):
     assert with_persons(tmp_path, "Id,Age,Name\n01,30,X\n02,31,Y\n01,30,X\n").column("entry_age") == [30, 31]
-    with pytest.raises(InputError, match=r'1 key\(s\) have two different rows.*"01" on lines 2 and 4'):
+    with pytest.raises(InputError, match=r'two different rows for 1 of its keys: "01" on lines 2 and 4'):
         with_persons(tmp_path, "Id,Age,Name\n01,30,X\n02,31,Y\n01,30,Z\n")
 
 
@@ -130,6 +128,14 @@ def test_a_row_needs_no_match_if_it_is_filtered_but_is_not_filtered_for_lack_of_
     ]
 
 
+def test_a_key_that_stands_in_an_earlier_lookup_is_named_there(tmp_path):
+    write_files(tmp_path, {"towns.csv": "Town\nBonn\n"})
+    towns = '[portfolio.lookups.town]\nfile = "towns.csv"\non = "Town"'
+    first, _ = with_persons(tmp_path, "Id,Age,Town\n02,31,Bern\n01,30,Bonn\n", towns).refusal
+    assert first.startswith('covers.csv, line 3, policy B: the key "Bern" has no row under "Town" in towns.csv.')
+    assert first.endswith('The key stands under "Town" in persons.csv, line 2.')
+
+
 def test_a_header_that_two_lookups_have_must_be_named_with_its_lookup(tmp_path):
     with pytest.raises(InputError, match=r"more than one lookup.*person\[Age\] or again\[Age\]"):
         with_persons(
@@ -145,13 +151,14 @@ def test_an_amount_of_the_contract_is_not_doubled_by_its_parts(tmp_path):
         lookups.contract = {{ file = "contracts.csv", on = "policy_id" }}
     """
     files = {
-        "parts.csv": "policy_id,part,sum_insured\nA,1,100\nA,2,50\nB,1,10\n",
+        "parts.csv": "policy_id,part,sum_insured,status\nA,0,5,lapse\nA,1,100,\nA,2,50,\nB,1,10,\n",
         "contracts.csv": "policy_id,booked_reserve,gross_premium\nA,33.5,7\nB,2,1\n",
     }
     result = stage_files(tmp_path, toml, files)
     assert result.column("booked_reserve") == [33.5, 0, 2]
+    assert result.staged.totals["booked_reserve"] == 35.5
     (warning,) = result.staged.warnings
-    assert "1 part(s) from line 3: gross_premium comes from a cell that another part" in warning
+    assert "line 4: gross_premium comes from a cell that another part" in warning
 
 
 def test_a_lookup_may_be_a_query_on_the_sources_database(tmp_path):

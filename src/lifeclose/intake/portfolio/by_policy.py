@@ -16,7 +16,7 @@ from lifeclose.intake.portfolio.origins import store_origins
 from lifeclose.intake.portfolio.rules import cell_rule, checked
 from lifeclose.intake.portfolio.scratch import scratch_space
 from lifeclose.intake.portfolio.staged import Staged
-from lifeclose.intake.portfolio.totals_row import differences
+from lifeclose.intake.portfolio.totals_row import differences, totals_warning
 from lifeclose.intake.settings.input_files import ByPolicySettings
 from lifeclose.intake.setup import Setup
 from lifeclose.limits import MAX_AMOUNT
@@ -57,9 +57,7 @@ def read_by_policy(connection: Connection, setup: Setup, settings: ByPolicySetti
     given = {*(origin.field for origin in loaded.origins), *mapping.defaults}
     loaded.decisions = [f"{source.place}: {text}" for text in loaded.decisions]
     loaded.warnings += loaded.readings.warnings + mapping.idle(given) + other_date(source.label, setup.valuation_date)
-    loaded.warnings += [
-        f"{source.place}: the totals row gives {one}." for one in differences(loaded.stated, loaded.sums)
-    ]
+    loaded.warnings += [totals_warning(source.place, one) for one in differences(loaded.stated, loaded.sums)]
     del loaded.sums["rows"]
     return loaded
 

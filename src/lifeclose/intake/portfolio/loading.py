@@ -43,7 +43,6 @@ class Loaded:
     skipped_lines: list[int] = field(default_factory=list)
     stated: dict[str, float] = field(default_factory=dict)
     sums: dict[str, float] = field(default_factory=dict)
-    shared_amounts: list[str] = field(default_factory=list)
     decisions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     stops: list[str] = field(default_factory=list)
@@ -116,7 +115,7 @@ def load_assembled(
     readings = Survey(connection, own, mapping, assembled.lines_per_row).readings(None)
     readings.is_assembled = assembled.has_flaws_or_filter
     readings.parameters |= {f"decimal_of_{name}": mark for name, mark in assembled.decimals.items()}
-    loaded = Loaded(own, readings, assembled.origins, assembled.raw, shared_amounts=assembled.shared_amounts)
+    loaded = Loaded(own, readings, assembled.origins, assembled.raw)
     for name, table in assembled.tables.items():
         loaded.add_file(table.source, table.settings, table.notation, mapping)
         loaded.stated |= table.stated

@@ -50,7 +50,7 @@ def first_faults(connection: Connection, staged: Staged, label: str, table: str 
     )
     for row in records(found):
         policy = f", policy {_short(row['policy_id'])}" if staged.has_ids and row["policy_id"] else ""
-        subject = "the row" if row["column"] == "row" else row["column"]
+        subject = {"row": "the row", "lookups": "the key"}.get(row["column"].split(".")[0], row["column"])
         if (origin := origins.get((row["column"], row["part_no"]))) and origin.wording.lower() != subject:
             subject += (
                 f" ({'formula' if origin.formula else 'column'} {_short(origin.formula or origin.cells[0].header)})"

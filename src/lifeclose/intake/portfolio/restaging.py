@@ -69,7 +69,7 @@ def _derivation(
     """`more` is SQL for further columns. An empty text leaves a column out."""
     mapping = ColumnMapping(setup)
     stated = _stated(connection, setup, mapping, table, previous_date)
-    values = {name: value for name, value in (stated | more).items() if value}
+    values = {name: value for name, value in {**stated, **more}.items() if value}
     readings = Readings({name: f"cell_{name}" for name in values}, {n: f"cell_{n} IS NOT NULL" for n in values})
     for name, new_names in renamed.items():
         readings.values[name] = f"coalesce($new_{name}[list_position($old_{name}, cell_{name})], cell_{name})"

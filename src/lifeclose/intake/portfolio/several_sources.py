@@ -107,7 +107,9 @@ def stage_sources(connection: Connection, setup: Setup, given: Any, *, keep_raw:
         staged.warnings += exits.warnings
         _add_table(staged, exits.loaded)
     if config.booked:
-        _add_table(staged, add_booked_reserves(connection, setup, config.booked, staged, keep_raw=keep_raw))
+        booked = add_booked_reserves(connection, setup, config.booked, staged, keep_raw=keep_raw)
+        _add_table(staged, booked)
+        staged.titles = booked.titles | staged.titles
     if exits or config.booked:
         run(connection, "staging/drop_by_policy")
     return staged

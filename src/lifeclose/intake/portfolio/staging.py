@@ -15,9 +15,10 @@ from lifeclose.intake.portfolio.messages import name_the_lookups
 from lifeclose.intake.portfolio.outside_exits import OutsideExits, with_outside_exits
 from lifeclose.intake.portfolio.parts import gather_parts
 from lifeclose.intake.portfolio.scratch import scratch_space as scratch_space
+from lifeclose.intake.portfolio.shared_amounts import count_once, totals_as_written
 from lifeclose.intake.portfolio.sources import open_source
 from lifeclose.intake.portfolio.staged import Staged as Staged
-from lifeclose.intake.portfolio.totals_row import differences
+from lifeclose.intake.portfolio.totals_row import differences, totals_warning
 from lifeclose.intake.portfolio.unread_columns import LaterEdition
 from lifeclose.intake.setup import Setup
 
@@ -54,9 +55,9 @@ def stage(
         read = int(totals["rows"])
         derivation = with_outside_exits(connection, setup, mapping, readings, derivation, exits)
         notes = _sort_rows(connection, derivation, loaded, read, issued_since)
-        if loaded.shared_amounts:
-            once = derivation.totals("is_first_in_row")
-            totals |= {name: once[name] for name in loaded.shared_amounts}
+        if derivation.has_parts:
+            notes += count_once(connection, loaded)
+            totals |= totals_as_written(derivation, loaded)
         if keep_raw:
             columns = ", ".join(f"{text} AS {quote_name(header)}" for header, text in loaded.raw.items())
             run(connection, "staging/raw", {"columns": columns})
@@ -67,7 +68,7 @@ def stage(
     headers, place = dict(headers_of(loaded.origins)), loaded.source.place
     given = {*headers, *mapping.defaults}
     warnings = [*loaded.warnings, *readings.warnings, *mapping.idle(given), *mapping.unscaled(loaded.origins)]
-    warnings += [f"{place}: the totals row gives {found}." for found in differences(loaded.stated, totals)]
+    warnings += [totals_warning(place, found) for found in differences(loaded.stated, totals)]
     for note, rows, line in notes:
         line = readings.line_in_file(line)
         warnings.append(f"{place}, {f'line {line}' if rows == 1 else f'{rows:,} rows from line {line}'}: {note}.")

@@ -42,6 +42,13 @@ def differences(stated: Mapping[str, float], totals: Mapping[str, float]) -> lis
     ]
 
 
+def totals_warning(place: str, difference: str) -> str:
+    """The total of a column that is none of ours starts with its header, and names its own file."""
+    return (
+        f"A totals row gives {difference}." if difference[0] == '"' else f"{place}: the totals row gives {difference}."
+    )
+
+
 def _label(name: str, text: str, mapping: ColumnMapping) -> re.Match[str] | None:
     """A word for totals, unless it is a product's name or another code."""
     try:

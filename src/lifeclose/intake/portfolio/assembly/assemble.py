@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lifeclose.database import Connection, in_batches, registered, run
+from lifeclose.database import Connection, in_batches
 from lifeclose.intake.formulas.sandbox import Sandbox
 from lifeclose.intake.portfolio.assembly.cells import Cells, as_flags, taken
 from lifeclose.intake.portfolio.assembly.input_table import InputTable
@@ -29,15 +29,12 @@ from lifeclose.intake.portfolio.assembly.plan import (
     lookups_of,
 )
 from lifeclose.intake.portfolio.assembly.reading import kind_of
-from lifeclose.intake.portfolio.columns import AMOUNTS, Column
+from lifeclose.intake.portfolio.columns import Column
 from lifeclose.intake.portfolio.header_and_rows import Source
 from lifeclose.intake.portfolio.mapping import ColumnMapping
 from lifeclose.intake.portfolio.origins import CellOrigin, FieldOrigin
 
 _OF_EXITS = ("exit_date", "exit_cause", "status")
-# These are figures of the whole policy, wherever one cell serves several of its parts.
-_ONCE_A_POLICY = ("booked_reserve", "surrender_value")
-_SHARED_BY_PARTS = ("salary", "count")
 
 
 class RowFlaw(NamedTuple):
@@ -60,8 +57,6 @@ class Assembled:
     raw: dict[str, str]
     has_flaws_or_filter: bool
     decimals: dict[str, str]
-    # The amounts that the parts of a row share, and that a total of the file therefore holds once.
-    shared_amounts: list[str]
     decisions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     stops: list[str] = field(default_factory=list)
@@ -135,9 +130,8 @@ class _Assembly:
         frame = self._frame(parts, values)
         if is_filtered is not None or self._flaws:
             frame |= self._verdicts(parts, is_filtered)
-        self._count_shared_amounts_once(frame, parts)
         origins = list(self._origins())
-        raw = self._raw_columns(frame, parts, origins) if keep_raw else {}
+        raw = self._raw_columns(frame, parts) if keep_raw else {}
         self._connection.register("frame", in_batches(pa.table(frame)))
         self._connection.execute("CREATE OR REPLACE TEMP VIEW source_rows AS FROM frame")
         return Assembled(
@@ -152,7 +146,6 @@ class _Assembly:
                 for name, one in self._plan.fields()
                 if name and isinstance(one, Cell)
             },
-            shared_amounts=[name for name in self._shared_columns() if name in AMOUNTS and name not in _ONCE_A_POLICY],
             decisions=self._decisions,
             warnings=self._warnings,
             stops=self._stops,
@@ -163,7 +156,7 @@ class _Assembly:
             joined = Lookup(self._connection, self._sandbox, name, self._tables[name], plan, self._today).join_to(
                 self._rows
             )
-            self._flaws += [RowFlaw(flaw, f"the key of the lookup {name}") for flaw in joined.flaws if len(flaw.rows)]
+            self._flaws += [RowFlaw(flaw, f"lookups.{name}") for flaw in joined.flaws if len(flaw.rows)]
             self._decisions.append(joined.decision)
             self._stops += filter(None, [joined.stop])
 
@@ -231,7 +224,6 @@ class _Assembly:
             frame |= parts.columns(self._mapping.columns[name], [row.get(name) for row in values])
         if self._plan.parts:
             frame["cell_part"] = pa.array(list(self._plan.parts)).take(parts.part)
-            frame["is_first_in_row"] = pa.array(np.diff(parts.row, prepend=-1) > 0)
         return frame
 
     def _verdicts(self, parts: PartRows, is_filtered: np.ndarray | None) -> dict[str, pa.Array]:
@@ -257,52 +249,6 @@ class _Assembly:
             "flaw_reason": texts([one.flaw.reasons for one in flaws]),
         }
 
-    def _shared_columns(self) -> list[str]:
-        """The columns for which every part of a row has the same cell or formula."""
-        rows = self._plan.rows
-        return [
-            name
-            for name, one in self._plan.columns.items()
-            if len(rows) > 1 and all(row.get(name) is one for row in rows)
-        ]
-
-    def _count_shared_amounts_once(self, frame: dict[str, pa.Array], parts: PartRows) -> None:
-        """An amount that stands once in the files must not count once for each part."""
-        for name, one in self._plan.columns.items():
-            tables = {cell.table for cell in cells_of(one)}
-            if name not in AMOUNTS or name in _SHARED_BY_PARTS or "cell_part" not in frame or not tables:
-                continue
-            if name in self._shared_columns():
-                is_repeat = ~as_flags(frame["is_first_in_row"])
-            elif OWN not in tables and not self._plan.parts and "cell_policy_id" in frame:
-                is_repeat = self._repeats(frame, tables)
-            else:
-                continue
-            amounts = frame.get(f"native_{name}", frame[f"cell_{name}"])
-            is_repeat = is_repeat & as_flags(pc.not_equal(amounts, 0))
-            if is_repeat.any() and name in _ONCE_A_POLICY:
-                for column in {f"cell_{name}", f"native_{name}"} & frame.keys():
-                    frame[column] = pc.if_else(is_repeat, pa.scalar(0).cast(frame[column].type), frame[column])
-                self._decisions.append(f"{name} stands once for several parts of a policy, and is counted once.")
-            elif is_repeat.any():
-                line = self._rows.lines[OWN][parts.row[is_repeat.argmax()]]
-                self._warnings.append(
-                    f"{self._place}, {is_repeat.sum():,} part(s) from line {line}: {name} comes from a cell that "
-                    "another part of the policy has too, and counts in full for each. If it is the whole policy's, "
-                    "map each part's own, or share it out with a formula."
-                )
-
-    def _repeats(self, frame: dict[str, pa.Array], tables: set[str]) -> np.ndarray:
-        """The rows that match the same rows of these lookups as an earlier row of their policy."""
-        numbers = [number for number, name in enumerate(self._plan.lookups, 1) if name in tables]
-        ids = Cells(frame["cell_policy_id"], frame["line"]).trimmed
-        columns = {"row": np.arange(len(ids)), "id": ids} | {f"line_{no}": frame[f"line_in_{no}"] for no in numbers}
-        with registered(self._connection, matches=in_batches(pa.table(columns))):
-            firsts = run(self._connection, "staging/first_of_same_matches").fetchnumpy()["row"]
-        is_repeat = np.ones(len(ids), bool)
-        is_repeat[firsts] = False
-        return is_repeat
-
     def _origins(self) -> Iterator[FieldOrigin]:
         for part, row in enumerate(self._plan.rows):
             for name, one in row.items():
@@ -314,7 +260,7 @@ class _Assembly:
         header = source.headers[cell.position]
         return CellOrigin(source.label, source.sheet, header, cell.table or None, list(self._tables).index(cell.table))
 
-    def _raw_columns(self, frame: dict[str, pa.Array], parts: PartRows, origins: list[FieldOrigin]) -> dict[str, str]:
+    def _raw_columns(self, frame: dict[str, pa.Array], parts: PartRows) -> dict[str, str]:
         """Add every cell that a column comes from to the frame, as it is written."""
         raw: dict[str, str] = {}
         for cell in dict.fromkeys(cell for row in self._plan.rows for one in row.values() for cell in cells_of(one)):

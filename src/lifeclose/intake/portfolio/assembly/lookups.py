@@ -12,10 +12,18 @@ from lifeclose.actuarial.arrays import Integers
 from lifeclose.database import Connection, in_batches, registered, run
 from lifeclose.errors import InputError
 from lifeclose.intake.formulas.sandbox import Sandbox
-from lifeclose.intake.portfolio.assembly.cells import Cells, as_flags, computed, rows_where, taken, without
+from lifeclose.intake.portfolio.assembly.cells import (
+    Cells,
+    as_flags,
+    computed,
+    joined_texts,
+    rows_where,
+    taken,
+    without,
+)
 from lifeclose.intake.portfolio.assembly.input_table import InputTable
 from lifeclose.intake.portfolio.assembly.joined_rows import Flaw, JoinedRows
-from lifeclose.intake.portfolio.assembly.plan import Cell, Field, LookupPlan, cells_of
+from lifeclose.intake.portfolio.assembly.plan import OWN, Cell, Field, LookupPlan, cells_of
 from lifeclose.intake.portfolio.assembly.reading import Wanted
 from lifeclose.intake.portfolio.columns import COLUMNS
 from lifeclose.intake.settings.input_files import LookupSettings
@@ -59,9 +67,8 @@ class Lookup:
         is_unmatched = self._unmatched(offered, wanted, found) & is_kept
         missing = np.flatnonzero(found < 0)
         if len(missing):
-            flaws += self._without_a_match(
-                missing, [cells.of_rows(pa.array(missing)) for cells in their_cells], own_cells, is_kept
-            )
+            unmatched_cells = [cells.of_rows(pa.array(missing)) for cells in their_cells]
+            flaws.append(self._placed(self._without_a_match(missing, unmatched_cells, own_cells, is_kept), rows))
         unmatched = np.flatnonzero(is_unmatched)
         decision = (
             f"Lookup {self._name}: {len(self._lines):,} rows of {self._place}"
@@ -131,8 +138,8 @@ class Lookup:
                 "Those have the same latest date too" if self._plan.latest else "Set latest, if the latest row counts"
             )
             raise InputError(
-                f"{self._place}: {conflicts[0][2]:,} key(s) have two different rows, so the lookup {self._name} cannot "
-                f"tell which is meant: {examples}. {settled}. Under [{self._settings.section}], a second column in on, "
+                f"{self._place}: the lookup {self._name} finds two different rows for {conflicts[0][2]:,} of its keys: "
+                f"{examples}. {settled}. Under [{self._settings.section}], a second column in on, "
                 "or a where, can tell them apart. If they are parts of one policy, make this file the source."
             )
 
@@ -147,7 +154,7 @@ class Lookup:
 
     def _without_a_match(
         self, missing: Integers, their_cells: list[Cells], own_cells: list[Cells], is_kept: np.ndarray
-    ) -> list[Flaw]:
+    ) -> Flaw:
         """Even an optional lookup refuses a key that misses only by its zeros or case, since that is no absence."""
         section, keys = self._settings.section, self._key(their_cells, "exact")
         headers = ", ".join(
@@ -171,7 +178,18 @@ class Lookup:
         )
         is_flawed = is_near if self._settings.optional else np.ones(len(missing), bool)
         values = pc.replace_substring(keys, _BETWEEN_CELLS, ", ")
-        return [Flaw(missing[is_flawed], values.filter(is_flawed), reasons.filter(is_flawed))]
+        return Flaw(missing[is_flawed], values.filter(is_flawed), reasons.filter(is_flawed))
+
+    def _placed(self, flaw: Flaw, rows: JoinedRows) -> Flaw:
+        """With the file and line of the key, where that stands in an earlier lookup."""
+        cell = next((cell for _, theirs in self._plan.keys for cell in cells_of(theirs) if cell.table != OWN), None)
+        if cell is None:
+            return flaw
+        source, lines = rows.tables[cell.table].source, rows.lines[cell.table].take(flaw.rows)
+        words = f'. The key stands under "{source.headers[cell.position]}" in {source.place}, line '
+        return flaw._replace(
+            reasons=pc.if_else(pc.is_valid(lines), joined_texts(flaw.reasons, words, lines), flaw.reasons)
+        )
 
     def _incomplete(self, unmatched: Integers, own_cells: list[Cells]) -> str:
         first = pa.array(unmatched[:_EXAMPLES])
