@@ -48,7 +48,7 @@ def test_the_files_have_the_documented_columns_at_full_precision(case):
     policies = pd.read_csv(case / "out" / "policies.csv")
     assert ",".join(policies.columns) == (
         "policy_id,product,basis,count,entry_age,duration,net_premium,premium_due,reserve,variance_year,"
-        "variance_runoff,savings_premium,risk_premium,stay_premium,exit_premium,balance_reserve"
+        "variance_runoff,savings_premium,risk_premium,stay_premium,exit_premium,balance_reserve,unearned_premium"
     )
     assert list(policies.reserve) == pytest.approx(list(expected.reserve), rel=1e-8, abs=1e-4)
     assert pd.read_csv(case / "out" / "groups.csv").query("method != 'lidstone'").within_tolerance.all()
