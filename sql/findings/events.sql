@@ -5,7 +5,7 @@ CREATE OR REPLACE TEMP TABLE events AS
 SELECT
     f.line AS was_line, f.policy_line, coalesce(today_line, exit_line) AS line, f.policy_id, f.product, policy_count,
     of_part(f.part, concat_ws(', ', f.product, nullif(in_words(altered.changes), ''))) AS note,
-    abs(f.aged) AS size, coalesce(f.closing, 0) - f.aged AS effect, f.exit_date, was.source,
+    abs(f.aged) AS size, coalesce(f.closing, 0) - f.aged AS effect, f.cause, f.exit_date, was.source,
     coalesce(was.state IN ('retired', 'disabled', 'spouse'), was.annuity > 0 AND was.duration > was.deferment) AS is_in_payment,
     f.policy_count * exposure AS years,
     years * greatest(

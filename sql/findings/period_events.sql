@@ -1,8 +1,9 @@
 -- One row: the events of one kind in one line of business. An event without a date counts as today's, and one that
 -- was booked late as the period's first.
 WITH dated AS (
-    SELECT source, product, is_in_payment, event AS kind, exit_date AS day
-    FROM events WHERE was_line = policy_line AND event IN ('deaths', 'lapses')
+    SELECT source, product, is_in_payment, if(event = 'deaths', event, 'lapses') AS kind, exit_date AS day
+    -- An exit shows that its feed is running, even if it is a finding itself.
+    FROM events WHERE was_line = policy_line AND (event = 'deaths' OR cause IN ('lapse', 'transfer', 'other'))
     UNION ALL
     SELECT source, product, false, 'new policies', issue_date
     FROM arrivals ANTI JOIN renumbered USING (line)

@@ -125,6 +125,7 @@ def test_instalments_for_premiums_and_lost_person_ids_move_no_reserve_and_hold(o
     assert found["altered_gross_premium"].effect == pytest.approx(0, abs=1)
     on_the_estimate = sum(found[name].effects["best_estimate"] for name in ("altered_gross_premium", "tariff_premiums"))
     assert on_the_estimate == pytest.approx(close.best_estimate.liability - true.best_estimate.liability, rel=0.01)
+    assert found["altered_person_id"].effects["best_estimate"] == 0
     assert found["altered_person_id"].effects["ceded_sum_at_risk"] == pytest.approx(
         close.reinsurance.ceded_sum_at_risk - true.reinsurance.ceded_sum_at_risk, rel=0.25
     )

@@ -108,6 +108,9 @@ def _correct(case: Case, finding: str) -> bool:
         if "gross_premium" in columns:
             case.run("corrected_premiums", finding=finding)
         return True
+    if finding == ALTERED + "person_id":
+        case.run("earlier_persons")
+        return True
     case.run("as_they_were", finding=finding)
     restage(connection, case.setup, "what_if", case.then, "restaged")
     if "bonus" in columns and "bonus" in case.columns("restaged") and "part" not in columns:
