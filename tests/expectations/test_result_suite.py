@@ -33,7 +33,11 @@ def test_reference_cases_raise_no_false_alarm(config):
     found = not_passed(check_portfolio(valuation) + check_results(valuation))
     true_warnings = {
         "modern_bases": ["No mortality table had to be closed"],
-        "pension": ["No withdrawal rate releases vested benefits"],
+        # Each has a plan with a withdrawal rate, whose leavers get nothing.
+        **{
+            name: ["No withdrawal rate releases vested benefits"]
+            for name in ("pension", "published_pensions", "schemes")
+        },
     }
     assert found == dict.fromkeys(true_warnings.get(config.parent.name, []), "warned")
 

@@ -44,6 +44,7 @@ def _facts(number: int, product: Product) -> dict[str, object]:
         "max_service": product.max_service,
         "revaluation": float(product.revaluation),
         "leavers_keep_a_pension": product.leavers == "deferred",
+        "leavers_get_a_sum": product.lump_sum is not None and "withdrawal" in product.lump_sum.on,
         "pays_disabled": product.disability_ratio > 0,
         "spouse_ratio": float(product.spouse_ratio),
         "spouse_before_retirement": product.spouse_before_retirement,
