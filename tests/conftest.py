@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -16,6 +18,12 @@ def pytest_collection_modifyitems(items):
     """Tests that share slow fixtures go to one worker: those of a file, and all of the report's."""
     for item in items:
         item.add_marker(pytest.mark.xdist_group("report" if item.path.parent.name == "report" else item.path.stem))
+
+
+def pytest_collection_finish():
+    """The libraries hold a million objects, which every full garbage collection would visit again."""
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 20)
 
 
 @pytest.fixture(scope="session")

@@ -26,11 +26,19 @@ def rows_under(heading):
     return dict(re.findall(r"^\| `(\w+)` \|(.*)$", text, re.MULTILINE))
 
 
+def test_the_keys_with_a_page_of_their_own_are_on_it():
+    limits = section_in(SECTIONS["checks"].model_fields["limits"])
+    for page, section in (("declared.md", SECTIONS["declared"]), ("limits.md", limits)):
+        assert [
+            key for key in section.model_fields if f"`{key}`" not in (DOCS / page).read_text(encoding="utf-8")
+        ] == []
+
+
 def test_top_level_keys_are_documented():
     assert set(rows_under("Top level")) == set(Config.model_fields) - set(SECTIONS)
 
 
-@pytest.mark.parametrize("name", [name for name in SECTIONS if name not in ("all_products", "choices")])
+@pytest.mark.parametrize("name", [name for name in SECTIONS if name not in ("all_products", "choices", "declared")])
 def test_each_key_of_a_section_is_documented_with_its_default(name):
     rows, fields = rows_under(rf"\[+{name.replace('portfolios', 'portfolio')}[].]"), SECTIONS[name].model_fields
     if name in ("exits", "booked"):
@@ -39,7 +47,7 @@ def test_each_key_of_a_section_is_documented_with_its_default(name):
     for key, field in fields.items():
         if key == "lookups":
             assert set(rows_under("Lookups")) | set(rows) >= set(section_in(field).model_fields)
-        elif inner := section_in(field):
+        elif key != "limits" and (inner := section_in(field)):
             assert all(f"`{inner_key}`" in rows[key] for inner_key in inner.model_fields)
         if isinstance(field.default, str | int | float):
             assert rows[key].split("|")[0].strip(' `"') == str(field.default).replace("False", "false").replace(
