@@ -16,15 +16,18 @@ def tables(*arguments):
 
 
 @pytest.mark.parametrize("search", [["GKM95"], ["gkm", "95"], ["switzerland gkm_95"], ["Swiss", "GKM", "95"]])
+@pytest.mark.long
 def test_search_by_name_and_country(search):
     assert "soa:34068" in [entry["source"] for entry in json.loads(tables(*search, "--json").stdout)]
 
 
+@pytest.mark.slow
 def test_every_word_must_begin_a_word():
     found = [entry["id"] for entry in json.loads(tables("scale g2 male", "--json").stdout)]
     assert 2583 in found and 2584 not in found
 
 
+@pytest.mark.slow
 def test_search_lists_or_says_that_nothing_matches():
     assert "soa:2360" in tables("AM92").stdout
     assert "No published table" in tables("[atlantis]").stderr

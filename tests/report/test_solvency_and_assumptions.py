@@ -23,7 +23,9 @@ own_funds = 50_000
 """
 
 
-@pytest.mark.parametrize("regime", [pytest.param("eu-2027", marks=pytest.mark.slow), "margin"])
+@pytest.mark.parametrize(
+    "regime", [pytest.param("eu-2027", marks=pytest.mark.slow), pytest.param("margin", marks=pytest.mark.long)]
+)
 def test_the_report_has_the_capital_its_change_and_the_assumptions(tmp_path, regime, monkeypatch):
     config = write_office(tmp_path, f'{SECTIONS}regime = "{regime}"\n')
     (tmp_path / "curve.csv").write_text("term,forward\n1,0.01\n2,0.03\n")

@@ -98,6 +98,7 @@ def test_the_short_first_step_against_a_plain_loop_on_a_rising_curve(tmp_path):
     assert (flows.in_force[0], flows.present_value.sum()) == pytest.approx((len(rows), found.sum()))
 
 
+@pytest.mark.slow
 def test_in_every_shape_a_tiny_first_step_changes_next_to_nothing():
     """With several states, refunds, guarantees and arrears. Nothing falls due on the monthly date that is chosen."""
     rows = shaped_book.book(2, yearly=True)
@@ -153,6 +154,7 @@ def moved_to_the_anniversary(config, rows):
         )
 
 
+@pytest.mark.slow
 def test_on_the_reserves_own_basis_it_gives_back_the_net_reserve(tmp_path):
     names = [name for name in shaped_book.PRODUCTS if "costs" not in shaped_book.PRODUCTS[name] and name != "refund"]
     config, rows = shaped_book.config(names), shaped_book.book(3, names=names, yearly=True)
@@ -229,6 +231,7 @@ def test_cash_flows_rows_steps_and_products_add_up():
     assert sum(month["present_value"] for month in traced) == pytest.approx(33.5339606)
 
 
+@pytest.mark.slow
 def test_each_sensitivity_and_each_step_is_the_estimate_on_those_assumptions():
     rows = portfolios.single_lives(60, kinds=("term", "endowment", "annuity"))
     config = settings(products={"endowment": {"surrender": {"deduction": 0.02}, "loading": 0.3}})

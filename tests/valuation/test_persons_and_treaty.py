@@ -58,6 +58,7 @@ def test_a_hundred_people_with_three_policies_each():
 
 @pytest.mark.parametrize("safety", [{}, {"fund": "closed"}, {"horizon": "runoff"}], ids=["open", "closed", "run-off"])
 @pytest.mark.parametrize("treaty", [None, {"retention": 60_000, "quota": 0.8}], ids=["gross", "kept"])
+@pytest.mark.slow
 def test_splitting_a_policy_into_three_changes_no_figure_of_the_funds_risk(safety, treaty):
     whole = portfolios.single_lives(60, 2).assign(person_id=lambda rows: rows.policy_id).drop(columns="policy_id")
     split = pd.concat(
@@ -148,6 +149,7 @@ def simulated_losses(config, rows, *, closed):
 
 
 @pytest.mark.parametrize("fund", ["open", "closed"])
+@pytest.mark.long
 def test_a_mixed_fund_with_shared_lives_and_a_treaty_agrees_with_a_simulation(fund):
     config, rows = mixed_fund()
     loss = simulated_losses(config, rows, closed=fund == "closed")
@@ -171,6 +173,7 @@ def test_a_person_is_one_risk_across_partitions(monkeypatch):
 
 
 @pytest.mark.parametrize("safety", [{}, {"fund": "closed", "horizon": 4}], ids=["open", "closed"])
+@pytest.mark.slow
 def test_members_and_several_lives_keep_their_own_distribution_under_a_treaty_that_cedes_nothing(safety):
     rows = pd.concat([portfolios.members(12), portfolios.two_lives(12)]).drop(columns="policy_id")
     plain, covered = (
@@ -192,6 +195,7 @@ def test_the_retention_is_shared_among_a_persons_rows_and_a_counted_row_is_many_
     assert list(found) == pytest.approx([45_000, 15_000, 30_000, 0, 0])
 
 
+@pytest.mark.slow
 def test_equal_birth_dates_far_beyond_chance_warn_with_the_likely_effect():
     once = portfolios.dated(400).query("product == 'term'").drop(columns="policy_id")
     thrice = pd.concat([once] * 3)
@@ -209,6 +213,7 @@ def test_equal_birth_dates_far_beyond_chance_warn_with_the_likely_effect():
     assert float(warning.split("is about ")[1].split()[0].replace(",", "")) == pytest.approx(truth, rel=0.3)
 
 
+@pytest.mark.slow
 def test_rows_of_one_person_that_disagree_are_findings(tmp_path):
     row = {
         "product": "whole_life",

@@ -41,6 +41,7 @@ def test_the_reference_cases_and_that_the_files_add_up(case, tmp_path):
         assert 0.04 * policies.provision.sum() + on_risk == pytest.approx(found["required_margin"])
 
 
+@pytest.mark.slow
 def test_the_shocks_as_lifelibs_own_engine_gives_them(monkeypatch):
     if not (case := SHARED / "reference" / "peer_lifelib").is_dir():
         pytest.skip("the case is not in ../shared/reference")

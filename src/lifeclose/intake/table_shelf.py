@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from lifeclose.actuarial.decrements import Decrement, Outside
 from lifeclose.actuarial.tables import ImprovementScale, RateTable, flat_table, makeham_table
 from lifeclose.errors import InputError, suggest
 from lifeclose.intake.files import InputFiles
+from lifeclose.intake.reader.small_file import read_sheets
 from lifeclose.intake.settings import Config
 from lifeclose.intake.settings.tables import TableSettings
 from lifeclose.intake.tables import read_improvement, read_table
@@ -51,6 +53,10 @@ class TableReader:
         self.config, self.files = config, files
         self.notes = Notes()
         self.doubts = Doubts(self.notes, config.edition, files.is_archived)
+        # Several tables are often columns of one sheet.
+        self._sheets_of = lru_cache(maxsize=4)(read_sheets)
+        # Several tables are often columns of one sheet.
+        self._sheets_of = lru_cache(maxsize=4)(read_sheets)
         self._read: dict[tuple[str, Outside, str], Decrement] = {}
 
     def by_sex(self, reference: Any, outside: Outside, role: str = "") -> BySex:
@@ -113,7 +119,13 @@ class TableReader:
         if not isinstance(source, str):
             raise InputError(f'{source!r} is not a table\'s name, "soa:ID", a file or a rate from 0 to 1.')
         reading = read_table(
-            self.files.fetch(source), source, settings, mortality=mortality, role=role, doubts=self.doubts
+            self.files.fetch(source),
+            source,
+            settings,
+            mortality=mortality,
+            role=role,
+            doubts=self.doubts,
+            sheets_of=self._sheets_of,
         )
         self.notes.decisions += reading.decisions
         self.notes.warnings += reading.warnings

@@ -28,6 +28,7 @@ def summary_of(case, monkeypatch, **safety):
 @pytest.mark.parametrize(
     ("case", "horizon"), [*(("small_fund", horizon) for horizon in HORIZONS), ("pension", "open_5_years")]
 )
+@pytest.mark.slow
 def test_exact_safety_reserve(case, horizon, monkeypatch):
     expected = json.loads((REFERENCE / case / "expected.json").read_text(encoding="utf-8"))
     safety = summary_of(case, monkeypatch, **HORIZONS[horizon])["safety"]
@@ -46,6 +47,7 @@ def test_the_series_and_the_normal_law_understate_a_small_fund(monkeypatch):
 
 
 @pytest.mark.parametrize("case", ["small_fund", "pension"])
+@pytest.mark.long
 def test_over_the_whole_runoff_the_variance_is_romers(case, monkeypatch):
     summary = summary_of(case, monkeypatch, horizon="runoff")
     assert summary["safety"]["variance"] == pytest.approx(summary["variance_runoff"], rel=1e-9)
@@ -73,6 +75,7 @@ def test_ammeter_burial_fund_as_a_case(monkeypatch):
         (ammeter.relative_loadings, 30),
     ],
 )
+@pytest.mark.long
 def test_ammeters_figures(table, size):
     figures = table()
     assert len(figures) == size

@@ -105,6 +105,7 @@ def simulated_life(row, years, random):
 
 
 @pytest.mark.parametrize(("fund", "horizon"), [("open", 5), ("closed", 5), ("closed", "runoff")])
+@pytest.mark.long
 def test_the_exact_reserve_is_exceeded_as_often_as_its_level_says(fund, horizon):
     random = np.random.default_rng(1942)
     lives = [row for row in ROWS for _ in range(row.get("count", 1))]

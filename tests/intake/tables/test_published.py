@@ -13,7 +13,7 @@ from support.table_files import SOA_EXPORT, path_of, published, rates, read, rea
 MORTALITY_CODES = {b"1", b"2", b"3", b"4", b"57", b"78", b"83", b"84", b"85"}
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_every_published_table_loads_or_is_refused_with_a_reason():
     paths = list(published_tables_folder().glob("t*.xml"))
     loaded = 0

@@ -1,5 +1,6 @@
 """A table file of any layout into a table of rates or an improvement scale."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -46,6 +47,8 @@ _UNITS = {"fraction": Unit.PROBABILITY, "percent": Unit.PERCENT, "basis_points":
 _BY_SERVICE = ("", "withdrawal", "disability", "salary_growth")
 _LONGEST_SERVICE = 55
 
+SheetReader = Callable[[Path, str, str | int | None, str | None], list[Sheet]]
+
 
 class TableReading(NamedTuple):
     table: RateTable
@@ -54,7 +57,14 @@ class TableReading(NamedTuple):
 
 
 def read_table(
-    path: Path, label: str, settings: TableSettings, *, mortality: bool, role: str = "", doubts: Doubts | None = None
+    path: Path,
+    label: str,
+    settings: TableSettings,
+    *,
+    mortality: bool,
+    role: str = "",
+    doubts: Doubts | None = None,
+    sheets_of: SheetReader = read_sheets,
 ) -> TableReading:
     """The rates as published, neither scaled nor closed.
 
@@ -71,7 +81,7 @@ def read_table(
         _warn_if_idle(label, settings, notes, "a table by service", "part", "select_by")
         return TableReading(read_by_service(path, label, settings, doubts), notes.decisions, notes.warnings)
     _warn_if_idle(label, settings, notes, "a table by age", "term_column")
-    source = _open(path, label, settings, notes)
+    source = _open(path, label, settings, notes, sheets_of)
     if isinstance(source, Publication):
         figures = published_rates(source, label, settings, notes, mortality=mortality)
     else:
@@ -137,14 +147,16 @@ def _check_role(figures: Figures, settings: TableSettings, role: str, doubts: Do
             )
 
 
-def _open(path: Path, label: str, settings: TableSettings, notes: Notes) -> Publication | list[Sheet]:
+def _open(
+    path: Path, label: str, settings: TableSettings, notes: Notes, sheets_of: SheetReader = read_sheets
+) -> Publication | list[Sheet]:
     if not is_workbook(require_small(path, label)) and is_xml(text := TextFile(path, label, settings.encoding).whole()):
         _warn_if_idle(label, settings, notes, "XTbML", "sheet", "decimal")
         return read_xtbml(text, label)
     _warn_if_idle(
         label, settings, notes, *(("a workbook", "encoding") if is_workbook(path) else ("a text file", "sheet"))
     )
-    sheets = read_sheets(path, label, settings.sheet, settings.encoding)
+    sheets = sheets_of(path, label, settings.sheet, settings.encoding)
     exports = [sheet for sheet in sheets if is_soa_export(sheet)]
     return read_soa_export(exports[0], settings.decimal, notes) if len(exports) == 1 else sheets
 
