@@ -14,7 +14,7 @@ at_later_from AS (FROM figures_at_later_from UNION ALL FROM figures_at_later_unt
 parts AS (
     SELECT
         f.line AS was_line, f.today_line AS later_line, f.policy_line, f.policy_count, f.part, f.product, f.was_state, f.opening,
-        f.aged, e.* EXCLUDE (was_line, later_line)
+        e.* EXCLUDE (was_line, later_line)
     FROM followed AS f LEFT JOIN period_events AS e ON e.was_line = f.line
     UNION ALL BY NAME
     SELECT e.*, policy_line, policy_count, part, product

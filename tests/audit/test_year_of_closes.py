@@ -22,7 +22,7 @@ from support.small_office import lifeclose
 from support.synthetic_office import CONFIG, START, Office, extract, month_end, years_on
 from support.valuing import makeham_rates
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.long
 END, DAY = month_end(12), dt.timedelta(1)
 STEPS = ["opening", "basis_change", "exits", "ageing", "alterations", "new_business", "restated"]
 WHO = ("--by", "The actuary", "--reason", "As the minutes say")

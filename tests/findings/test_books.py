@@ -76,7 +76,7 @@ def without_single_premiums(office):
     return office.rows
 
 
-@pytest.mark.parametrize("months", [1, 12])
+@pytest.mark.parametrize("months", [pytest.param(1, marks=pytest.mark.long), 12])
 def test_a_file_that_lost_a_tenth_of_its_rows_is_held_at_a_first_close(tmp_path, months):
     rows, desk = without_single_premiums(Office(2_000)), Desk(tmp_path)
     books = in_total(booked(rows, 0, months))
@@ -88,6 +88,7 @@ def test_a_file_that_lost_a_tenth_of_its_rows_is_held_at_a_first_close(tmp_path,
     assert sum(finding.effect for finding in cut.findings) == pytest.approx(lost, rel=0.5)
 
 
+@pytest.mark.slow
 def test_a_right_month_passes_and_a_claim_that_the_extract_lacks_holds(tmp_path):
     office, desk = Office(2_000, seed=3), Desk(tmp_path)
     first = closed(desk, 0, without_single_premiums(office), in_total(booked(office.rows, 0)))

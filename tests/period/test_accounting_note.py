@@ -10,6 +10,7 @@ from lifeclose.summary.accounting_note import LIABILITY_STEPS
 from support import quick_close, valuing
 from support.successive_closes import Closes
 
+pytestmark = pytest.mark.slow
 THEN, TODAY = "2024-12-31", "2025-12-31"
 PLAN = {"kind": "pension", "method": "projected_unit_credit", "retirement_age": 65, "accrual": 0.02, "escalation": 0.01}
 
@@ -109,7 +110,7 @@ def test_where_there_is_no_note_the_summary_says_why(tmp_path, config, reason):
     assert close.accounting_note is None and reason in close.no_accounting_note
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_year_of_closes_has_one_note_at_the_rate_of_its_start_and_one_study(tmp_path):
     text = """edition = 3
 [portfolio]

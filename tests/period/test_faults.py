@@ -9,6 +9,7 @@ from pytest import approx
 from support.quick_close import lifeclose
 from support.successive_closes import Closes
 
+pytestmark = pytest.mark.slow
 FAULTS = Path(__file__).parents[1] / "faults"
 
 
@@ -64,7 +65,9 @@ def test_a_fund_has_one_figure_for_each_thing_and_its_change_of_basis_at_the_end
     assert dict(changed.but(basis_change=0, closing=steps.closing)) == approx(dict(steps), abs=1e-6)
 
 
-@pytest.mark.parametrize(("status", "cause", "year"), [("Surrender", "lapse", 1), ("Death", "death", 2)])
+@pytest.mark.parametrize(
+    ("status", "cause", "year"), [("Surrender", "lapse", 1), pytest.param("Death", "death", 2, marks=pytest.mark.long)]
+)
 def test_an_exit_on_an_anniversary(tmp_path, status, cause, year):
     folder = shutil.copytree(FAULTS / "lapse-on-anniversary", tmp_path / "office")
     (folder / "census.csv").write_text((folder / "census.csv").read_text().replace("Surrender", status))

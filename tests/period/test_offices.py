@@ -9,7 +9,7 @@ from pytest import approx
 from support.successive_closes import Closes
 
 OFFICES = Path(__file__).parents[1] / "offices"
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.long
 
 
 def test_the_burial_fund_has_its_exits_by_cause_its_increases_and_its_outstanding_claims(tmp_path):

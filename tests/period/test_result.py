@@ -47,6 +47,7 @@ def expected_year(kind, age, term, year, interest, costs, is_single):
     return q[year], reserve if year else 0, due, costs["beta"] * due + costs["gamma"] + costs["alpha"] * (year == 0)
 
 
+@pytest.mark.slow
 @settings(max_examples=5, deadline=None, derandomize=True, database=None)
 @given(st.integers(0, 10**6), st.floats(0, 0.06), st.sampled_from(["included", "apart"]))
 def test_every_line_is_zero_where_all_happens_as_expected(tmp_path_factory, seed, interest, unearned):
@@ -125,7 +126,7 @@ def books_between(rows, start, end):
     return books
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @settings(max_examples=2, deadline=None, derandomize=True, database=None)
 @given(st.integers(0, 10**6))
 def test_the_lines_sum_to_the_profit_and_twelve_months_give_the_year(tmp_path_factory, seed):
@@ -158,7 +159,7 @@ def policy(policy_id, **changes):
     return {"policy_id": policy_id, **row, **changes}
 
 
-@pytest.mark.parametrize("cause", ["lapse", "transfer"])
+@pytest.mark.parametrize("cause", ["lapse", pytest.param("transfer", marks=pytest.mark.long)])
 def test_a_reserve_is_no_profit_merely_because_no_surrender_value_is_known(tmp_path, cause):
     closes, config = Closes(tmp_path), office(endowment={"floor": "zero"})
     closes.close(THEN, config, [policy("A"), policy("B")])
@@ -172,6 +173,15 @@ def test_a_part_that_is_surrendered_alone_is_an_alteration_with_its_payment(tmp_
     rows = [policy("A", part="1"), policy("A", part="2", status="lapse", exit_date="2025-01-01")]
     close = closes.close(TODAY, with_accounts(closes, config, {"surrenders": 0.9 * part}), rows)
     assert (close.result.alterations, close.result.lapses) == approx((0.1 * part, 0), abs=1e-6)
+
+
+def test_accounts_of_a_year_give_no_result_for_a_month(tmp_path):
+    closes, config = Closes(tmp_path), office()
+    closes.close(THEN, config, [policy("A")])
+    config = with_accounts(closes, config, {"premiums": 400, "investment_income": 130})
+    config["accounts"]["months"] = 12
+    result = closes.close("2025-01-31", config, [policy("A")]).result
+    assert (result.interest, result.total) == (None, None)
 
 
 def test_a_pending_claim_is_one_death_and_reaches_the_books_when_it_is_paid(tmp_path):

@@ -33,7 +33,7 @@ from lifeclose.valuation.fund_risk import FundRisk, assess_fund
 from lifeclose.valuation.groups.group_reserves import group_reserves
 from lifeclose.valuation.groups.reconciliation import reconcile
 from lifeclose.valuation.individual import Reserves, rows_only, value_individually
-from lifeclose.valuation.movement import analyse_movement
+from lifeclose.valuation.movement import analyse_movement, years_between
 from lifeclose.valuation.outstanding_claims import sum_outstanding_claims
 from lifeclose.valuation.partitions import Mapper, on_threads, value_partitions
 from lifeclose.valuation.pension_fund import sum_members
@@ -190,6 +190,14 @@ class Valuation:
     def read_accounts(self) -> Accounts:
         return read_accounts(self.setup)
 
+    def _accounts_of_the_period(self) -> Accounts:
+        """Accounts that say that they cover another time than that since the previous close tell nothing of it."""
+        accounts, settings = self.read_accounts(), self.setup.config.accounts
+        if not (settings and settings.months and self.previous and self.previous.valuation_date):
+            return accounts
+        period = years_between(self.previous.valuation_date, self.setup.valuation_date)
+        return accounts if abs(settings.months - 12 * period) < 0.5 else {}
+
     @_step
     def analyse_movement(self) -> SincePrevious | None:
         """Create `movement` and `experience`, where there is a previous close to compare with."""
@@ -203,7 +211,7 @@ class Valuation:
                 "no actual against expected, and no check that matches policies."
             )
             return None
-        accounts = self.read_accounts()
+        accounts = self._accounts_of_the_period()
         previous_setup = self._previous_setup() if self.previous.fund else None
         return self._warned(
             *analyse_movement(self.connection, self.setup, self.previous, accounts, self.mapper, previous_setup)
@@ -218,7 +226,7 @@ class Valuation:
         if since is None or since.fund_movement is None:
             return {"no_accounting_note": "the members of the two closes cannot be matched without a policy_id"}
         is_a_fund = all(totals.kind == "pension" for totals in self.sum_variances().products or ())
-        payments = payments_of(self.read_accounts(), -since.fund_movement.benefits_paid, is_a_fund=is_a_fund)
+        payments = payments_of(self._accounts_of_the_period(), -since.fund_movement.benefits_paid, is_a_fund=is_a_fund)
         setups = self._previous_setup(), self.setup
         try:
             return {
