@@ -1,10 +1,10 @@
 -- One row: a contract on lives, with the last year in which it is looked at or anything hangs on them.
 CREATE OR REPLACE TEMP TABLE contracts AS
 SELECT
-    * EXCLUDE (latest), @life_keys,
-    greatest(latest, least(term, ceil($final_age - @youngest)))::INTEGER AS last_year
+    * EXCLUDE (latest), @life_keys, ($discounts::DOUBLE[])[basis_no + 1] AS v,
+    greatest(latest, least(term, ceil(($final_ages::INTEGER[])[basis_no + 1] - @youngest)))::INTEGER AS last_year
 FROM (
-    SELECT contract, issue_year, term, cover_term, premium_term, deferment, frequency, annuity_frequency, @terms,
+    SELECT contract, basis_no, issue_year, term, cover_term, premium_term, deferment, frequency, annuity_frequency, @terms,
         max(year) + 1 AS latest
     FROM to_project
     GROUP BY ALL

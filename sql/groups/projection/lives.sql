@@ -10,7 +10,7 @@ FROM life_rates JOIN insured_lives USING (life);
 -- falls due in the start's own year.
 CREATE OR REPLACE TEMP TABLE unit_values AS
 WITH moments AS (
-    SELECT *, @moments FROM (SELECT DISTINCT frequency, annuity_frequency, arrears FROM contracts)
+    SELECT *, @moments FROM (SELECT DISTINCT v, frequency, annuity_frequency, arrears FROM contracts)
 ),
 -- One row: a set of survivors that agrees with what is known, with its chance from issue. The empty set stands for
 -- a contract that has stopped. Where no set can be reached any more, all who are not known to be dead are alive.
@@ -28,10 +28,10 @@ sets AS (
 ),
 -- One row: such a set in one later year.
 chances AS (
-    SELECT years.*, @chances, weight * pow($v * (1 - $draw), years.t - start) AS worth
+    SELECT years.*, @chances, weight * pow(v * (1 - $draw), years.t - start) AS worth
     FROM (
         SELECT *, unnest(range(start, last_year + 1))::SMALLINT AS t
-        FROM sets JOIN moments USING (frequency, annuity_frequency, arrears)
+        FROM sets JOIN moments USING (v, frequency, annuity_frequency, arrears)
         WHERE weight > 0
     ) AS years
     @in_the_year
@@ -43,7 +43,7 @@ flows AS (
         @stopping AS stopping,
         -- Where a stop and a draw fall in one year, each is first half of the time.
         stopping * (1 - $draw / 2) AS dying,
-        if(t < term, $v * ($pays_on_death * dying * (t >= waiting_period)::INTEGER + $draw * (running - stopping / 2)), 0)
+        if(t < term, v * ($pays_on_death * dying * (t >= waiting_period)::INTEGER + $draw * (running - stopping / 2)), 0)
             + if(t = term, $pays_at_maturity * running, 0) AS claims,
         if(t < premium_term, grown(premium_escalation, t), 0) AS premium,
         if(t BETWEEN deferment AND if($is_listed, term, term - 1), grown(escalation, t - deferment), 0) AS annuity,
@@ -52,7 +52,7 @@ flows AS (
 ),
 summed AS (
     SELECT
-        contract, start, alive, dead, term, escalation,
+        contract, start, alive, dead, term, escalation, v,
         sum(if(t = start, weight, 0)) AS whole,
         sum(worth * claims * grown(escalation, t) * outstanding(decrease, loan_rate, term, t)) AS sum_insured,
         sum(worth * claims) AS bonus,
@@ -60,11 +60,11 @@ summed AS (
             WHEN guaranteed_years <= 0 OR annuity = 0 THEN annuity * (@annuity_paid)
             -- All the guaranteed years at once, in the first of them that is left.
             WHEN t = greatest(deferment, start) THEN annuity * annuity_moments_0 * if(t = start, 1, running)
-                * geometric((1 + escalation) * $v, guaranteed_years)
+                * geometric((1 + escalation) * v, guaranteed_years)
             ELSE 0
         END) AS annuity,
         sum(CASE WHEN t < waiting_period OR (refund > 0 AND (t < deferment OR NOT $is_annuity)) THEN
-            worth * $v * dying * geometric(1 + premium_escalation, least(t + 1, premium_term)) ELSE 0 END) AS refund,
+            worth * v * dying * geometric(1 + premium_escalation, least(t + 1, premium_term)) ELSE 0 END) AS refund,
         sum(worth * premium * (@premium_paid - $draw * premium_moments_1 * @premium_at_the_end)) AS premium,
         sum(if(t < cover_term, worth * running, 0)) AS cover,
         sum(if(t = start, weight * premium * @premium_due, 0)) AS premium_due,
@@ -74,9 +74,9 @@ summed AS (
 )
 SELECT
     contract, start, alive, dead,
-    if($is_certain, pow($v, term - start) * grown(escalation, term), sum_insured / whole) AS sum_insured,
-    if($is_certain, pow($v, term - start), bonus / whole) AS bonus,
-    if($is_certain, geometric($v, term - start), cover / whole) AS cover,
+    if($is_certain, pow(v, term - start) * grown(escalation, term), sum_insured / whole) AS sum_insured,
+    if($is_certain, pow(v, term - start), bonus / whole) AS bonus,
+    if($is_certain, geometric(v, term - start), cover / whole) AS cover,
     annuity / whole AS annuity, refund / whole AS refund, premium / whole AS premium,
     premium_due / whole AS premium_due, annuity_due / whole AS annuity_due, 0 AS normal_cost
 FROM summed;

@@ -12,8 +12,8 @@ FROM policies JOIN group_members USING (line)
 WHERE is_projected
 GROUP BY ALL;
 
--- One row: a product and basis that have rows to project.
-SELECT product_no, basis_no, min(first_line), max(last_line), bool_or(exact_ages)
+-- One row: a round of the projection. It takes a product on all its bases, or a pension plan on one of them.
+SELECT product_no, list(DISTINCT basis_no ORDER BY basis_no), min(first_line), max(last_line), bool_or(exact_ages)
 FROM projected_cohorts
-GROUP BY ALL
+GROUP BY product_no, if(list_contains($plans::INTEGER[], product_no), basis_no, 0)
 ORDER BY ALL;

@@ -3,7 +3,7 @@
 It takes the staged rows and the tables' rates, and solves for its own premiums.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -59,34 +59,37 @@ def is_always_projected(product: Product) -> bool:
 def project(connection: Connection, setup: Setup) -> None:
     """Create `projected_groups`, from the rows of method `projection` and those that are always projected."""
     products, bases = numbered(setup.products), numbered(setup.bases)
-    if not (parts := run(connection, "groups/projection/parts").fetchall()):
+    plans = [number for number, product in enumerate(products) if product.has_members]
+    if not (parts := run(connection, "groups/projection/parts", plans=plans).fetchall()):
         return
     run(connection, "groups/projection/macros")
-    for product_no, basis_no, first, last, exact_ages in parts:
-        product, basis = products[product_no], bases[basis_no]
+    for product_no, basis_numbers, first, last, exact_ages in parts:
+        product, its_bases = products[product_no], [bases[number] for number in basis_numbers]
         has_many_lives = (exact_ages and not product.counts_from_today) or product.lives > 1
         step = _LINES_AT_EXACT_AGES if has_many_lives else _LINES_AT_ONCE
-        fragments = _inputs(connection, product, basis)
-        set_variables(connection, product_no=product_no, basis_no=basis_no, **_for_the_views(product, basis))
+        fragments = _inputs(connection, product, its_bases)
+        set_variables(
+            connection, product_no=product_no, basis_numbers=basis_numbers, **_for_the_views(product, its_bases)
+        )
         for start in range(first, last + 1, step):
             set_variables(connection, first_line=start, last_line=start + step - 1)
             run(connection, "groups/projection/policies", fragments)
             if product.counts_from_today:
-                project_scheme(connection, product, basis)
+                project_scheme(connection, product, its_bases[0])
                 continue
             run(connection, "groups/projection/starts")
             if product.has_members:
-                _members(connection, product, basis)
+                _members(connection, product, its_bases[0])
             else:
-                _lives(connection, product, basis, fragments["terms"])
+                _lives(connection, product, bases, fragments["terms"])
             run(connection, "groups/projection/reserves", **_costs(product))
     run(connection, "groups/projection/clear")
 
 
-def _for_the_views(product: Product, basis: Basis) -> dict[str, Any]:
+def _for_the_views(product: Product, bases: Sequence[Basis]) -> dict[str, Any]:
     return {
-        "is_generational": basis.is_generational,
-        "tables_by_service": basis.is_by_service,
+        "is_generational": any(basis.is_generational for basis in bases),
+        "tables_by_service": any(basis.is_by_service for basis in bases),
         "known": Spouse.KNOWN.value,
         "pays_a_sum": product.kind.name != "annuity" or product.death_benefit,
         "states_todays_amounts": product.amounts != "at_issue",
@@ -98,14 +101,14 @@ def _number(value: float) -> str:
     return f"'{float(value)!r}'::DOUBLE"
 
 
-def _inputs(connection: Connection, product: Product, basis: Basis) -> dict[str, str]:
+def _inputs(connection: Connection, product: Product, bases: Sequence[Basis]) -> dict[str, str]:
     columns = columns_of(connection, "policies")
     lives = range(1, (2 if product.has_members else product.lives) + 1)
     neutral = {name: _number(value) for name, value in NEUTRAL.items() if name not in OF_EACH_LIFE}
     neutral |= {f"{name}_{life}": "0::DOUBLE" for name in OF_EACH_LIFE for life in lives}
     neutral |= {name: _number(getattr(product, name)) for name in _OWN_TERMS}
     neutral |= {"female_2": "false", "entry_age_2": "0::DOUBLE"}
-    own = shape_columns(columns, [product], [basis]) | life_columns(lives_in(columns), columns)
+    own = shape_columns(columns, [product], bases) | life_columns(lives_in(columns), columns)
     inputs = {name: sql for name, sql in (neutral | own).items() if name != "stated_in"}
     keys = [name for name in inputs if name not in (*_NO_TERM_OF_THE_CONTRACT, "alive", "dead")]
     return {
@@ -129,8 +132,8 @@ def _costs(product: Product) -> dict[str, Any]:
     }
 
 
-def _lives(connection: Connection, product: Product, basis: Basis, terms: str) -> None:
-    """`terms` are the columns that tell contracts apart."""
+def _lives(connection: Connection, product: Product, bases: Sequence[Basis], terms: str) -> None:
+    """`bases` are all, by their numbers. `terms` are the columns that tell contracts apart."""
     lives = range(1, product.lives + 1)
 
     def each(sql: str, between: str = ", ") -> str:
@@ -139,11 +142,12 @@ def _lives(connection: Connection, product: Product, basis: Basis, terms: str) -
     own = formulas(product) | {
         "terms": terms,
         "life_keys": each(
-            "hash(female_{k}, entry_age_{k} + age_rating_{k}, extra_mortality_{k}, born_{k}, issue_year) AS life_{k}"
+            "hash(basis_no, female_{k}, entry_age_{k} + age_rating_{k}, extra_mortality_{k}, born_{k}, issue_year) "
+            "AS life_{k}"
         ),
         "each_life": each(
             "SELECT life_{k} AS life, female_{k} AS female, entry_age_{k} + age_rating_{k} AS age, "
-            "extra_mortality_{k} AS extra, born_{k} AS born, issue_year, last_year FROM contracts",
+            "extra_mortality_{k} AS extra, born_{k} AS born, issue_year, basis_no, last_year FROM contracts",
             " UNION ALL ",
         ),
         "youngest": f"least({each('entry_age_{k} + age_rating_{k}')})",
@@ -157,20 +161,24 @@ def _lives(connection: Connection, product: Product, basis: Basis, terms: str) -
         ),
         "moments": ", ".join(_moments(product.lives)),
     }
-    found = run(connection, "groups/projection/contracts", own, final_age=basis.mortality.final_age).fetchnumpy()
-    if len(found["life"]):
-        rates = basis.mortality.rates(life_of(found), int(found["last_year"].max()) + 1)
-    else:
-        rates = np.zeros((1, 0))
-    interest = valuation_rate(basis.interest, product.lottery) if product.lottery else basis.interest
+    interests = [valuation_rate(one.interest, product.lottery) if product.lottery else one.interest for one in bases]
+    by_basis = {
+        "discounts": [1 / (1 + interest) for interest in interests],
+        "final_ages": [basis.mortality.final_age for basis in bases],
+    }
+    found = run(connection, "groups/projection/contracts", own, **by_basis).fetchnumpy()
+    rates, insured = np.zeros((int(found["last_year"].max(initial=0)) + 1, len(found["life"]))), life_of(found)
+    for number in np.unique(found["basis_no"]):
+        chosen = np.asarray(found["basis_no"]) == number
+        rates[:, chosen] = bases[number].mortality.rates(insured.of(chosen), len(rates))
     with registered(connection, life_rates=by_year(found["life"], {"rate": rates}, found["last_year"])):
-        run(connection, "groups/projection/lives", own, v=1 / (1 + interest), **payments(product))
+        run(connection, "groups/projection/lives", own, **payments(product))
 
 
 def _moments(lives: int) -> Iterator[str]:
     for power in range(lives + 1):
-        yield f"instalments($v, frequency, 0, {power}) AS premium_moments_{power}"
-        yield f"instalments($v, annuity_frequency, arrears, {power}) AS annuity_moments_{power}"
+        yield f"instalments(v, frequency, 0, {power}) AS premium_moments_{power}"
+        yield f"instalments(v, annuity_frequency, arrears, {power}) AS annuity_moments_{power}"
 
 
 def _members(connection: Connection, product: Product, basis: Basis) -> None:
