@@ -59,6 +59,7 @@ def test_the_stored_values_are_the_engines_for_any_mix_of_features(seed):
         assert {name: values[name] for name in TITLES} == pytest.approx(policy.figures, rel=1e-10, abs=1e-7), policy
 
 
+@pytest.mark.slow
 def test_libreoffice_follows_a_changed_interest_amount_and_rate_of_the_table(tmp_path):
     config, rows = varied_book(1, 16)
     content = proof(config, rows).content
@@ -93,8 +94,12 @@ def test_libreoffice_follows_a_changed_interest_amount_and_rate_of_the_table(tmp
     assert_as_valued(sheets["rate"], with_table("after.csv", rates), on_a_table)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case.parent.name)
+def marked(case):
+    mark = pytest.mark.slow if case.parent.name in ("conventions", "published_pensions") else pytest.mark.long
+    return pytest.param(case, marks=mark, id=case.parent.name)
+
+
+@pytest.mark.parametrize("case", [marked(case) for case in CASES])
 def test_libreoffice_recomputes_each_reference_row_and_a_sample_of_each_office(case, tmp_path, monkeypatch):
     monkeypatch.chdir(case.parent)
     config = tomllib.loads(case.read_text(encoding="utf-8"))
