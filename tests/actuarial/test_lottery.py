@@ -19,6 +19,7 @@ def endowment(age, term, interest, lottery=None, **more):
     return figures[:-1], figures.reserve.iloc[-1]
 
 
+@pytest.mark.slow
 @runs(max_examples=10)
 @contracts
 def test_lukacs_14_and_15_by_the_auxiliary_rate(age, term, interest, draw):

@@ -30,15 +30,17 @@ def test_every_policy_has_its_expected_values(case):
 
 def test_the_summary_holds_the_expected_totals(case):
     valuation, expected = case
+    valuation.sum_variances()
+    summary = valuation.partial_summary()
     for total in ("net_premium", "premium_due", "reserve", "variance_year", "variance_runoff", "balance_reserve"):
         if total in expected and expected[total].notna().all():
-            assert valuation.summary[total] == pytest.approx(expected[total].sum(), rel=1e-7, abs=1e-4)
+            assert summary[total] == pytest.approx(expected[total].sum(), rel=1e-7, abs=1e-4)
 
 
 def test_groups_agree_with_the_individual_reserves(case):
     valuation, _ = case
-    grouped = valuation.summary["grouped"]
-    assert (grouped["coverage"], grouped["within_tolerance"]) == (1, True)
+    grouped = valuation.reconcile()
+    assert (grouped.coverage, grouped.within_tolerance) == (1, True)
 
 
 def test_the_runoff_gives_back_the_reserve_of_the_risk_year(case):

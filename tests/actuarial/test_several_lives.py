@@ -54,6 +54,7 @@ def by_paths(all_paths, t, benefits, premiums, stop, v, known=None):
     return beta, mean, np.average((loss - mean) ** 2, weights=chance)
 
 
+@pytest.mark.slow
 @runs(max_examples=30)
 @given(st.integers(1, 3), st.integers(0, 10**6))
 def test_the_recursion_equals_the_sum_over_paths(tmp_path_factory, lives, seed):
@@ -133,6 +134,7 @@ def test_two_lives_with_even_chances(tmp_path):
 ages = st.floats(20, 80).map(lambda age: round(age, 3))
 
 
+@pytest.mark.long
 @runs(max_examples=15)
 @given(ages, ages, st.sampled_from(["annuity", "whole_life", "term", "endowment"]), st.sampled_from([1, 4, 12]))
 def test_joint_life_plus_last_survivor_equals_the_two_single_lives(x, y, kind, frequency):
@@ -147,6 +149,7 @@ def test_joint_life_plus_last_survivor_equals_the_two_single_lives(x, y, kind, f
     assert joint + last == pytest.approx(his + hers, rel=1e-11)
 
 
+@pytest.mark.long
 @runs(max_examples=15)
 @given(st.lists(ages, min_size=3, max_size=3), st.permutations(range(3)), st.sampled_from([None, "yes"]))
 def test_renumbering_the_lives_changes_nothing(entry_ages, order, second_alive):

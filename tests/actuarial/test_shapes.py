@@ -62,6 +62,7 @@ def outcomes(name):
     return (np.array(column) for column in zip(*found, strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ROWS)
 def test_reserve_variances_and_safety_reserve_agree_with_enumeration(name):
     chance, value, first_year = outcomes(name)

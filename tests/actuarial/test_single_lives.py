@@ -37,6 +37,7 @@ def mean_and_variance(outcomes):
     return chance @ value, chance @ (value - chance @ value) ** 2
 
 
+@pytest.mark.slow
 @runs(max_examples=20)
 @given(st.integers(20, 60), st.integers(2, 30), st.floats(-0.005, 0.06), st.floats(0, 5000), st.data())
 def test_three_amounts_on_one_policy(age, term, interest, premium, data):
@@ -175,6 +176,7 @@ def test_dependent_rates_above_one_are_refused_with_the_product_and_the_age():
         valued(config, [{"product": "plan", "entry_age": 30, "duration": 1, "annuity": 1}])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("fund", [{"horizon": "runoff"}, {"horizon": 130, "fund": "closed"}])
 def test_a_closed_funds_variance_over_the_whole_runoff_is_hattendorffs(fund):
     couples = portfolios.two_lives(6, 2).assign(alive_1="yes", alive_2="yes")

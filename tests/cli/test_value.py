@@ -6,13 +6,14 @@ import pty
 import shutil
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import chdir, suppress
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from support.folders import REFERENCE
+from support.small_office import lifeclose
 
 HEADER = "policy_id,product,sex,entry_age,term,duration,sum_insured\n"
 
@@ -23,18 +24,20 @@ def case(tmp_path):
 
 
 def value(folder, *options, out="out"):
-    command = [Path(sys.executable).with_name("lifeclose"), "value", "close.toml", "--out", out, *options]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-    assert "Traceback" not in done.stderr
-    return done
+    with chdir(folder):
+        done = lifeclose("value", "close.toml", "--out", out, *options)
+    assert "Traceback" not in done.err
+    return subprocess.CompletedProcess(options, done.status, done.out, done.err)
 
 
+@pytest.mark.slow
 def test_a_letter_that_the_terminal_lacks_is_escaped(case, monkeypatch):
     config = case / "close.toml"
     settings = [line for line in config.read_text().splitlines() if not line.startswith("name")]
     config.write_text("\n".join(['name = "Łódź Life"', *settings]), encoding="utf-8")
     monkeypatch.setenv("PYTHONIOENCODING", "ascii")
-    done = value(case)
+    command = [Path(sys.executable).with_name("lifeclose"), "value", "close.toml", "--out", "out"]
+    done = subprocess.run(command, cwd=case, capture_output=True, text=True)
     assert done.returncode == 0
     assert done.stdout.startswith(r"\u0141\xf3d\u017a Life")
 
@@ -108,6 +111,7 @@ def test_a_control_total_that_does_not_match_is_warned_of(case):
     assert "66.00 is stated for rows, but 65.00 was read" in value(case).stderr
 
 
+@pytest.mark.slow
 def test_progress_shows_on_a_terminal_and_not_in_a_log(case):
     terminal, screen = pty.openpty()
     command = [Path(sys.executable).with_name("lifeclose"), "value", "close.toml", "--out", "out"]

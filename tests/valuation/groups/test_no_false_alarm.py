@@ -31,6 +31,7 @@ def reconciled(config, frame):
     return groups
 
 
+@pytest.mark.long
 @runs(max_examples=20)
 @given(
     st.sampled_from([1, 2, 7, 60, 500, 4000]),
@@ -46,6 +47,7 @@ def test_every_single_life_kind(size, kinds, table, rate, seed):
     assert groups.policies.sum() == size
 
 
+@pytest.mark.slow
 @runs(max_examples=15)
 @given(st.sampled_from(["soa:3287", "soa:2360", "generational", "both", "soa:34068"]), st.booleans(), interest, seeds)
 def test_modern_bases_instalments_and_given_premiums(table, exact_ages, rate, seed):
@@ -65,6 +67,7 @@ def test_modern_bases_instalments_and_given_premiums(table, exact_ages, rate, se
     assert exact.group_reserve.to_numpy() == pytest.approx(exact.individual_reserve.to_numpy(), rel=1e-9, abs=1e-5)
 
 
+@pytest.mark.slow
 @runs(max_examples=8)
 @given(st.sampled_from([portfolios.SWISS_TABLES, "generational", "soa:3287"]), st.booleans(), interest, seeds)
 @example(table=portfolios.SWISS_TABLES, exact_ages=True, rate=0, seed=0)
@@ -89,7 +92,7 @@ def test_every_rule_is_exact_for_a_cohort_of_one_entry_age(rule):
     assert set(groups.mean_age) == {37}
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @runs(max_examples=4)
 @given(st.sampled_from(["law", "soa:34068", "generational", "soa:3287"]), st.booleans(), interest, seeds)
 def test_every_shape_on_one_life_and_on_several(table, exact_ages, rate, seed):

@@ -57,6 +57,7 @@ def booked(frame, factor):
         return frame.assign(booked_reserve=(valuation.policies.reserve * factor).round(2))
 
 
+@pytest.mark.slow
 def test_booked_reserves_two_per_cent_high_in_one_policy_year_fail_that_year_alone():
     frame = portfolios.single_lives(3000, 2)
     wrong = np.ceil(frame.duration) == 7
@@ -137,6 +138,7 @@ BY_SHAPE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", shaped_book.PRODUCTS)
 def test_a_small_error_is_caught_in_each_shape(monkeypatch, name):
     right = partitions.value_policies
