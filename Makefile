@@ -3,7 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 TYPED ?= build/typed
 SKIP ?= slow or long
-PYTEST := $(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder
+# Each of the two workers has a core, so NumPy must not start threads of its own.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder
 
 .PHONY: demo test test-all long lint types keys bench
 
@@ -14,10 +15,10 @@ test: $(VENV)/.installed
 	$(PYTEST) -m "not ($(SKIP))"
 
 test-all: $(VENV)/.installed
-	$(PYTEST)
+	$(PYTEST) -m "not long"
 
 long: $(VENV)/.installed
-	$(BIN)/pytest -n 2 -m long
+	$(PYTEST) -m long
 
 lint: $(VENV)/.installed types
 	$(BIN)/ruff check .
