@@ -110,6 +110,7 @@ def test_a_change_is_shown_from_old_to_new(drifted):
     )
 
 
+@pytest.mark.slow
 def test_totals_beyond_max_change_warn(tmp_path, previous):
     rows = [row | {"sum_insured": row["sum_insured"] * 1.5} for row in ordinary()]
     valuation = valuation_of(tmp_path, rows, previous=previous, checks={"max_change": 0.4})
@@ -134,6 +135,7 @@ def test_the_same_file_stops_the_close_unless_allowed(tmp_path, previous, same_f
 
 
 @pytest.mark.parametrize("without_ids", ["earlier", "later"])
+@pytest.mark.slow
 def test_row_numbers_are_not_matched(tmp_path, previous, without_ids):
     anonymous = [{key: value for key, value in row.items() if key != "policy_id"} for row in ordinary()]
     if without_ids == "earlier":

@@ -16,6 +16,7 @@ FILE = {"portfolio": {"file": "inforce-{date}.csv"}, "checks": {"first_close": F
 
 
 @plants("changed_controls")
+@pytest.mark.slow
 def test_a_year_of_indexed_policies_shows_the_rises_as_ageing(tmp_path):
     rows, desk, stated = book(30, names=["indexed"]), Desk(tmp_path), config(["indexed"], **FILE)
     desk.close(FIRST, rows.to_csv(index=False), stated, checked=False)
@@ -93,6 +94,7 @@ def closed(desk, date, rows, method, **options):
 
 
 @pytest.mark.parametrize("method", ["entry_age", "unit_credit", "projected_unit_credit"])
+@pytest.mark.slow
 def test_a_year_in_which_every_assumption_comes_true_shows_no_gain_or_loss(tmp_path, method):
     desk = Desk(tmp_path)
     first = closed(desk, FIRST, MEMBERS, method)
@@ -113,6 +115,7 @@ def test_a_year_in_which_every_assumption_comes_true_shows_no_gain_or_loss(tmp_p
     assert sum(amount for step, amount in steps if step != "closing") == pytest.approx(steps.closing)
 
 
+@pytest.mark.slow
 def test_a_higher_salary_and_a_higher_increase_are_losses_under_their_own_names(tmp_path):
     desk, method = Desk(tmp_path), "projected_unit_credit"
     closed(desk, FIRST, MEMBERS, method)
@@ -127,6 +130,7 @@ def test_a_higher_salary_and_a_higher_increase_are_losses_under_their_own_names(
     assert (steps.salaries, steps.increases) == pytest.approx((0.01 * assumed["active"], 0.005 * assumed["retired"]))
 
 
+@pytest.mark.slow
 def test_a_rise_near_the_assumed_one_a_retirement_and_a_leaver_are_no_findings(tmp_path):
     desk, method = Desk(tmp_path), "projected_unit_credit"
     staff = [
@@ -170,6 +174,7 @@ def test_rights_that_a_row_goes_without_are_findings(tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_an_issue_that_is_known_by_its_year_moves_to_1_july_without_a_finding(tmp_path):
     row = {"policy_id": 1, "product": "endowment", "entry_age": 40, "term": 20, "sum_insured": 9e4, "issue_year": 2025}
     desk, stated = Desk(tmp_path), settings(edition=2, **FILE | {"checks": {}})
@@ -179,6 +184,7 @@ def test_an_issue_that_is_known_by_its_year_moves_to_1_july_without_a_finding(tm
 
 
 @pytest.mark.parametrize(("key", "value"), [("salary_growth", 0.02), ("retired_mortality", 0.05)])
+@pytest.mark.slow
 def test_a_table_that_comes_or_goes_is_a_changed_table(tmp_path, key, value):
     desk, with_it, without = Desk(tmp_path), plan("projected_unit_credit"), plan("projected_unit_credit")
     with_it["bases"]["standard"][key], without["bases"]["standard"][key] = value, None
@@ -202,6 +208,7 @@ def paying(tmp_path_factory):
 @pytest.mark.parametrize(
     ("policies", "of_the_reserve", "is_found"), [(5, 0.9, False), (5, 0.5, True), (5, 1.5, True), (20, 0.9, True)]
 )
+@pytest.mark.slow
 def test_a_few_policies_made_paid_up_at_about_their_reserve_are_foreseen(paying, policies, of_the_reserve, is_found):
     def annuity_due(age, years):
         return sum(np.prod(1 - makeham_rates(age)[:t]) / 1.03**t for t in range(years))
@@ -244,6 +251,7 @@ def test_a_premium_of_nothing_or_a_single_one_on_a_paying_policy_warns_once(tmp_
 
 @pytest.mark.parametrize(("date", "holds"), [(dt.date(2025, 1, 31), False), (SECOND, True)])
 @plants("same_source")
+@pytest.mark.slow
 def test_a_small_source_may_stand_still_for_a_month_but_not_for_a_year(tmp_path, date, holds):
     row = {"product": "annuity", "birth_date": "1960-01-01", "issue_date": "2020-01-01", "annuity": 1000}
     (tmp_path / "annuities.csv").write_text(extract([row | {"policy_id": n} for n in range(60)]))

@@ -76,6 +76,7 @@ def found(desk, rows, date=SECOND):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_what_holds_a_year(desk, changes, holding):
     assert {finding.id: finding.policies for finding in found(desk, year(**changes)) if finding.holds} == holding
 
@@ -103,6 +104,7 @@ def test_within_a_year_the_rises_may_be_still_to_come(desk):
 
 
 @plants("stale_assets")
+@pytest.mark.slow
 def test_assets_that_stand_still_are_listed(tmp_path):
     desk, outcomes = Desk(tmp_path), []
     for month, assets in ((3, 5e6), (5, 5e6), (7, 6e6)):

@@ -192,7 +192,7 @@ def test_each_mistake_is_in_one_close():
 
 
 @pytest.mark.parametrize(
-    "names", [*TOGETHER, *(pytest.param(names, marks=pytest.mark.slow) for names in SELDOM)], ids=str
+    "names", [*TOGETHER, *(pytest.param(names, marks=pytest.mark.long) for names in SELDOM)], ids=str
 )
 def test_a_mistake_is_held_and_one_finding_names_it_with_its_effect(march, names):
     planted, reached = Planted(march), {}
@@ -236,6 +236,7 @@ def unexpired(planted):
 
 
 @pytest.mark.parametrize(("plant", "cause"), DOUBTS.values(), ids=DOUBTS)
+@pytest.mark.slow
 def test_a_doubt_on_the_whole_file_or_date_holds(march, plant, cause):
     planted = Planted(march)
     plant(planted)
@@ -253,6 +254,7 @@ def test_a_death_dated_far_ahead_is_held(march):
     assert (first.id, first.policies, first.holds) == ("exits_ahead", 10, True)
 
 
+@pytest.mark.slow
 def test_one_large_true_death_is_no_finding(march):
     planted = Planted(march)
     largest = max(planted.some(200, "annuity"), key=lambda row: row["annuity"])
@@ -262,6 +264,7 @@ def test_one_large_true_death_is_no_finding(march):
     assert (summary.status, "deaths" in [finding.id for finding in summary.findings]) == ("published", False)
 
 
+@pytest.mark.slow
 def test_new_ids_for_the_same_policies_are_immaterial(march):
     planted = Planted(march)
     planted.change(500, policy_id=lambda row: row["policy_id"].lstrip("P0"))
@@ -271,6 +274,7 @@ def test_new_ids_for_the_same_policies_are_immaterial(march):
 
 
 @plants("renumbered")
+@pytest.mark.slow
 def test_a_migration_that_gives_new_ids_and_other_data_is_named_as_that(march):
     planted = Planted(march)
     for row in planted.some(60, "annuity", where=in_payment):
@@ -285,6 +289,7 @@ def test_a_migration_that_gives_new_ids_and_other_data_is_named_as_that(march):
 
 
 @plants("new_ages", "few_new_policies")
+@pytest.mark.slow
 def test_new_annuitants_thirty_years_too_young_and_new_business_that_never_came(tmp_path):
     def sold(month, age=65):
         row = {"product": "annuity", "sex": "F", "annuity": 6_000, "issue_date": month_end(month).replace(day=1)}
@@ -316,6 +321,7 @@ def test_the_largest_findings_hold_until_the_rest_are_within_the_limit(march):
     assert sum(finding.weight for finding in summary.findings if not finding.holds) < summary.hold_limit
 
 
+@pytest.mark.slow
 def test_two_changed_settings_each_have_their_own_effect(march):
     both, one = Planted(march), Planted(march)
     for planted in (both, one):
@@ -356,7 +362,7 @@ def test_a_stated_severity_wins_whatever_the_effect(march):
     assert {name: outcomes.get(name, "off") for name in stated} == stated
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_accepting_a_finding_whose_check_is_raised_to_a_hold_accepts_no_later_one(tmp_path):
     office, desk = Office(60), Desk(tmp_path)
     config = CONFIG | {"checks": {"severity": {"vanished": "hold"}}}

@@ -71,6 +71,7 @@ def test_rows_that_cannot_be(tmp_path):
 
 
 @plants("carried_losses", "replaced_close")
+@pytest.mark.slow
 def test_small_losses_add_up_until_they_are_signed_off(tmp_path):
     desk, stated = Desk(tmp_path), config(checks={"severity": {"few_deaths": "off", "no_change": "off"}})
     desk.close(FIRST, extract(ROWS), stated, checked=False)

@@ -24,7 +24,7 @@ def rows(pensions, bonus):
     endowment = row | {"product": "endowment", "term": 20, "sum_insured": 100_000, "bonus": bonus}
     return extract(
         [
-            pensioner | {"policy_id": f"R{n}", "birth_date": f"194{n}-01-02", "annuity": 1001 * pensions}
+            pensioner | {"policy_id": f"R{n}", "birth_date": f"194{n}-01-02", "annuity": 10_001 * pensions}
             for n in range(4)
         ]
         + [endowment | {"policy_id": f"E{n}", "birth_date": f"197{n}-01-02"} for n in range(4)]
