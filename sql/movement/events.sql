@@ -106,9 +106,10 @@ dated AS (
             WHEN is_made_paid_up AND change = 'alteration' AND first_instalment <= last_instalment
                 THEN ceil((first_instalment + last_instalment) / 2) / frequency
             WHEN state = 'retired' AND was_state IN ('active', 'deferred') AND retirement <= aged_duration + 1e-6 THEN retirement
-            -- Salaries and service are known at the closes alone.
+            -- Salaries and service are known at the closes alone. A row of many members changes as the basis has it,
+            -- at the end.
             WHEN cause IS NULL AND (change IS NULL OR state IN ('active', 'deferred') AND was_state IS NOT NULL
-                OR counts_from_close AND change = 'alteration' AND state = was_state)
+                OR (counts_from_close OR count <> 1) AND change = 'alteration' AND state = was_state)
                 THEN aged_duration
             ELSE (opening_duration + last_duration) / 2
         END AS own_duration,
@@ -133,7 +134,7 @@ begun AS (
     SELECT
         *,
         CASE
-            WHEN state = 'active' THEN duration
+            WHEN state = 'active' OR state IS NOT NULL AND count <> 1 AND (start_date > $then) IS NOT TRUE THEN duration
             WHEN counts_from_close AND start_date > $then THEN least(0, duration_on(
                 start_date + (state = 'spouse' AND start_date IN (FROM bereavements))::INTEGER, NULL::DATE, 0, $today
             ))
