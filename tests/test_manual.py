@@ -23,6 +23,7 @@ def text(page):
     return page.read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.flow
 @pytest.mark.parametrize("page", ["first-close.md", "pension-fund.md", "python-api.md"])
 def test_a_tutorial_runs_from_top_to_bottom(page, tmp_path, monkeypatch, server):

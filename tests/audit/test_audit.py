@@ -124,6 +124,7 @@ def test_a_close_does_not_build_on_edited_tables(closed):
     assert (outcome.status, f"run {FIRST} are missing or have been changed" in outcome.err) == (2, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("threads", [1, 4])
 def test_replay_is_identical_from_a_moved_archive_alone(closed, threads):
     delete_originals(closed)
@@ -133,6 +134,7 @@ def test_replay_is_identical_from_a_moved_archive_alone(closed, threads):
     assert (outcome.status, outcome.json["identical"], outcome.json["problems"]) == (0, True, [])
 
 
+@pytest.mark.slow
 def test_replay_notices_figures_that_come_out_differently(closed, monkeypatch):
     from lifeclose.closing.inputs import ArchivedFiles
 
@@ -161,6 +163,7 @@ def test_diff_shows_rows_and_figures_and_its_rows_explain_the_change(closed):
     assert "sum_insured 18,000.00 to 23,000.00" in lifeclose("diff", closed, "1", "2").out
 
 
+@pytest.mark.slow
 def test_diff_shows_a_name_that_looks_like_a_number_as_it_is(closed):
     closed.write_text(closed.read_text().replace("[bases.standard]", '[bases."2.10"]'))
     assert lifeclose("run", closed).status == 0

@@ -13,7 +13,7 @@ from support.quick_close import quick_closes
 DATES = ("2024-12-31", "2025-12-31")
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("archive", ["file", "columns"])
 def test_both_closes_replay_and_the_auditor_gets_every_file(tmp_path, archive):
     folder = shutil.copytree(ROOT / "tests/offices/burial_fund", tmp_path / "office")

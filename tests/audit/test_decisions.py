@@ -9,11 +9,17 @@ from pathlib import Path
 
 import pytest
 
-from support.quick_close import lifeclose, reported
+from support.quick_close import lifeclose, reported, without_checks
 from support.small_office import DECEMBER, JANUARY, policies, write_office, write_policies
 
 FEBRUARY = "2026-02-28"
 WHO = ("--by", "The actuary", "--reason", "<b>Board</b> of 15 January")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _only_findings():
+    with without_checks():
+        yield
 
 
 @pytest.fixture(scope="module")
@@ -84,6 +90,7 @@ def test_a_true_change_of_basis_is_held_once_and_published_with_the_figures_that
     assert (refused.status, "on which it builds" in refused.err) == (2, True)
 
 
+@pytest.mark.slow
 def test_an_acceptance_holds_for_the_same_close_run_again_and_the_first_run_shows_that_it_is_superseded(held):
     lifeclose("accept", held, "2", *WHO)
     again = reported("run", held, "--date", JANUARY, "--json").json
@@ -116,6 +123,7 @@ def test_accept_is_refused_once_the_date_has_a_newer_published_run(held):
     assert (refused.status, "has been published" in refused.err) == (2, True)
 
 
+@pytest.mark.long
 def test_a_close_for_a_mistyped_date_is_withdrawn_and_the_right_one_published_from_the_same_file(held):
     file = held.with_name(f"inforce-{JANUARY}.csv").rename(held.with_name("extract.csv"))
     assert "odd_date" in holding(lifeclose("run", held, "--date", "2026-01-13", "--portfolio", file, "--json").json)
@@ -159,6 +167,7 @@ def test_a_kill_during_accept_leaves_a_workspace_that_verify_describes_and_the_n
     assert (is_sound(held), [path.name for path in folder(held, 2).glob("*PUBLISHED*")]) == (True, [])
 
 
+@pytest.mark.slow
 def test_outputs_are_read_only_and_a_changed_one_is_rebuilt_and_kept(held):
     december = folder(held, 1)
     assert [path.name for path in december.iterdir() if path.stat().st_mode & stat.S_IWUSR] == []

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from lifeclose import Office
-from support.quick_close import lifeclose, quick_closes
+from support.quick_close import lifeclose, quick_closes, without_checks
 
 CONFIG = """\
 edition = 1
@@ -29,7 +29,7 @@ def office(tmp_path_factory):
     (folder / "close.toml").write_text(CONFIG)
     for rows in (FIRST, SECOND + "D,1,endowment,30,4,20,100\n"):
         (folder / "inforce.csv").write_text(HEADER + SAME + rows)
-        with quick_closes():
+        with quick_closes(), without_checks():
             run = Office(folder).close("2025-12-31")
         assert run.status == "published", run.problems
     return Office(folder)

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from lifeclose import Office, VerificationFailed
+from lifeclose import InputError, Office, VerificationFailed
 from lifeclose.audit.audit_folder import SUMS, files_in
 from lifeclose.store import disk, history
 from lifeclose.store.disk import sha256_of
@@ -116,6 +116,8 @@ def test_a_withdrawn_date_under_a_signed_one_is_closed_again_only_with_a_reason(
     closed_office.write_text("edition = 2\n" + closed_office.read_text())
     assert lifeclose("sign-off", closed_office, "2", "--by", "The actuary").status == 0
     assert lifeclose("withdraw", closed_office, "1", *WHO).status == 0
+    with pytest.raises(InputError, match="its reason, as a text"):
+        Office(closed_office, prefect=False).close(restate=True)
     refused = lifeclose("run", closed_office, "--json")
     assert (refused.status, "on which it builds" in refused.err, "--restate" in refused.err) == (2, True, True)
     assert "--restate" not in refused.json["problems"][0]

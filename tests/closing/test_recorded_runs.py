@@ -79,6 +79,7 @@ def test_an_unexpected_error_while_publishing_leaves_no_figures(tmp_path, monkey
     assert not list(tmp_path.rglob("policies.csv"))
 
 
+@pytest.mark.slow
 def test_the_previous_periods_file_stops_the_close_unless_allowed(closed):
     again = ("run", closed, "--date", "2026-02-28", "--portfolio", closed.with_name(f"inforce-{JANUARY}.csv"))
     outcome = lifeclose(*again, "--json")

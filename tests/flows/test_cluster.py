@@ -40,7 +40,7 @@ def close_january(config, compute=""):
     return {name: outcome.json.get(name) for name in FIGURES}, table
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_two_workers_give_the_figures_of_one_process_also_when_one_is_killed(closed, cluster, monkeypatch):
     from lifeclose.closing.progress import ProgressLine
 
@@ -93,7 +93,7 @@ def test_partitions_come_back_in_order_and_few_are_in_flight(cluster, unused_por
     assert 1 < max(ahead) <= 4
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_plain_script_gets_a_local_cluster_that_stays_on_loopback_and_dies_with_it(tmp_path):
     config = write_office(tmp_path, "[compute]\nworkers = 2\n")
     (tmp_path / "script.py").write_text(

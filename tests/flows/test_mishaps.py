@@ -23,9 +23,12 @@ from support.folders import ROOT
 from support.small_office import DECEMBER, JANUARY, command_line, have_ended, lifeclose, wait_until, write_office
 
 pytestmark = pytest.mark.flow
-POINTS = [
+WRITES = [
     "lifeclose.store.ledger.move_into_place#1",  # before the start entry
     "lifeclose.store.archive.move_into_place",
+    "lifeclose.store.ledger.move_into_place#3",  # between the folder's rename and the ledger's
+]
+STEPS = [
     "lifeclose.valuation.Valuation.ingest",
     "lifeclose.closing.checklist.check_portfolio",
     "lifeclose.valuation.Valuation.value_reserves",
@@ -35,7 +38,6 @@ POINTS = [
     "lifeclose.valuation.Valuation.analyse_movement",
     "lifeclose.closing.checklist.review_close",
     "lifeclose.report.write_report",
-    "lifeclose.store.ledger.move_into_place#3",  # between the folder's rename and the ledger's
 ]
 
 
@@ -51,12 +53,18 @@ def assert_the_next_run_needs_no_cleaning_up(config):
     assert list(workspace.unfinished.iterdir()) == []
 
 
-@pytest.mark.slow
-def test_kill_9_at_each_step_publishes_nothing_and_damages_nothing(closed):
-    before = published(closed)
+@pytest.mark.parametrize(
+    "points",
+    [
+        pytest.param(WRITES, marks=pytest.mark.slow, id="writes"),
+        pytest.param(STEPS, marks=pytest.mark.long, id="steps"),
+    ],
+)
+def test_kill_9_at_each_step_publishes_nothing_and_damages_nothing(closed_office, points):
+    closed, before = closed_office, published(closed_office)
     script = [sys.executable, ROOT / "tests/support/dying_close.py", closed, JANUARY]
     with subprocess.Popen(script, stdin=PIPE, stdout=PIPE, text=True) as closes:
-        for number, point in enumerate(POINTS):
+        for number, point in enumerate(points):
             closed.write_text(closed.read_text() + f"# {number}\n")
             print(point, file=closes.stdin, flush=True)
             assert int(closes.stdout.readline()) == -signal.SIGKILL, point
@@ -112,7 +120,7 @@ def test_history_and_verify_work_during_a_close_that_works_while_a_user_holds_th
     assert lifeclose("verify", closed).status == 0
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_two_first_closes_at_once_both_publish_quietly_and_leave_no_server_and_the_users_database_alone(
     tmp_path, serverless
 ):
@@ -141,7 +149,7 @@ def test_two_first_closes_at_once_both_publish_quietly_and_leave_no_server_and_t
         ]
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_progress_shows_on_a_terminal_and_kill_9_leaves_no_server(tmp_path, serverless_again):
     terminal, screen = pty.openpty()
     config = write_office(tmp_path / "office")

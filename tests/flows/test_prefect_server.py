@@ -41,6 +41,7 @@ def test_a_block_in_the_users_database_is_found_without_a_server_on_it(tmp_path,
     assert (tmp_path / "prefect.db").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_a_block_past_the_first_page_is_found(server, client, monkeypatch):
     from prefect.client.orchestration import PrefectClient
 
@@ -58,6 +59,7 @@ def test_a_block_past_the_first_page_is_found(server, client, monkeypatch):
             client.delete_block_document(document)
 
 
+@pytest.mark.slow
 def test_a_server_that_wants_a_password_is_reported_as_that(serverless_again):
     from lifeclose.flows.server import OwnServer, reporting_to
 

@@ -102,6 +102,7 @@ def test_a_slot_that_fires_twice_publishes_once(tmp_path, fire, messages):
     assert message.startswith(f"Small Office at {JANUARY}: published")
 
 
+@pytest.mark.slow
 def test_a_file_that_is_late_and_then_still_being_written_is_waited_for(tmp_path, fire, waits, monkeypatch):
     from lifeclose.tasks import arrival
 
@@ -146,6 +147,7 @@ def test_a_config_that_broke_since_the_start_is_notified(tmp_path, fire, message
     assert "unknown key" in messages[0]
 
 
+@pytest.mark.slow
 def test_a_close_reports_the_period_that_was_missed_before_it(closed, fire, messages):
     closed.write_text(closed.read_text() + SCHEDULE)
     write_policies(closed.with_name("inforce-2026-03-31.csv"), policies(JANUARY)[::-1])
@@ -160,6 +162,7 @@ def test_a_scheduled_check_that_finds_nothing_tells_nobody(tmp_path, fire, messa
     assert (statuses(config), messages) == ([(JANUARY, "checked")], [])
 
 
+@pytest.mark.slow
 def test_a_notification_that_cannot_be_sent_does_not_undo_the_close(tmp_path, fire, capsys):
     assert fire(write_office(tmp_path, SCHEDULE), FOR_JANUARY, notify="gone")["status"] == "published"
     assert "The notification could not be sent" in capsys.readouterr().err
@@ -179,7 +182,7 @@ def test_a_schedule_that_cannot_work_is_refused_at_the_start(tmp_path, schedule,
     assert (outcome.status, message in outcome.err) == (2, True)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_scheduler_starts_a_server_fires_a_close_notifies_and_stops(tmp_path, messages, serverless_again):
     # A zone in which it is about noon, so that the month cannot change while the test runs.
     zone = f"Etc/GMT{dt.datetime.now(dt.UTC).hour - 12:+d}"
@@ -219,6 +222,7 @@ def test_the_scheduler_starts_a_server_fires_a_close_notifies_and_stops(tmp_path
     assert have_ended(children)
 
 
+@pytest.mark.slow
 def test_a_held_slot_notifies_and_is_repeated_only_on_other_inputs(closed, fire, messages):
     from lifeclose.flows import Held
 

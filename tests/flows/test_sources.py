@@ -33,6 +33,7 @@ def files_with(text, folder):
     return [path.name for path in folder.rglob("*") if path.is_file() and text.encode() in path.read_bytes()]
 
 
+@pytest.mark.slow
 @pytest.mark.flow
 def test_two_files_and_postgresql_give_the_close_of_one_file_and_replay_without_the_server(closed, prefect_home):
     one_file, config = lifeclose("history", closed, "--json").json[-1], closed

@@ -65,8 +65,8 @@ def test_its_names_are_found_at_their_paths(path):
     assert callable(getattr(import_module(module), name))
 
 
+@pytest.mark.long
 @pytest.mark.flow
-@pytest.mark.slow
 def test_a_held_close_is_decided_on_and_every_file_column_and_key_is_written(released, tmp_path, server):
     from lifeclose.flows import ChecksFailed, Held, close
 

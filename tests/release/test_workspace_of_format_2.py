@@ -33,6 +33,7 @@ def contents(config):
     return {path: path.read_bytes() for path in (config.parent / "closes").rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 def test_it_is_listed_verified_explained_compared_and_audited_and_stays_as_it_is(config, tmp_path):
     before = contents(config)
     runs = lifeclose("history", config, "--json").json
@@ -66,7 +67,7 @@ def test_its_auditors_folder_is_verified_but_for_the_wording_of_the_explanations
 
 @pytest.mark.parametrize(
     ("office", "run"),
-    [("insurer", RUNS[2]), ("fund", "2"), *(pytest.param(*run, marks=pytest.mark.slow) for run in OTHER_RUNS)],
+    [("insurer", RUNS[2]), ("fund", "2"), *(pytest.param(*run, marks=pytest.mark.long) for run in OTHER_RUNS)],
 )
 def test_each_run_replays_and_shows_both_values_of_what_a_correction_moves(_released, office, run):
     outcome = lifeclose("replay", _released / office, run, "--json")
@@ -77,6 +78,7 @@ def test_each_run_replays_and_shows_both_values_of_what_a_correction_moves(_rele
         assert not {"reserve", "balance_reserve", "movement.closing"} & correction["figures"].keys()
 
 
+@pytest.mark.slow
 def test_an_edited_row_is_still_found(config):
     (database := config.parent / "closes" / "runs" / RUNS[0] / "close.duckdb").chmod(0o644)
     with duckdb.connect(database) as stored:
@@ -85,7 +87,7 @@ def test_an_edited_row_is_still_found(config):
     assert (outcome.status, "table results, line 4: balance_reserve is" in outcome.out) == (1, True)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_next_date_is_closed_on_top_and_an_earlier_run_shows_its_withdrawal(config):
     before = contents(config)
     for name in ("life", "curve"):

@@ -9,8 +9,7 @@ import pkgutil
 import signal
 import sys
 
-from lifeclose.flows import close
-from lifeclose.flows.standalone import import_slow_libraries
+from lifeclose import Office
 
 
 def die_at(point):
@@ -27,11 +26,11 @@ def die_at(point):
 
 
 config, date = sys.argv[1:]
-import_slow_libraries()
+office = Office(config, prefect=False)
 for point in sys.stdin:
     # A fork saves importing everything again for each point.
     if not (child := os.fork()):
         die_at(point.strip())
-        close(config, date)
+        office.close(date)
         os._exit(0)
     print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)

@@ -34,3 +34,12 @@ def lifeclose(*arguments, report=False):
 def reported(*arguments):
     """With the page and the workbook, but no charts."""
     return lifeclose(*arguments, report=True)
+
+
+@contextmanager
+def without_checks():
+    """For closes whose tests are not about the checks, which take half of a small close. The findings stay."""
+    with ExitStack() as stack:
+        for name in ("check_portfolio", "check_results"):
+            stack.enter_context(mock.patch(f"lifeclose.closing.checklist.{name}", lambda *arguments, **options: []))
+        yield

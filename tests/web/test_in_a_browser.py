@@ -13,7 +13,7 @@ from lifeclose import Office
 from support.folders import ROOT
 from support.small_office import JANUARY, command_line, wait_until
 
-pytestmark = [pytest.mark.flow, pytest.mark.slow]
+pytestmark = [pytest.mark.flow, pytest.mark.long]
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 # Far above any need, so that a loaded machine does not fail a test.
 PATIENCE = 900_000

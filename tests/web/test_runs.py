@@ -11,7 +11,7 @@ import pytest
 
 from lifeclose import Office
 from lifeclose.web.history_pages import _trend_charts
-from support.quick_close import quick_closes
+from support.quick_close import quick_closes, without_checks
 from support.small_office import DECEMBER, JANUARY, policies, write_office, write_policies
 from support.web_pages import text_of
 
@@ -84,7 +84,7 @@ def test_a_close_goes_on_without_its_tab_and_a_users_id_stays_text(pages_of, tmp
     rows = policies(DECEMBER)
     rows[0]["policy_id"], rows[1]["policy_id"] = hostile, "=1+1"
     write_policies(tmp_path / f"inforce-{DECEMBER}.csv", rows)
-    with quick_closes():
+    with quick_closes(), without_checks():
         form = pages.get("/close")
         assert "Starting" in text_of(pages.submit(form, "/close", date=DECEMBER))
         assert "under way already" in pages.submit(form, "/close", date=DECEMBER).text
@@ -107,7 +107,7 @@ def test_a_run_is_replayed_and_three_closes_have_a_trend(pages):
 def test_a_rise_that_a_finding_has_found_is_declared_with_one_click(pages_of, tmp_path):
     pages = pages_of(config := write_office(tmp_path))
     config.write_text("edition = 2\n" + config.read_text())
-    with quick_closes():
+    with quick_closes(), without_checks():
         for date, share in ((DECEMBER, 0), (JANUARY, 0.02)):
             rows = [row | {"bonus": share * row["sum_insured"]} for row in policies(DECEMBER)]
             write_policies(tmp_path / f"inforce-{date}.csv", rows)

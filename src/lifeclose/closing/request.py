@@ -40,6 +40,8 @@ class Request:
     ) -> "Request":
         """From a caller's arguments, which are checked."""
         require_format(format)
+        if not isinstance(restate, str | None):
+            raise InputError("A restatement needs its reason, as a text.")
         source = config if isinstance(config, Mapping) else readable(home_expanded(config).absolute())
         file = None if portfolio is None else home_expanded(portfolio).absolute()
         return cls(command, source, read_date(date), file, restate, format)
