@@ -26,7 +26,7 @@ def with_cohort():
 
 
 @pytest.mark.parametrize("config", CASES, ids=lambda path: path.parent.name)
-@pytest.mark.slow
+@pytest.mark.long
 def test_reference_cases_raise_no_false_alarm(config):
     valuation = Valuation(build_setup(read_config(config), InputFiles(config.parent)))
     valuation.sum_variances()

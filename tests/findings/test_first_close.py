@@ -66,7 +66,7 @@ def test_a_date_in_the_future_and_one_after_first_close_are_held(tmp_path):
     assert {found.id for found in summary.findings if found.holds} == {"future_date", "missing_close"}
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_month_that_is_left_out_of_a_monthly_rhythm_is_held(tmp_path):
     desk, rows = Desk(tmp_path), [row for row in ROWS if not row["term"]]
     summaries = [desk.close(month_end(month), extract(rows), checked=False) for month in (0, 1, 2, 4)]

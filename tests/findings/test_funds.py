@@ -76,7 +76,7 @@ def found(desk, rows, date=SECOND):
     ],
     ids=str,
 )
-@pytest.mark.slow
+@pytest.mark.long
 def test_what_holds_a_year(desk, changes, holding):
     assert {finding.id: finding.policies for finding in found(desk, year(**changes)) if finding.holds} == holding
 

@@ -182,9 +182,16 @@ TOGETHER = [
     ("false deaths", "false lapses", "lapsed annuitants", "copied rows"),
     ("a cut file",),
     ("a death table for the annuities", "a tenth of the interest"),
-    *((name,) for name in ("annuities on the other basis", "a column no longer read", "a code")),
 ]
-SELDOM = [("the sexes' tables swapped",), ("a table scaled",), ("another age rule",), ("a default",)]
+SELDOM = [
+    ("annuities on the other basis",),
+    ("a column no longer read",),
+    ("a code",),
+    ("the sexes' tables swapped",),
+    ("a table scaled",),
+    ("another age rule",),
+    ("a default",),
+]
 
 
 def test_each_mistake_is_in_one_close():
@@ -194,6 +201,7 @@ def test_each_mistake_is_in_one_close():
 @pytest.mark.parametrize(
     "names", [*TOGETHER, *(pytest.param(names, marks=pytest.mark.long) for names in SELDOM)], ids=str
 )
+@pytest.mark.slow
 def test_a_mistake_is_held_and_one_finding_names_it_with_its_effect(march, names):
     planted, reached = Planted(march), {}
     for name in names:
@@ -254,7 +262,7 @@ def test_a_death_dated_far_ahead_is_held(march):
     assert (first.id, first.policies, first.holds) == ("exits_ahead", 10, True)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_one_large_true_death_is_no_finding(march):
     planted = Planted(march)
     largest = max(planted.some(200, "annuity"), key=lambda row: row["annuity"])
@@ -264,7 +272,7 @@ def test_one_large_true_death_is_no_finding(march):
     assert (summary.status, "deaths" in [finding.id for finding in summary.findings]) == ("published", False)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_new_ids_for_the_same_policies_are_immaterial(march):
     planted = Planted(march)
     planted.change(500, policy_id=lambda row: row["policy_id"].lstrip("P0"))
@@ -274,7 +282,7 @@ def test_new_ids_for_the_same_policies_are_immaterial(march):
 
 
 @plants("renumbered")
-@pytest.mark.slow
+@pytest.mark.long
 def test_a_migration_that_gives_new_ids_and_other_data_is_named_as_that(march):
     planted = Planted(march)
     for row in planted.some(60, "annuity", where=in_payment):
@@ -289,7 +297,7 @@ def test_a_migration_that_gives_new_ids_and_other_data_is_named_as_that(march):
 
 
 @plants("new_ages", "few_new_policies")
-@pytest.mark.slow
+@pytest.mark.long
 def test_new_annuitants_thirty_years_too_young_and_new_business_that_never_came(tmp_path):
     def sold(month, age=65):
         row = {"product": "annuity", "sex": "F", "annuity": 6_000, "issue_date": month_end(month).replace(day=1)}
@@ -309,6 +317,7 @@ def test_new_annuitants_thirty_years_too_young_and_new_business_that_never_came(
         assert first.effect == pytest.approx(close.balance_reserve - right.balance_reserve, rel=0.1)
 
 
+@pytest.mark.long
 def test_the_largest_findings_hold_until_the_rest_are_within_the_limit(march):
     planted = Planted(march)
     planted.change(20, "endowment", sum_insured=lambda row: 10 * row["sum_insured"])
@@ -321,7 +330,7 @@ def test_the_largest_findings_hold_until_the_rest_are_within_the_limit(march):
     assert sum(finding.weight for finding in summary.findings if not finding.holds) < summary.hold_limit
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_two_changed_settings_each_have_their_own_effect(march):
     both, one = Planted(march), Planted(march)
     for planted in (both, one):

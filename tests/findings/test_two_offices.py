@@ -18,7 +18,7 @@ def test_both_closes_of_the_burial_fund_are_published_with_no_hold(tmp_path):
         assert [found["title"] for found in outcome.json["findings"] if found["outcome"] != "note"] == []
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_only_its_first_close_and_its_new_interest_hold_the_pension_scheme(tmp_path):
     config = shutil.copytree(ROOT / "tests" / "offices" / "pension_scheme", tmp_path / "scheme") / "close.toml"
     first = reported("run", config, "--json").json

@@ -69,6 +69,7 @@ def causes(settings, booked):
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_each_usual_cause_is_named(name):
     settings, booked, lines = CASES[name]
     grouped = causes(settings, booked())
@@ -82,6 +83,7 @@ def test_each_usual_cause_is_named(name):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.long
 def test_random_differences_get_no_cause(seed):
     noise = np.random.default_rng(seed).normal(1.01, 0.02 / 3**seed, len(ROWS))
     (found,) = causes(config(costs=COSTS), reserves(config()).reserve * noise).booked_causes
