@@ -115,7 +115,9 @@ def stage_sources(connection: Connection, setup: Setup, given: Any, *, keep_raw:
     return staged
 
 
-def _date_of_previous(connection: Connection) -> dt.date:
+def _date_of_previous(connection: Connection) -> dt.date | None:
+    if "summary" not in table_names(connection, "previous"):
+        return None
     return dt.date.fromisoformat(json.loads(scalar(connection.execute("FROM previous.summary")))["valuation_date"])
 
 
