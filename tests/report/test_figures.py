@@ -220,7 +220,8 @@ def test_total_stands_outside_the_filter(demo):
 def test_sheet_of_policies_is_the_policies_file(demo):
     policies, sheet = pd.read_csv(demo.folder / "policies.csv"), pd.DataFrame(demo.sheet("Policies"))
     assert list(sheet["Policy"]) == list(policies.policy_id)
-    assert sheet.iloc[:, 3:].to_numpy(float) == approx(policies.iloc[:, 3:].to_numpy(float), nan_ok=True)
+    results = sheet.loc[:, ~sheet.columns.str.startswith("Input: ")]
+    assert results.iloc[:, 3:].to_numpy(float) == approx(policies.iloc[:, 3:].to_numpy(float), nan_ok=True)
 
 
 def test_the_manuals_example_section_reaches_page_and_workbook(demo, tmp_path, monkeypatch):
