@@ -14,6 +14,7 @@ from lifeclose.valuation import Valuation
 from lifeclose.valuation.outputs import store_summary
 from support.valuing import list_file, settings, valued
 
+pytestmark = pytest.mark.slow
 THEN, TODAY = "2025-06-30", "2025-12-31"
 
 
