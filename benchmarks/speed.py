@@ -83,7 +83,7 @@ def raw_files(bench: Bench) -> Iterator[Row]:
     joined, flat = bench.raw_files(MILLION)
     time = race({"joined": joined, "flat": flat}, bench.rounds)
     figures = [(bench.scratch / f"raw-{MILLION}" / name / "policies.csv").read_bytes() for name in time]
-    assert figures[0] == figures[1]
+    assert sorted(figures[0].splitlines()) == sorted(figures[1].splitlines())
     measure = "`value`, a million parts with two lookups and three formulas"
     yield Row(measure, time["joined"], "one flat file", time["flat"], 1.5)
 

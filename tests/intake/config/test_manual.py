@@ -29,9 +29,7 @@ def rows_under(heading):
 def test_the_keys_with_a_page_of_their_own_are_on_it():
     limits = section_in(SECTIONS["checks"].model_fields["limits"])
     for page, section in (("declared.md", SECTIONS["declared"]), ("limits.md", limits)):
-        assert [
-            key for key in section.model_fields if f"`{key}" not in (DOCS / page).read_text(encoding="utf-8")
-        ] == []
+        assert [key for key in section.model_fields if f"`{key}" not in (DOCS / page).read_text(encoding="utf-8")] == []
 
 
 def test_top_level_keys_are_documented():
