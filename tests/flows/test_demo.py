@@ -7,7 +7,7 @@ import pytest
 
 from support.small_office import lifeclose
 
-pytestmark = pytest.mark.flow
+pytestmark = [pytest.mark.flow, pytest.mark.slow]
 
 
 @pytest.fixture(scope="module")

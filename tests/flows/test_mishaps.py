@@ -22,7 +22,7 @@ from support import quick_close
 from support.folders import ROOT
 from support.small_office import DECEMBER, JANUARY, command_line, have_ended, lifeclose, wait_until, write_office
 
-pytestmark = pytest.mark.flow
+pytestmark = [pytest.mark.flow, pytest.mark.slow]
 WRITES = [
     "lifeclose.store.ledger.move_into_place#1",  # before the start entry
     "lifeclose.store.archive.move_into_place",

@@ -7,12 +7,19 @@ import tomllib
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
+from pyarrow.parquet import read_table
 
 import lifeclose
+from lifeclose.closing.inputs import ArchivingFiles
 from lifeclose.errors import InputError
+from lifeclose.intake.config import read_config
 from lifeclose.intake.portfolio.origins import Cell, origins_of
+from lifeclose.intake.setup import build_setup
+from lifeclose.store.workspace import Workspace
+from lifeclose.valuation import Valuation
 from support.folders import ROOT
 from support.raw_files import DEFAULTS, stage_files, valuation_of, write_files
+from support.staged_portfolio import BASE
 
 COVERS = "No,Person,Sum\nA,01,100\nB,02,200\n"
 
@@ -178,6 +185,21 @@ def test_a_lookup_may_be_a_query_on_the_sources_database(tmp_path):
     """
     result = stage_files(tmp_path, toml, {"covers.sql": "SELECT * FROM cover", "persons.sql": "SELECT * FROM person"})
     assert [(row["sum_insured"], row["entry_age"]) for row in result.rows()] == [(100.5, 30), (7, 31)]
+
+
+def test_a_database_archives_only_the_columns_that_are_read(tmp_path):
+    with sqlite3.connect(tmp_path / "office.db") as database:
+        database.executescript("CREATE TABLE t (policy_id, name, sum_insured); INSERT INTO t VALUES ('A', 'Meier', 5)")
+    write_files(tmp_path, {"all.sql": "SELECT * FROM t"})
+    toml = f'[portfolio]\ndatabase = "sqlite:///office.db"\nquery = "all.sql"\narchive = "columns"\n{DEFAULTS}'
+    workspace = Workspace(tmp_path / "closes")
+    workspace.unfinished.mkdir(parents=True)
+    files = ArchivingFiles(tmp_path, workspace)
+    with Valuation(build_setup(read_config(BASE | tomllib.loads(toml)), files)) as valuation:
+        assert valuation.ingest().valued == 1
+    (row,) = read_table(workspace.folder / files.archived["the result of all.sql"].file).to_pylist()
+    assert "A" in row.values()
+    assert "Meier" not in row.values()
 
 
 TRANCHES = """
