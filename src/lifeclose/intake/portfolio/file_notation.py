@@ -36,6 +36,10 @@ class Notation:
         return not (self._date_format or "").startswith("%Y-%d")
 
     @property
+    def has_read_dates(self) -> bool:
+        return bool(self._date_readers)
+
+    @property
     def decisions(self) -> list[str]:
         of_dates = [decision for reader in self._date_readers for decision in reader.decisions]
         of_currency = [f"The currency sign {sign} is passed over." for sign in self._currencies]

@@ -67,6 +67,8 @@ class Loaded:
             for key in source.idle_settings
             if getattr(settings, key) != FileSettings.model_fields[key].default
         ]
+        if settings.date_format and not (mapping.is_portfolio or notation.has_read_dates):
+            self.warnings.append(f"[{settings.section}] date_format has no effect, since no text is read as a date.")
         if source.last_line in _ROW_LIMITS:
             self.is_at_row_limit = True
             self.warnings.append(
