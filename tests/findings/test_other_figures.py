@@ -129,3 +129,12 @@ def test_instalments_for_premiums_and_lost_person_ids_move_no_reserve_and_hold(o
     assert found["altered_person_id"].effects["ceded_sum_at_risk"] == pytest.approx(
         close.reinsurance.ceded_sum_at_risk - true.reinsurance.ceded_sum_at_risk, rel=0.25
     )
+
+
+def test_a_safety_reserve_that_falls_by_a_quarter_holds_only_above_its_limit(office):
+    settings = SETTINGS | {"safety": SETTINGS["safety"] | {"level": 0.99}}
+    holds = []
+    for limit in (0.2, 0.5):
+        close = office.close(second_year(), settings | {"checks": {"hold_risk_above": limit}})
+        holds += [finding.holds for finding in close.findings if finding.id == "changed_risk_settings"]
+    assert holds == [True, False]

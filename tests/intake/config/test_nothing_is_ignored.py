@@ -535,6 +535,7 @@ def test_every_key_of_the_other_sections_of_a_valuation_matters(folder):
             "bases.standard": BASIS | OF_MEMBERS,
             "products.plan": PLAN | {"method": "projected_unit_credit"},
             "best_estimate.expenses.per_policy": 20,
+            "products.endowment.surrender.deduction": 0.1,
             "reinsurance.retention": 5000,
             "solvency.regime": "eu-2016",
         },
