@@ -12,11 +12,24 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# Most of the time of these files goes into the closes that their tests share, so each is slow as a whole.
+_SLOW_FILES = {
+    "audit/test_audit",
+    "audit/test_decisions",
+    "flows/test_close",
+    "flows/test_schedule",
+    "release/test_interface_of_format_1",
+    "report/test_browser",
+    "web/test_runs",
+}
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Tests that share slow fixtures go to one worker: those of a file, and all of the report's."""
     for item in items:
+        if f"{item.path.parent.name}/{item.path.stem}" in _SLOW_FILES:
+            item.add_marker(pytest.mark.slow)
         item.add_marker(pytest.mark.xdist_group("report" if item.path.parent.name == "report" else item.path.stem))
 
 
